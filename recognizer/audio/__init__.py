@@ -1,0 +1,1 @@
+"""Microphone, files, resampling and the voice-activity gate."""

@@ -1,0 +1,1 @@
+"""From scores to commands: two stages, rejection, grammar and the speaker check."""

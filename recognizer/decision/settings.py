@@ -1,0 +1,18 @@
+"""The user's choices about what to listen for."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass, field
+from pathlib import Path
+
+
+@dataclass(frozen=True)
+class ListenSettings:
+    words: tuple[str, ...] | None = None  # None: the model's default words
+    grammar: Path | None = None
+    speaker: Path | None = None
+    sensitivity: float = 0.5  # 0 to 1; higher gives fewer misses and more false commands
+    word_sensitivity: Mapping[str, float] = field(default_factory=dict)
+    priority: tuple[str, ...] | None = None  # None: the model's priority words
+    wake_word: str | None = None
+    wake_window_s: float = 8.0
+    rename: Mapping[str, str] = field(default_factory=dict)

@@ -1,0 +1,1 @@
+"""Front-end settings and their binding to C."""

@@ -1,0 +1,1 @@
+"""Densities, topologies and the binding to the C scorer."""

@@ -1,0 +1,1 @@
+"""Events, wire formats, UDP, serial and the receiving client."""

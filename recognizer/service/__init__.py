@@ -1,0 +1,1 @@
+"""Configuration, the daemon's loop and systemd."""

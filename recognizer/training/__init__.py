@@ -1,0 +1,1 @@
+"""Offline training, one module per algorithm."""

@@ -1,0 +1,1 @@
+"""Retraining of the frame encoder. Only this package needs PyTorch."""
