@@ -1,0 +1,67 @@
+"""Gathers labelled files into a data set in which each word and speaker has one spelling."""
+
+from collections import defaultdict
+from collections.abc import Iterable
+from pathlib import Path
+
+from recognizer.audio.dataset.takes import Dataset, Take, read_take
+from recognizer.errors import RecognizerError
+from recognizer.words import tidy_word, word_key
+
+OTHER_LABEL = "_other"
+NOISE_LABEL = "_noise"
+
+
+def merge_spellings(raw: Dataset) -> Dataset:
+    """The same files, sorted, with "Left" and "left" as one word and "Anna" and "anna" as one."""
+    everything = raw.takes + raw.other + raw.noise
+    words = _choose_spellings(word for take in raw.takes for word in take.words)
+    speakers = _choose_spellings(take.speaker for take in everything)
+
+    def respell(takes: list[Take]) -> list[Take]:
+        respelled = (
+            Take(take.path, tuple(words[word] for word in take.words), speakers[take.speaker])
+            for take in takes
+        )
+        return sorted(respelled, key=_order)
+
+    counts = {word_key(word): count for word, count in raw.phoneme_counts.items()}
+    return Dataset(
+        respell(raw.takes),
+        respell(raw.other),
+        respell(raw.noise),
+        {word: counts[key] for word in sorted(words.values()) if (key := word_key(word)) in counts},
+    )
+
+
+def require_a_usable_take_of_each_word(takes: list[Take], source: Path) -> None:
+    """Otherwise a model would quietly lack the word. Usually reads one take of each."""
+    by_word: dict[tuple[str, ...], list[Take]] = defaultdict(list)
+    for take in takes:
+        by_word[take.words].append(take)
+    for words, candidates in by_word.items():
+        problems = []
+        for take in candidates:
+            try:
+                read_take(take)
+                break
+            except RecognizerError as error:
+                problems.append(error)
+        else:
+            raise RecognizerError(
+                f"{source}: the word {' '.join(words)!r} has no usable recording: {problems[0]}"
+            )
+
+
+def _choose_spellings(written: Iterable[str]) -> dict[str, str]:
+    """Map each spelling to the one, among its equals, with the fewest capitals."""
+    keys = {text: word_key(text) for text in set(written)}
+    chosen: dict[str, str] = {}
+    for text in sorted(keys, key=lambda text: (sum(map(str.isupper, text)), tidy_word(text))):
+        chosen.setdefault(keys[text], tidy_word(text))
+    return {text: chosen[key] for text, key in keys.items()}
+
+
+def _order(take: Take) -> tuple[tuple[str, ...], str, str, str]:
+    # Keys first, so that the order is the same whichever way a file system spells the names.
+    return take.words, take.speaker, word_key(str(take.path)), str(take.path)

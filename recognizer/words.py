@@ -1,0 +1,25 @@
+"""When two spellings are the same word."""
+
+import difflib
+import unicodedata
+from collections.abc import Iterable
+
+# Pasted from web pages and word processors, and invisible in an editor.
+_INVISIBLE = dict.fromkeys(map(ord, "\u00ad\u200b\u200e\u200f\u2060\ufeff"))
+
+
+def tidy_word(text: str) -> str:
+    """The spelling to store and show: composed accents, single spaces, letter case kept."""
+    return unicodedata.normalize("NFC", " ".join(text.translate(_INVISIBLE).split()))
+
+
+def word_key(text: str) -> str:
+    """Equal for spellings that differ only in letter case, Unicode form or spacing."""
+    return unicodedata.normalize("NFC", unicodedata.normalize("NFD", tidy_word(text)).casefold())
+
+
+def closest_word(text: str, words: Iterable[str]) -> str | None:
+    """The word that `text` is probably a misspelling of."""
+    by_key = {word_key(word): word for word in words}
+    matches = difflib.get_close_matches(word_key(text), by_key, n=1)
+    return by_key[matches[0]] if matches else None
