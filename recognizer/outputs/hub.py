@@ -1,0 +1,165 @@
+"""The one object that the daemon hands its results to."""
+
+import os
+import time
+from collections import Counter
+from collections.abc import Callable, Hashable
+from functools import partial
+
+from recognizer.decision.detection import Detection, Rejection
+from recognizer.outputs.address import parse_address
+from recognizer.outputs.backlog import Parcel
+from recognizer.outputs.events import (
+    HEARTBEAT_INTERVAL_S,
+    CommandEvent,
+    RejectedEvent,
+    State,
+    StatusEvent,
+)
+from recognizer.outputs.output import Output
+from recognizer.outputs.serial_output import SerialOutput
+from recognizer.outputs.settings import OutputSettings
+from recognizer.outputs.signing import read_key
+from recognizer.outputs.stdout_output import StdoutOutput
+from recognizer.outputs.udp_output import UdpOutput
+
+
+class Outputs:
+    """Numbers events and passes them to every output. Call it from one thread.
+
+    Each output has its own thread, so `send` and `report` never wait. With `lossless`, which is
+    for files, commands keep their order and none is dropped for lateness.
+    """
+
+    def __init__(self, settings: OutputSettings, *, lossless: bool = False) -> None:
+        self.run = os.urandom(4).hex()
+        self.seq = 0
+        self._lossless = lossless
+        self._stdout = StdoutOutput(settings, lossless)
+        self._robots: dict[Hashable, Output] = {}
+        self._dropped_by_removed: Counter[str] = Counter()
+        self._status: Parcel | None = None
+        self._state: tuple[State, str] | None = None
+        self._beat = 0
+        self._next_beat_s = 0.0
+        self._closed = False
+        self.reconfigure(settings)
+        self._stdout.start()
+
+    def __enter__(self) -> "Outputs":
+        return self
+
+    def __exit__(self, error_type: type[BaseException] | None, *_: object) -> None:
+        self.close(drain=error_type is None)
+
+    @property
+    def dropped(self) -> dict[str, int]:
+        """How many commands were not delivered, for each output that lost any."""
+        counts = self._dropped_by_removed.copy()
+        for output in self._all():
+            counts[output.name] += output.dropped
+        return dict(+counts)
+
+    @property
+    def abandoned(self) -> bool:
+        """Standard output was the only output, and its reader has gone."""
+        return self._stdout.broken and not self._robots
+
+    def send(self, detection: Detection, *, age_s: float = 0.0) -> None:
+        """Pass on a command or rejection. `age_s` is how long ago its last sample was captured."""
+        born_s, unix_time = time.monotonic() - age_s, time.time()
+        if isinstance(detection, Rejection):
+            rejected = RejectedEvent(self.run, self.seq, detection, unix_time)
+            self._stdout.put(Parcel(rejected, born_s))
+            return
+        if self._state is None:
+            self.report("listening")  # a serial receiver learns of a new run from a heartbeat
+        self.seq += 1
+        event = CommandEvent(
+            run=self.run,
+            seq=self.seq,
+            command=detection.command,
+            confidence=detection.confidence,
+            slots=dict(detection.slots),
+            words=detection.words,
+            start=detection.start,
+            end=detection.end,
+            at=detection.at,
+            time=unix_time,
+        )
+        for output in self._all():
+            output.put(Parcel(event, born_s, detection.priority))
+
+    def report(self, state: State, reason: str = "") -> None:
+        """Call on every turn of the loop: sends a heartbeat once a second and on each change.
+
+        No timer does this, so that a loop that hangs falls silent.
+        """
+        now_s = time.monotonic()
+        changed = (state, reason) != self._state
+        if not changed and now_s < self._next_beat_s:
+            return
+        on_schedule = 0 <= now_s - self._next_beat_s < HEARTBEAT_INTERVAL_S / 2
+        self._next_beat_s = (self._next_beat_s if on_schedule else now_s) + HEARTBEAT_INTERVAL_S
+        self._state = (state, reason)
+        self._status = self._next_status(state, reason)
+        for output in self._robots.values():
+            output.put(self._status)
+        if changed and not self._lossless:
+            self._stdout.put(self._status)
+
+    def reconfigure(self, settings: OutputSettings) -> None:
+        """Keep `run`, `seq` and every output still wanted. On RecognizerError nothing changes."""
+        key = read_key(settings.key_file) if settings.key_file else None
+        wanted: dict[Hashable, Callable[[OutputSettings, bool], Output]] = {
+            address: partial(UdpOutput, address) for address in map(parse_address, settings.udp)
+        }
+        if settings.serial:
+            wanted[settings.serial] = partial(SerialOutput, settings.serial)
+        for identity in self._robots.keys() - wanted.keys():
+            self._remove(self._robots.pop(identity))
+        self._stdout.configure(settings, key)
+        for identity, create in wanted.items():
+            if identity in self._robots:
+                self._robots[identity].configure(settings, key)
+                continue
+            output = self._robots[identity] = create(settings, self._lossless)
+            output.configure(settings, key)
+            if self._status:
+                output.put(self._status)
+            output.start()
+
+    def close(self, *, drain: bool = True) -> None:
+        """Deliver what waits, tell the robots that listening has ended, and stop.
+
+        Takes about a second at most, unless it is to `drain` lossless outputs.
+        """
+        if self._closed:
+            return
+        self._closed = True
+        farewell = self._next_status("deaf", "stopped") if self._state else None
+        self._stdout.finish(None)
+        for output in self._robots.values():
+            output.finish(farewell)
+        try:
+            if drain and self._lossless:
+                for output in self._all():
+                    output.wait_while_progressing()
+        finally:
+            deadline_s = time.monotonic() + 1.0
+            for output in self._all():
+                output.stop(deadline_s)
+
+    def _all(self) -> list[Output]:
+        return [*self._robots.values(), self._stdout]
+
+    def _next_status(self, state: State, reason: str) -> Parcel:
+        self._beat += 1
+        dropped = sum(self.dropped.values())
+        event = StatusEvent(self.run, self.seq, state, reason, self._beat, dropped, time.time())
+        return Parcel(event, time.monotonic())
+
+    def _remove(self, output: Output) -> None:
+        output.finish(self._next_status("deaf", "stopped") if self._state else None)
+        output.stop(time.monotonic() + 0.2)
+        self._dropped_by_removed[output.name] += output.dropped
