@@ -1,0 +1,104 @@
+"""Finds PortAudio's input devices, by name."""
+
+import contextlib
+import os
+import re
+import sys
+from collections.abc import Iterator
+from dataclasses import dataclass
+from typing import Any
+
+from recognizer.errors import RecognizerError
+
+_CARD_NUMBER = re.compile(r"\s*\(hw:\d+,\d+\)$")
+
+
+class PortAudioMissingError(RecognizerError):
+    """No microphone can work until the user installs something."""
+
+
+@dataclass(frozen=True)
+class Device:
+    index: int
+    name: str
+    channel_count: int
+    default_rate_hz: int
+    is_default: bool
+
+
+def load_portaudio() -> Any:
+    """Return the sounddevice module."""
+    try:
+        import sounddevice
+    except OSError as error:
+        raise PortAudioMissingError(
+            "the microphone needs PortAudio; install it with: sudo apt install libportaudio2"
+        ) from error
+    except Exception as error:  # PortAudioError, a class that the failed import took with it
+        raise RecognizerError(
+            f"the sound system did not start ({error}); run `recognizer doctor`"
+        ) from error
+    return sounddevice
+
+
+def scan_devices() -> list[Device]:
+    """List the inputs that are present now. This ends any stream that is still open."""
+    is_stale = "sounddevice" in sys.modules
+    sounddevice = load_portaudio()
+    try:
+        if is_stale:  # PortAudio lists devices only when it starts
+            while sounddevice._initialized:
+                sounddevice._terminate()
+            sounddevice._initialize()
+        default_index = sounddevice.default.device[0]
+        return [
+            Device(
+                index,
+                found["name"],
+                found["max_input_channels"],
+                round(found["default_samplerate"]),
+                index == default_index,
+            )
+            for index, found in enumerate(sounddevice.query_devices())
+            if found["max_input_channels"] > 0
+        ]
+    except sounddevice.PortAudioError as error:
+        raise RecognizerError(
+            f"the sound system did not start ({error}); run `recognizer doctor`"
+        ) from error
+
+
+def choose_device(devices: list[Device], name: str | None) -> Device:
+    """Pick by whole name, else by a part of it. Case and the card's number do not count."""
+    if name is None:
+        if not devices:
+            raise RecognizerError("no microphone found; plug one in, or run `recognizer doctor`")
+        return next((device for device in devices if device.is_default), devices[0])
+    wanted = name.strip().casefold()
+    unnumbered = _CARD_NUMBER.sub("", wanted)
+    matches = [device for device in devices if device.name.casefold() == wanted]
+    if not matches and not wanted.isdigit():  # a bare number would match "hw:1,0" by accident
+        matches = [device for device in devices if unnumbered in device.name.casefold()]
+    if len(matches) == 1:
+        return matches[0]
+    if matches:
+        raise RecognizerError(f"device {name!r} fits several; choose one of {_names(matches)}")
+    remedy = f"plug it in, or choose one of {_names(devices)}" if devices else "plug it in"
+    raise RecognizerError(f"device {name!r} not found, or in use by another program; {remedy}")
+
+
+@contextlib.contextmanager
+def library_chatter_hidden() -> Iterator[None]:
+    """Hide the lines that ALSA and PortAudio print for every format that a device refuses."""
+    saved = os.dup(2)
+    try:
+        with open(os.devnull, "wb") as nowhere:  # noqa: PTH123
+            os.dup2(nowhere.fileno(), 2)
+        yield
+    finally:
+        os.dup2(saved, 2)
+        os.close(saved)
+
+
+def _names(devices: list[Device]) -> str:
+    return ", ".join(repr(device.name) for device in devices)

@@ -1,0 +1,25 @@
+import os
+from pathlib import Path
+
+import pytest
+from support.virtual_microphone import VirtualMicrophone
+
+os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
+
+
+@pytest.fixture(scope="session")
+def speech_folder():
+    """The folder of recorded speech, which is not part of the repository."""
+    beside_checkout = Path(__file__).resolve().parents[2] / "shared" / "speech"
+    folder = Path(os.environ.get("RECOGNIZER_SPEECH", beside_checkout))
+    if not folder.is_dir():
+        pytest.skip("set RECOGNIZER_SPEECH to the folder of recorded speech")
+    return folder
+
+
+@pytest.fixture
+def virtual_microphone():
+    if not VirtualMicrophone.is_available():
+        pytest.skip("needs pulseaudio, pulseaudio-utils and libasound2-plugins")
+    with VirtualMicrophone() as microphone:
+        yield microphone

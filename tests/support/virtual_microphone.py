@@ -1,0 +1,78 @@
+"""A private PulseAudio server whose 48 kHz source reaches programs through real PortAudio."""
+
+import os
+import shutil
+import subprocess
+import tempfile
+from pathlib import Path
+
+from support.waiting import wait_until
+
+
+class VirtualMicrophone:
+    """Run the program under test with `environment`, and let it open `device`."""
+
+    device = "pulse"
+
+    def __init__(self):
+        # Not pytest's folder: the path of a Unix socket must be short.
+        self._folder = Path(tempfile.mkdtemp(prefix="microphone-"))
+        self._socket = self._folder / "native"
+        self.server = None
+        self.environment = {
+            **os.environ,
+            "XDG_RUNTIME_DIR": str(self._folder),
+            "XDG_CONFIG_HOME": str(self._folder),
+            "PULSE_SERVER": f"unix:{self._socket}",
+            "PULSE_SOURCE": "mic.monitor",
+        }
+
+    @staticmethod
+    def is_available():
+        return all(shutil.which(tool) for tool in ("pulseaudio", "pactl", "paplay"))
+
+    def __enter__(self):
+        self.plug_in()
+        return self
+
+    def __exit__(self, *exception):
+        self.unplug()
+        shutil.rmtree(self._folder, ignore_errors=True)
+
+    def plug_in(self):
+        self._socket.unlink(missing_ok=True)
+        self.server = subprocess.Popen(
+            [
+                *("pulseaudio", "-n", "--daemonize=no", "--exit-idle-time=-1"),
+                *("--use-pid-file=no", "--disable-shm=yes"),
+                # Without rewinds the sink starts within 50 ms instead of 2 s.
+                *("-L", "module-null-sink sink_name=mic rate=48000 norewinds=1"),
+                *("-L", f"module-native-protocol-unix socket={self._socket} auth-anonymous=1"),
+            ],
+            env=self.environment,
+            stderr=subprocess.DEVNULL,
+        )
+        wait_until(lambda: "mic.monitor" in self._list("sources"), what="PulseAudio")
+
+    def unplug(self):
+        if self.server is not None:
+            self.server.kill()
+            self.server.wait()
+            self.server = None
+
+    def wait_until_opened(self):
+        wait_until(lambda: self._list("source-outputs"), what="a program to open the microphone")
+
+    def start_playing(self, path):
+        return subprocess.Popen(
+            ["paplay", "-d", "mic", str(path)], env=self.environment, stderr=subprocess.DEVNULL
+        )
+
+    def play(self, path):
+        """Play a sound file into the microphone, and return when it has ended."""
+        if self.start_playing(path).wait(timeout=600):
+            raise RuntimeError(f"paplay could not play {path}")
+
+    def _list(self, kind):
+        command = ["pactl", "list", "short", kind]
+        return subprocess.run(command, env=self.environment, capture_output=True, text=True).stdout
