@@ -1,0 +1,125 @@
+"""What all outputs share: a backlog, and a thread that works it off."""
+
+import logging
+import threading
+import time
+from abc import ABC, abstractmethod
+
+from recognizer.outputs.backlog import Backlog, Parcel
+from recognizer.outputs.events import HEARTBEAT_INTERVAL_S, StatusEvent
+from recognizer.outputs.settings import OutputSettings
+
+log = logging.getLogger(__name__)
+
+DRAIN_PATIENCE_S = 5.0
+
+
+class Output(ABC):
+    """Public methods are for the hub's thread; the rest runs in the output's own."""
+
+    def __init__(self, name: str, settings: OutputSettings, lossless: bool) -> None:
+        self.name = name
+        self._settings = settings
+        self._lossless = lossless
+        self._key: bytes | None = None
+        self._backlog = Backlog(settings.max_age_s, lossless)
+        self._status: Parcel | None = None  # only the newest heartbeat is worth sending
+        self._sent_status: Parcel | None = None
+        self._farewell: Parcel | None = None
+        self._finishing = False
+        self._stopping = False
+        self._trouble = ""
+        self._wake = threading.Event()
+        self._thread = threading.Thread(target=self._work, name=name, daemon=True)
+
+    @property
+    def dropped(self) -> int:
+        return self._backlog.dropped
+
+    def start(self) -> None:
+        self._thread.start()
+
+    def configure(self, settings: OutputSettings, key: bytes | None) -> None:
+        self._settings, self._key = settings, key
+        self._backlog.max_age_s = settings.max_age_s
+        self._wake.set()
+
+    def put(self, parcel: Parcel) -> None:
+        if isinstance(parcel.event, StatusEvent):
+            self._status = parcel
+        else:
+            self._backlog.put(parcel)
+        self._wake.set()
+
+    def finish(self, farewell: Parcel | None) -> None:
+        """Let the thread end once it has sent the backlog and then `farewell`."""
+        self._farewell = farewell
+        self._finishing = True
+        self._wake.set()
+
+    def wait_while_progressing(self) -> None:
+        while self._thread.is_alive():
+            waiting = len(self._backlog)
+            self._thread.join(self._drain_patience_s())
+            if len(self._backlog) == waiting:
+                return
+
+    def stop(self, deadline_s: float) -> None:
+        """Wait for the thread until the monotonic `deadline_s`, then drop what is left."""
+        self._thread.join(max(0.0, deadline_s - time.monotonic()))
+        self._stopping = True
+        self._backlog.drop_all()
+        self._wake.set()
+        self._thread.join(0.2)
+
+    @abstractmethod
+    def _turn(self, now_s: float) -> float | None:
+        """Do what can be done without blocking. Return how long to sleep; None until woken."""
+
+    @abstractmethod
+    def _is_sending(self) -> bool:
+        """Whether something has left the backlog and is not yet out."""
+
+    @abstractmethod
+    def _release(self) -> None:
+        """Count what is half sent as dropped, and close."""
+
+    def _drain_patience_s(self) -> float | None:
+        return DRAIN_PATIENCE_S
+
+    def _due_status(self, now_s: float) -> Parcel | None:
+        """The heartbeat to send, if there is one. An old one would hide a hung daemon."""
+        if self._farewell and not self._backlog and not self._is_sending():
+            status = self._status = self._farewell
+        elif self._status and now_s - self._status.born_s <= HEARTBEAT_INTERVAL_S:
+            status = self._status
+        else:
+            return None
+        return None if status is self._sent_status else status
+
+    def _is_done(self) -> bool:
+        said_farewell = self._farewell is None or self._farewell is self._sent_status
+        return said_farewell and not self._backlog and not self._is_sending()
+
+    def _note_trouble(self, trouble: str) -> None:
+        if trouble != self._trouble:
+            self._trouble = trouble
+            log.warning("%s: %s", self.name, trouble)
+
+    def _note_recovery(self) -> None:
+        if self._trouble:
+            self._trouble = ""
+            log.warning("%s: works again", self.name)
+
+    def _work(self) -> None:
+        try:
+            while True:
+                self._wake.clear()
+                if self._stopping:
+                    return
+                sleep_s = self._turn(time.monotonic())
+                if self._finishing and self._is_done():
+                    return
+                self._wake.wait(sleep_s)
+        finally:
+            self._release()

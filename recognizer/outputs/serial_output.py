@@ -1,0 +1,141 @@
+"""A serial line to a robot's board."""
+
+import time
+from dataclasses import dataclass, replace
+
+from recognizer.outputs.backlog import HELD_UP_S, Parcel
+from recognizer.outputs.events import HEARTBEAT_INTERVAL_S, RejectedEvent, StatusEvent
+from recognizer.outputs.output import DRAIN_PATIENCE_S, Output
+from recognizer.outputs.serial_format import SPOILER, encode_line
+from recognizer.outputs.serial_port import SerialPort, explain
+from recognizer.outputs.settings import OutputSettings
+
+REOPEN_INTERVAL_S = 0.5
+IDLE_POLL_S = 0.1
+BUSY_POLL_S = 0.005
+BITS_PER_BYTE = 10  # with start and stop bits
+
+
+@dataclass
+class _Line:
+    parcel: Parcel
+    unwritten: bytes
+    begun_s: float
+    duration_s: float  # on a wire that is not held up
+    partly_written: bool = False
+
+
+class SerialOutput(Output):
+    """Gives the kernel one line at a time, so that a line which is stuck can be taken back."""
+
+    def __init__(self, path: str, settings: OutputSettings, lossless: bool) -> None:
+        super().__init__(f"serial port {path}", settings, lossless)
+        self._path = path
+        self._port: SerialPort | None = None
+        self._reopen_s = 0.0
+        self._booted_s = 0.0
+        self._run_announced = False
+        self._line: _Line | None = None
+        self._line_was_cut = False
+
+    def _turn(self, now_s: float) -> float:
+        self._backlog.peek(now_s)
+        try:
+            if self._port:
+                return self._serve(self._port, now_s)
+            if now_s >= self._reopen_s:
+                self._open()
+                return 0
+        except OSError as error:
+            self._release()
+            self._reopen_s = time.monotonic() + REOPEN_INTERVAL_S
+            self._note_trouble(f"{explain(error)}. Still trying")
+        return IDLE_POLL_S
+
+    def _open(self) -> None:
+        self._port = SerialPort(self._path, self._settings.serial_baud)
+        self._booted_s = time.monotonic() + self._settings.serial_boot_s
+        self._run_announced = False
+
+    def _serve(self, port: SerialPort, now_s: float) -> float:
+        port.set_baud(self._settings.serial_baud)
+        port.read()  # a board stalls if nobody takes what it prints
+        if now_s < self._booted_s:
+            return min(IDLE_POLL_S, self._booted_s - now_s)
+        line = self._line = self._line or self._next_line(now_s)
+        if line is None:
+            return IDLE_POLL_S
+        if (line.unwritten or port.unsent_bytes()) and self._must_recall(line, now_s):
+            self._recall(port)
+            return 0
+        if line.unwritten and (written := port.write(line.unwritten)):
+            line.unwritten, line.partly_written = line.unwritten[written:], True
+        if line.unwritten or port.unsent_bytes():
+            return BUSY_POLL_S
+        self._line, self._line_was_cut = None, False
+        self._run_announced |= isinstance(line.parcel.event, StatusEvent)
+        self._note_recovery()
+        return 0
+
+    def _next_line(self, now_s: float) -> _Line | None:
+        parcel = self._next_status(now_s) or self._backlog.take(now_s)
+        if parcel is None or isinstance(parcel.event, RejectedEvent):
+            return None
+        encoded = (SPOILER if self._line_was_cut else b"") + encode_line(parcel.event)
+        duration_s = len(encoded) * BITS_PER_BYTE / self._settings.serial_baud
+        return _Line(parcel, encoded, now_s, duration_s)
+
+    def _next_status(self, now_s: float) -> Parcel | None:
+        waiting = self._backlog.peek(now_s)
+        if waiting and not self._run_announced:
+            status = self._status  # commands carry no run, so a heartbeat must precede them
+        elif self._backlog.has_priority():
+            return None
+        else:
+            status = self._due_status(now_s)
+        if status is None:
+            return None
+        self._sent_status = status
+        # The board takes a heartbeat's seq to mean that no command up to it is still to come.
+        seq = waiting.event.seq - 1 if waiting else status.event.seq
+        return Parcel(replace(status.event, seq=seq), now_s)
+
+    def _must_recall(self, line: _Line, now_s: float) -> bool:
+        held_up_s = now_s - line.begun_s - line.duration_s
+        if isinstance(line.parcel.event, StatusEvent):
+            late = not self._lossless and held_up_s > HEARTBEAT_INTERVAL_S
+        else:
+            late = self._backlog.is_late(line.parcel, now_s - line.duration_s)
+        in_the_way = held_up_s > HELD_UP_S and not line.parcel.priority
+        return late or (in_the_way and self._backlog.has_priority())
+
+    def _recall(self, port: SerialPort) -> None:
+        self._drop_line()
+        port.discard_unsent()
+        if port.unsent_bytes():
+            # Some USB drivers let go of their data only when the port is closed.
+            raise OSError("the board is not reading")
+        self._note_trouble("the board is not reading, so lines are dropped; check its program")
+
+    def _drop_line(self) -> None:
+        if self._line:
+            self._backlog.count_dropped(self._line.parcel)
+            self._line_was_cut |= self._line.partly_written
+            self._line = None
+
+    def _is_sending(self) -> bool:
+        return self._line is not None
+
+    def _is_done(self) -> bool:
+        # Nobody needs a farewell who has not been greeted.
+        unheard = self._port is None or not self._run_announced
+        return super()._is_done() or (unheard and not self._backlog and not self._is_sending())
+
+    def _release(self) -> None:
+        self._drop_line()
+        if self._port:
+            self._port.close()
+            self._port = None
+
+    def _drain_patience_s(self) -> float:
+        return DRAIN_PATIENCE_S + self._settings.serial_boot_s

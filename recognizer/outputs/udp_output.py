@@ -1,0 +1,111 @@
+"""One UDP receiver."""
+
+import socket
+from dataclasses import dataclass
+
+from recognizer.outputs.address import Address
+from recognizer.outputs.backlog import Parcel
+from recognizer.outputs.json_format import encode_json
+from recognizer.outputs.name_lookup import NameLookup
+from recognizer.outputs.output import Output
+from recognizer.outputs.settings import OutputSettings
+from recognizer.outputs.signing import sign
+
+REPEAT_INTERVAL_S = 0.025  # losses come in bursts, so copies are spread out
+FILE_PACE_S = 0.003  # between a file's commands, so as not to flood the receiver's buffer
+
+
+@dataclass
+class _Repeats:
+    parcel: Parcel
+    copies_left: int
+    due_s: float
+    sent_any: bool = False
+
+
+class UdpOutput(Output):
+    """Sends each command several times. No copy ever follows a copy of a later command."""
+
+    def __init__(self, address: Address, settings: OutputSettings, lossless: bool) -> None:
+        super().__init__(f"UDP {address}", settings, lossless)
+        self._lookup = NameLookup(address, self._wake.set)
+        self._sockets: dict[socket.AddressFamily, socket.socket] = {}
+        self._repeats: _Repeats | None = None
+        self._next_command_s = 0.0
+
+    def _turn(self, now_s: float) -> float | None:
+        if self._lookup.found is None:
+            self._backlog.peek(now_s)
+            if self._lookup.failure:
+                self._note_trouble(f"{self._lookup.failure}; check the host's name. Still trying")
+            return 0.1 if self._backlog else None
+        if now_s >= self._next_command_s and (parcel := self._backlog.take(now_s)):
+            self._begin(parcel, now_s)
+        if self._repeats and now_s >= self._repeats.due_s:
+            self._send_copy(self._repeats, now_s)
+        if status := self._due_status(now_s):
+            self._sent_status = status
+            self._send(status)
+        if self._backlog:
+            return max(0.0, self._next_command_s - now_s)
+        return self._repeats.due_s - now_s if self._repeats else None
+
+    def _begin(self, parcel: Parcel, now_s: float) -> None:
+        if (
+            self._repeats
+            and parcel.priority
+            and not (self._lossless or self._repeats.parcel.priority)
+        ):
+            self._end_repeats()
+        while self._repeats:
+            self._send_copy(self._repeats, now_s)
+        repeats = self._settings.udp_repeats
+        self._repeats = _Repeats(parcel, 2 * repeats - 1 if parcel.priority else repeats, now_s)
+        if self._lossless:
+            self._next_command_s = now_s + FILE_PACE_S
+
+    def _send_copy(self, repeats: _Repeats, now_s: float) -> None:
+        late = self._backlog.is_late(repeats.parcel, now_s)
+        if not late:
+            repeats.sent_any |= self._send(repeats.parcel)
+        repeats.copies_left -= 1
+        repeats.due_s = now_s + REPEAT_INTERVAL_S
+        if late or repeats.copies_left == 0:
+            self._end_repeats()
+
+    def _end_repeats(self) -> None:
+        if self._repeats and not self._repeats.sent_any:
+            self._backlog.count_dropped(self._repeats.parcel)
+        self._repeats = None
+
+    def _send(self, parcel: Parcel) -> bool:
+        if self._lookup.found is None:
+            return False
+        family, socket_address = self._lookup.found
+        datagram = encode_json(parcel.event).encode()
+        if key := self._key:
+            datagram = sign(datagram, key)
+        try:
+            self._socket(family).sendto(datagram, socket_address)
+        except OSError as error:
+            self._note_trouble(f"cannot send ({error.strerror}); check the network. Still trying")
+            return False
+        self._note_recovery()
+        return True
+
+    def _socket(self, family: socket.AddressFamily) -> socket.socket:
+        # Never connected: a receiver that was briefly absent would make the next send fail.
+        if family not in self._sockets:
+            sender = self._sockets[family] = socket.socket(family, socket.SOCK_DGRAM)
+            sender.setblocking(False)
+            sender.setsockopt(socket.SOL_SOCKET, socket.SO_BROADCAST, 1)
+        return self._sockets[family]
+
+    def _is_sending(self) -> bool:
+        return self._repeats is not None
+
+    def _release(self) -> None:
+        self._end_repeats()
+        self._lookup.close()
+        for sender in self._sockets.values():
+            sender.close()
