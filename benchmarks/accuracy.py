@@ -1,0 +1,266 @@
+"""Accuracy, rejection and delay of the shipped models, beside their targets."""
+
+import functools
+import tempfile
+import time
+from collections.abc import Callable, Iterable, Iterator
+from dataclasses import replace
+from pathlib import Path
+
+import numpy as np
+from harness.music import synthetic_tune
+from harness.speech import DIGITS, Speech, as_talk, clips, only
+from harness.table import (
+    Row,
+    add_held_out,
+    at_least,
+    at_most,
+    hourly,
+    limited,
+    new_parser,
+    print_cells,
+    print_header,
+    run_main,
+)
+from recognizer.decision.classifier import Classifier
+from recognizer.decision.listener import Listener
+from recognizer.model_file import load_model
+
+from recognizer.audio.dataset import Take
+from recognizer.decision.settings import ListenSettings
+from recognizer.evaluation.intervals import Share
+from recognizer.evaluation.isolated import accepted, score_non_commands, score_words
+from recognizer.evaluation.passages import Passage, passages_of, run_of, talk_passages
+from recognizer.evaluation.phrases import score_phrases
+from recognizer.evaluation.playback import Playback, play
+from recognizer.evaluation.recordings import shuffled
+from recognizer.evaluation.stream_scores import (
+    CommandScore,
+    FalseCommandScore,
+    score_commands,
+    score_false_commands,
+)
+from recognizer.evaluation.streams import Scene, Stretch, build_stream
+
+STREAM_TAKES = 1000  # all of commands-en/dev; a seeded sample of anything larger
+ROOMS_RT60_S = (0.3, 0.6)
+BEST_TARGET_PERCENT = {"en": 97.5, "ar": 99.0}
+
+
+class Trial:
+    """One model with the recordings of its language."""
+
+    def __init__(self, language: str, model: str, speech: Speech, sensitivity: float) -> None:
+        self.language = language
+        self.model = load_model(model)
+        self.speech = speech
+        self.settings = ListenSettings(sensitivity=sensitivity)
+        self.takes = speech.commands(f"commands-{language}")
+        self.stream_takes = shuffled(self.takes)[:STREAM_TAKES]
+
+    def play(self, stream: Iterable[Stretch]) -> Playback:
+        return play(Listener(self.model, self.settings), stream)
+
+    def commands(self, passages: Iterable[Passage], scene: Scene) -> CommandScore:
+        return score_commands(self.play(build_stream(passages, scene)))
+
+    def no_commands(self, passages: Iterable[Passage], scene: Scene) -> FalseCommandScore:
+        # The talk is English, so its "stop" is no excuse for an Arabic one.
+        priority = self.model.priority_words if self.language == "en" else ()
+        return score_false_commands(self.play(build_stream(passages, scene)), priority)
+
+    def passages(self) -> Iterator[Passage]:
+        return passages_of(clips(self.stream_takes))
+
+    @functools.cached_property
+    def in_quiet(self) -> CommandScore:
+        return self.commands(self.passages(), Scene())
+
+
+def best_rows(trial: Trial) -> Iterator[Row]:
+    score = score_words(Classifier(trial.model, trial.settings), clips(trial.takes))
+    yield at_least("`best` right", score.both_stages.accuracy, BEST_TARGET_PERCENT[trial.language])
+    yield Row("The same, stage one alone", str(score.stage_one.accuracy))
+    fixed = sum(each.both_stages.right > each.stage_one.right for each in score.takes)
+    broken = sum(each.both_stages.right < each.stage_one.right for each in score.takes)
+    margins = f"margin {score.stage_one.margin:.1f} to {score.both_stages.margin:.1f}"
+    yield Row("What the second stage adds", f"{fixed} errors fixed, {broken} made; {margins}")
+
+
+def stream_rows(name: str, score: CommandScore, right: float, wrong: float) -> Iterator[Row]:
+    yield at_least(f"{name}: right", score.right, right)
+    yield at_most(f"{name}: wrong", score.wrong, wrong)
+    yield Row(f"{name}: extra commands (doubled, or between takes)", str(score.extra))
+
+
+def quiet_rows(trial: Trial) -> Iterator[Row]:
+    score = trial.in_quiet
+    yield from stream_rows("Stream in quiet", score, 94, 1)
+    yield at_least('"stop" caught in quiet', score.caught("stop"), 98)
+    yield limited("End of word to event, median", score.delay_s(50), 0.35, "s")
+    yield limited("End of word to event, 95th percentile", score.delay_s(95), 0.5, "s")
+
+
+def noise_rows(trial: Trial) -> Iterator[Row]:
+    engines = trial.commands(trial.passages(), Scene(trial.speech.engines, 10))
+    babble = trial.commands(trial.passages(), Scene(trial.speech.babble, 10))
+    both = engines + babble
+    yield from stream_rows("Stream at 10 dB", both, 86, 2.5)
+    for name, score in (("engines", engines), ("babble", babble)):
+        yield Row(f"The same, {name} alone", f"{score.right} right, {score.wrong} wrong")
+    yield at_least('"stop" caught at 10 dB', both.caught("stop"), 93)
+    delays = f"{both.delay_s(50):.2f} s / {both.delay_s(95):.2f} s"
+    yield Row("End of word to event at 10 dB, median / 95th percentile", delays)
+
+
+def room_rows(trial: Trial) -> Iterator[Row]:
+    halves = (trial.stream_takes[::2], trial.stream_takes[1::2])
+    engines, babble = (
+        trial.commands(passages_of(clips(takes)), Scene(noise, 15, ROOMS_RT60_S))
+        for takes, noise in zip(halves, (trial.speech.engines, trial.speech.babble), strict=True)
+    )
+    yield from stream_rows("Stream in rooms at 15 dB", engines + babble, 84, 3)
+
+
+def false_rows(trial: Trial) -> Iterator[Row]:
+    speech = trial.speech
+    talk = trial.no_commands(as_talk(speech.talk()), Scene()).rate
+    noise = trial.no_commands(as_talk(speech.noise()), Scene()).rate
+    yield hourly("False commands on talk and noise", talk + noise, 1)
+    yield Row("The same, talk alone", str(talk))
+    yield Row("The same, noise alone", str(noise))
+    replays = {
+        "Talk replayed with all kinds of noise at 10 dB": Scene(speech.any_noise, 10),
+        "Talk replayed in rooms with engines at 15 dB": Scene(speech.engines, 15, ROOMS_RT60_S),
+    }
+    pooled = talk + noise
+    for name, scene in replays.items():
+        rate = trial.no_commands(as_talk(speech.talk()), scene).rate
+        pooled += rate
+        yield Row(name, str(rate))
+    yield hourly("False commands, replays included", pooled, 1)
+    tunes = (
+        passage
+        for seed in range(40)
+        for passage in talk_passages(Take(Path(f"tune {seed}"), (), ""), [synthetic_tune(seed)])
+    )
+    yield Row("False commands on synthetic music", str(trial.no_commands(tunes, Scene()).rate))
+
+
+def unknown_rows(trial: Trial) -> Iterator[Row]:
+    classifier = Classifier(trial.model, trial.settings)
+    sets = {'"happy"': trial.speech.happy(), "ten Arabic words": trial.speech.reserved_arabic()}
+    for name, labelled in sets.items():
+        takes = [replace(take, words=()) for take in labelled]
+        on_stream = trial.no_commands(passages_of(clips(takes)), Scene()).accepted
+        yield at_most(f"Never trained on, {name}: accepted on a stream", on_stream, 8)
+        as_clips = accepted(score_non_commands(classifier, clips(takes)))
+        yield at_most(f"Never trained on, {name}: accepted by `classify`", as_clips, 8)
+
+
+def level_rows(trial: Trial) -> Iterator[Row]:
+    def clipped(passage: Passage) -> Passage:
+        peak = max(float(np.abs(passage.samples).max()), 1e-6)
+        return replace(passage, samples=np.clip(passage.samples * (4 / peak), -1, 1))
+
+    def recorded(gain: float, offset: float) -> Iterator[Stretch]:
+        for stretch in build_stream(trial.passages(), Scene()):
+            levels = np.clip(np.rint((stretch.samples * gain + offset) * 32768), -32768, 32767)
+            yield replace(stretch, samples=levels / np.float32(32768))
+
+    streams = {
+        "20 dB quieter, in 16 bits": recorded(0.1, 0),
+        "Clipped: peaks 12 dB over full scale": build_stream(
+            map(clipped, trial.passages()), Scene()
+        ),
+        "DC offset of 10 % of full scale": recorded(1, 0.1),
+    }
+    for name, stream in streams.items():
+        right = score_commands(trial.play(stream)).right
+        points = 100 * (right.value - trial.in_quiet.right.value)
+        yield Row(f"{name}: right", f"{right}, {points:+.1f} points", "within 2", abs(points) <= 2)
+
+
+def close_rows(trial: Trial) -> Iterator[Row]:
+    by_speaker: dict[str, list[Take]] = {}
+    for take in trial.stream_takes:
+        by_speaker.setdefault(take.speaker, []).append(take)
+
+    def in_runs(runs: Iterable[list[Take]], gap_s: float) -> CommandScore:
+        return trial.commands((run_of(list(clips(run)), gap_s) for run in runs), Scene())
+
+    threes = [own[at : at + 3] for own in by_speaker.values() for at in range(0, len(own) - 2, 3)]
+    score = in_runs(threes, 0.3)
+    yield Row("Three commands 0.3 s apart", f"{score.right} right, {score.wrong} wrong")
+
+    stops = only(trial.stream_takes, ["stop"])
+    score = in_runs(([stop] * 3 for stop in stops), 0.05)
+    caught = {each.take for each in score.outcomes if each.caught}
+    yield Row('"stop stop stop", 0.05 s apart: caught', str(Share(len(caught), len(stops))))
+    yield Row("The same, each of the three", f"{score.caught('stop')}, {score.wrong} wrong")
+
+    pairs = []
+    for index, stop in enumerate(stops):
+        if others := [take for take in by_speaker[stop.speaker] if take.words != stop.words]:
+            pairs.append([others[index % len(others)], stop])
+    caught_after = in_runs(pairs, 0.05).caught("stop")
+    yield Row('"stop" 0.05 s after another command: caught', str(caught_after))
+
+
+def digit_rows(trial: Trial) -> Iterator[Row]:
+    if not set(DIGITS) <= set(trial.model.word_names):
+        yield Row("Digits", "the model lacks them", "", False)
+        return
+    if not trial.speech.held_out:  # digits-8k has no training part to tune on
+        classifier = Classifier(trial.model, replace(trial.settings, words=DIGITS))
+        score = score_words(classifier, clips(trial.speech.single_digits()))
+        yield at_least("Single digits (digits-8k): `best` right", score.both_stages.accuracy, 90)
+    with tempfile.TemporaryDirectory() as folder:
+        grammar = Path(folder) / "digits.gram"
+        rule = f"public <digits> = ({' | '.join(DIGITS)})+;"
+        grammar.write_text(f"#JSGF V1.0;\ngrammar digits;\n{rule}\n", encoding="utf-8")
+        settings = replace(trial.settings, grammar=grammar)
+        strings = clips(trial.speech.digit_strings())
+        phrases = score_phrases(lambda: Listener(trial.model, settings), strings)
+    errors = phrases.errors
+    yield Row("Digit strings: word errors", str(errors), "at most 4 %", errors.rate <= 0.04)
+    yield Row("The same, before rejection", str(phrases.errors_before_rejection))
+
+
+ROWS: dict[str, Callable[[Trial], Iterator[Row]]] = {
+    "best": best_rows,
+    "quiet": quiet_rows,
+    "noise": noise_rows,
+    "room": room_rows,
+    "false": false_rows,
+    "unknown": unknown_rows,
+    "level": level_rows,
+    "close": close_rows,
+    "digits": digit_rows,
+}
+ARABIC_ROWS = ("best", "quiet", "noise", "room", "false")
+
+
+def main() -> None:
+    parser = new_parser(__doc__, ROWS)
+    add_held_out(parser)
+    parser.add_argument("--language", choices=("en", "ar"), help="measure only this one")
+    parser.add_argument("--model", help="instead of the shipped model; for English unless told")
+    parser.add_argument("--sensitivity", type=float, default=ListenSettings().sensitivity)
+    args = parser.parse_args()
+    speech = Speech(args.speech, held_out=args.held_out)
+    languages = [args.language or "en"] if args.language or args.model else ["en", "ar"]
+
+    print(f"Measured on {speech}, at sensitivity {args.sensitivity:g}.")
+    print_header("Model", "Measure", "Result (95 % interval)", "Target", "Met")
+    for language in languages:
+        trial = Trial(language, args.model or language, speech, args.sensitivity)
+        for name in args.rows:
+            if language == "en" or name in ARABIC_ROWS:
+                for row in ROWS[name](trial):
+                    print_cells(language, *row.cells())
+    print(f"\nThis run took {time.process_time():.0f} s of CPU.")
+
+
+if __name__ == "__main__":
+    run_main(main)

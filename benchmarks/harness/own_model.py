@@ -1,0 +1,33 @@
+"""Training a model as a user does: WAV files in word folders, and `recognizer train`."""
+
+import tempfile
+from collections import Counter
+from collections.abc import Iterable
+from pathlib import Path
+
+import soundfile
+
+from harness.processes import RECOGNIZER, Usage, measure
+from recognizer.arrays import SAMPLE_RATE_HZ
+from recognizer.audio.dataset import Take
+from recognizer.evaluation.passages import Clip
+
+
+def train(clips: Iterable[Clip], model: Path) -> Usage:
+    with tempfile.TemporaryDirectory() as folder:
+        for index, (take, samples) in enumerate(clips):
+            path = Path(folder) / take.words[0] / f"{take.speaker}_{index}.wav"
+            path.parent.mkdir(exist_ok=True)
+            soundfile.write(path, samples.clip(-1, 1), SAMPLE_RATE_HZ, "PCM_16")
+        return measure([*RECOGNIZER, "train", folder, "-o", model])
+
+
+def first_takes(takes: Iterable[Take], count: int) -> list[Take]:
+    """The first `count` takes of each word by each speaker."""
+    seen: Counter[tuple[tuple[str, ...], str]] = Counter()
+    chosen = []
+    for take in takes:
+        seen[take.words, take.speaker] += 1
+        if seen[take.words, take.speaker] <= count:
+            chosen.append(take)
+    return chosen

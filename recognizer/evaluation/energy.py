@@ -1,0 +1,68 @@
+"""What a clean recording's energy alone says: where the speech is, and whether it is damaged.
+
+Nothing here asks the recognizer, so these can serve as the truth that it is measured against.
+"""
+
+import numpy as np
+
+from recognizer.arrays import SAMPLE_RATE_HZ, Float32s, Float64s
+
+FRAME_SAMPLES = SAMPLE_RATE_HZ // 100
+
+_SPEECH_RANGE_DB = 30.0
+_NOISY_SPEECH_RANGE_DB = 15.0
+_ABOVE_BACKGROUND_DB = 8.0
+_LONGEST_CLOSURE_FRAMES = 20  # the silence before the "t" of "left" is still part of the word
+_SILENT_DBFS = -55.0
+_CUT_OFF_RANGE_DB = 10.0
+_CLIPPED_SHARE = 0.01
+
+
+def power(samples: Float32s) -> float:
+    """Mean square about the mean, since a DC offset is not sound."""
+    return float(samples.var()) if len(samples) else 0.0
+
+
+def frame_levels_dbfs(samples: Float32s) -> Float64s:
+    """The level of each whole 10 ms."""
+    frames = samples[: len(samples) // FRAME_SAMPLES * FRAME_SAMPLES].reshape(-1, FRAME_SAMPLES)
+    powers: Float64s = frames.var(axis=1).astype(np.float64)
+    return 10 * np.log10(powers + 1e-12)
+
+
+def speech_bounds(samples: Float32s, *, pauses: bool = False) -> tuple[int, int]:
+    """The first sample of the speech and the one after its last.
+
+    Without `pauses` this is the loudest burst, so a click or breath away from it is left out.
+    """
+    levels = frame_levels_dbfs(samples)
+    if len(levels) < 5:
+        return 0, len(samples)
+    smoothed = 10 * np.log10(np.convolve(10 ** (levels / 10), np.ones(5) / 5, "valid"))
+    peak = smoothed.max()
+    background = np.percentile(smoothed, 5)
+    threshold = np.clip(
+        background + _ABOVE_BACKGROUND_DB, peak - _SPEECH_RANGE_DB, peak - _NOISY_SPEECH_RANGE_DB
+    )
+    loud = np.flatnonzero(levels >= threshold)
+    if not pauses:
+        bursts = np.split(loud, np.flatnonzero(np.diff(loud) > _LONGEST_CLOSURE_FRAMES) + 1)
+        loud = max(bursts, key=lambda burst: float(np.sum(10 ** (levels[burst] / 20))))
+    return int(loud[0]) * FRAME_SAMPLES, (int(loud[-1]) + 1) * FRAME_SAMPLES
+
+
+def recording_fault(samples: Float32s) -> str | None:
+    """What looks wrong with a recording of one word, in plain words."""
+    levels = frame_levels_dbfs(samples)
+    if len(levels) < 5 or levels.max() < _SILENT_DBFS:
+        return "almost silent"
+    if np.mean(np.abs(samples) >= 0.99) > _CLIPPED_SHARE:
+        return "clipped"
+    loud = levels.max() - _CUT_OFF_RANGE_DB
+    if np.percentile(levels, 10) > loud:
+        return "no word stands out from the noise"
+    if levels[:2].max() > loud:
+        return "cut off at the start"
+    if levels[-2:].max() > loud:
+        return "cut off at the end"
+    return None

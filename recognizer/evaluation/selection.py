@@ -1,0 +1,71 @@
+"""Sorting a data set's takes by what a model ought to do with them."""
+
+from collections.abc import Iterable, Mapping, Sequence
+from dataclasses import dataclass, field, replace
+
+from recognizer.audio.dataset import Take
+from recognizer.decision.grammar import Grammar
+from recognizer.model import Model
+from recognizer.words import word_key
+
+
+@dataclass(frozen=True)
+class Selection:
+    """The takes of `single` and `phrases` have their words in the model's spelling."""
+
+    words: tuple[str, ...]  # listened for
+    single: list[Take] = field(default_factory=list)  # one of `words`
+    phrases: list[Take] = field(default_factory=list)  # allowed by the grammar, of any length
+    unknown: list[Take] = field(default_factory=list)  # one word that is no command
+    talk: list[Take] = field(default_factory=list)  # several words that are no command
+    need_grammar: list[Take] = field(default_factory=list)  # several of the model's words
+
+
+def select_takes(
+    model: Model, takes: Iterable[Take], words: Sequence[str] | None, grammar: Grammar | None
+) -> Selection:
+    spellings = {word_key(word): word for word in model.word_names}
+    spelt = [(take, _spell(take.words, spellings)) for take in takes]
+    if grammar is not None:
+        wanted = set(grammar.words)
+    elif words is not None:
+        wanted = {model.resolve_word(word) for word in words}
+    else:
+        wanted = {known[0] for _, known in spelt if len(known) == 1}
+        # Leaving out the rivals that `listen` would face would flatter the model.
+        if wanted <= set(model.default_words):
+            wanted = set(model.default_words)
+
+    selection = Selection(tuple(word for word in model.word_names if word in wanted))
+    for take, known in spelt:
+        is_word = len(known) == 1 and known[0] in wanted
+        is_phrase = bool(known) and grammar is not None and grammar.interpret(known) is not None
+        if is_word:
+            selection.single.append(replace(take, words=known))
+        if is_phrase:
+            selection.phrases.append(replace(take, words=known))
+        if is_word or is_phrase:
+            continue
+        if len(take.words) == 1 or len(known) == 1:
+            selection.unknown.append(take)
+        elif known and grammar is None:
+            selection.need_grammar.append(take)
+        else:
+            selection.talk.append(take)
+    return selection
+
+
+def _spell(words: Sequence[str], spellings: Mapping[str, str]) -> tuple[str, ...]:
+    """The model's words that make up a transcript, or none if it lacks any.
+
+    A transcript is split at spaces, but a word of the model may hold some ("zoom in").
+    """
+    longest = max(len(key.split()) for key in spellings)
+    keys = [word_key(word) for word in words]
+    endings: dict[int, tuple[str, ...]] = {len(keys): ()}
+    for start in reversed(range(len(keys))):
+        for end in range(start + 1, min(start + longest, len(keys)) + 1):
+            word = spellings.get(" ".join(keys[start:end]))
+            if word is not None and end in endings:
+                endings[start] = (word, *endings[end])
+    return endings.get(0, ())

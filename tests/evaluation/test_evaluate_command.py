@@ -1,0 +1,143 @@
+import json
+import sys
+
+import numpy as np
+import pytest
+from support.tone_recognizer import DELAY_S, ToneModel, save, tone
+
+MODEL = ToneModel(("go", "stop", "up", "two", "zoom in"), ("go", "stop", "up"), ("stop",))
+NO_WORD_HZ = 5000
+
+
+def say(*words):
+    return np.concatenate([tone(MODEL.hz(word)) for word in words])
+
+
+@pytest.fixture
+def data(tmp_path):
+    folder = tmp_path / "data"
+    for name, word in [("Go/a_1", "go"), ("Go/b_1", "up"), ("stop/a_1", "stop"), ("cat/a_1", "go")]:
+        save(folder / f"{name}.wav", say(word))
+    save(folder / "_other" / "a_1.wav", tone(NO_WORD_HZ))
+    return folder
+
+
+@pytest.fixture
+def as_json(evaluate):
+    def run(*arguments):
+        status, output, errors = evaluate(MODEL, *arguments, "--json")
+        assert status == 0, errors
+        return json.loads(output, parse_constant=pytest.fail)
+
+    return run
+
+
+def counts(share):
+    return share["count"], share["total"]
+
+
+def test_accuracy_confusions_and_acceptance(as_json, data):
+    result = as_json(data)
+    assert result["words"] == ["go", "stop", "up"]
+    assert counts(result["both_stages"]["accuracy"]) == (2, 3)
+    assert result["stage_one"]["confusions"] == [{"said": "go", "heard": "up", "count": 1}]
+    assert result["stage_one"]["words"]["go"]["margin"] == -400
+    assert counts(result["speakers"]["b"]) == (0, 1)
+    assert counts(result["other_accepted"]) == (0, 1)
+    assert counts(result["unknown_words_accepted"]) == (1, 1)
+    assert result["stream"] is result["false_commands"] is result["phrases"] is None
+
+
+def test_the_text_gives_the_same(evaluate, data):
+    status, output, _ = evaluate(MODEL, data, "--stream")
+    assert status == 0
+    assert "66.7 % (20.8-93.9; 2 of 3)" in output
+    assert "go heard as up" in output
+    assert "Streams in quiet" in output
+
+
+def test_known_words_are_evaluated_though_not_the_default_ones(as_json, data):
+    save(data / "two" / "a_1.wav", say("two"))
+    assert as_json(data)["words"] == ["go", "stop", "two"]
+    narrowed = as_json(data, "--words", "STOP,up")
+    assert narrowed["words"] == ["stop", "up"]
+    assert narrowed["unknown_words_accepted"]["total"] == 4
+
+
+def test_a_stream(as_json, data):
+    result = as_json(data, "--stream")
+    stream = result["stream"]
+    assert [stream[key]["count"] for key in ("right", "wrong", "missed")] == [2, 1, 0]
+    assert stream["delay_s"]["median"] == pytest.approx(DELAY_S, abs=0.011)
+    assert counts(result["non_commands_accepted_on_stream"]) == (1, 2)
+
+
+@pytest.mark.parametrize("flag", ["--noise", "--babble"])
+def test_noise_reaches_the_listener(as_json, data, tmp_path, flag):
+    save(tmp_path / "hum" / "hum.wav", np.random.default_rng(0).normal(0, 0.1, 50_000))
+    assert as_json(data, flag, tmp_path / "hum", "--snr", 30)["stream"]["right"]["count"] == 2
+    assert as_json(data, flag, tmp_path / "hum", "--snr", -10)["stream"]["right"]["count"] == 0
+
+
+def test_false_commands_in_transcribed_talk_and_long_other_recordings(as_json, data, tmp_path):
+    save(tmp_path / "talk.wav", say("stop", "go"))
+    (tmp_path / "talk.csv").write_text("path,text\ntalk.wav,stop and go home\n")
+    save(data / "_other" / "long.wav", np.pad(say("up"), (40 * 16_000, 0)))
+    result = as_json(data, "--talk", tmp_path / "talk.csv")["false_commands"]
+    found = [(each["words"], round(each["offset_s"], 1)) for each in result["events"]]
+    assert found == [(["go"], 1.3), (["up"], 40.3)]
+    assert result["per_hour"]["value"] == pytest.approx(2 * 3600 / 43)
+
+
+def test_word_errors_with_a_grammar(as_json, evaluate, tmp_path):
+    save(tmp_path / "a.wav", say("zoom in", "two"))
+    save(tmp_path / "b.wav", say("go"))
+    listing = tmp_path / "phrases.csv"
+    listing.write_text("path,text\na.wav,Zoom in two\nb.wav,go two\n")
+    grammar = tmp_path / "robot.gram"
+    grammar.write_text('#JSGF V1.0; grammar g; public <a> = (go | "zoom in") two;')
+    errors = as_json(listing, "--grammar", grammar)["phrases"]["word_errors"]
+    assert errors == {"value": 0.25, "substituted": 0, "deleted": 1, "inserted": 0, "total": 4}
+
+    status, _, message = evaluate(MODEL, listing)
+    assert status == 1
+    assert "give --grammar" in message
+
+
+def test_a_bad_take_is_named_once_and_skipped(evaluate, data):
+    (data / "stop" / "b_1.wav").write_text("not audio")
+    status, output, errors = evaluate(MODEL, data, "--stream")
+    assert (status, errors.count("b_1.wav")) == (0, 1)
+    assert "2 of 3" in output
+
+
+@pytest.mark.parametrize(
+    ("flags", "cause"),
+    [
+        (["--noise", "nowhere"], "nowhere: no such folder"),
+        (["--talk", "empty"], "empty: holds no recordings"),
+        (["--words", "jump"], "'jump'"),
+        (["--report", "model.bin"], "ending in .html"),
+    ],
+)
+def test_bad_input_gives_one_line(evaluate, data, tmp_path, monkeypatch, flags, cause):
+    monkeypatch.chdir(tmp_path)
+    (tmp_path / "empty").mkdir()
+    status, output, errors = evaluate(MODEL, data, *flags)
+    assert (status, output, errors.count("\n")) == (1, "", 1)
+    assert cause in errors
+
+
+@pytest.mark.parametrize(
+    "flags", [["--snr", "5"], ["--room", "9"], ["--room", "0.3-"], ["--seed", "-1"]]
+)
+def test_wrong_usage(evaluate, data, flags):
+    assert evaluate(MODEL, data, *flags)[0] == 2
+
+
+def test_only_the_report_needs_matplotlib(evaluate, data, tmp_path, monkeypatch):
+    monkeypatch.setitem(sys.modules, "matplotlib", None)
+    assert evaluate(MODEL, data)[0] == 0
+    status, output, errors = evaluate(MODEL, data, "--report", tmp_path / "report.html")
+    assert (status, output, errors.count("\n")) == (1, "", 1)
+    assert "pip install matplotlib" in errors
