@@ -4,11 +4,14 @@ Nothing here asks the recognizer, so these can serve as the truth that it is mea
 """
 
 import numpy as np
+from scipy.signal import butter, lfilter
 
 from recognizer.arrays import SAMPLE_RATE_HZ, Float32s, Float64s
 
 FRAME_SAMPLES = SAMPLE_RATE_HZ // 100
 
+# Rumble and breath on the microphone would lengthen a word, and so shorten its measured delay.
+_WITHOUT_RUMBLE = butter(2, 200, "highpass", fs=SAMPLE_RATE_HZ)
 _SPEECH_RANGE_DB = 30.0
 _NOISY_SPEECH_RANGE_DB = 15.0
 _ABOVE_BACKGROUND_DB = 8.0
@@ -35,9 +38,10 @@ def speech_bounds(samples: Float32s, *, pauses: bool = False) -> tuple[int, int]
 
     Without `pauses` this is the loudest burst, so a click or breath away from it is left out.
     """
-    levels = frame_levels_dbfs(samples)
-    if len(levels) < 5:
+    if len(samples) < 5 * FRAME_SAMPLES:
         return 0, len(samples)
+    filtered = lfilter(*_WITHOUT_RUMBLE, samples - samples[0])
+    levels = np.minimum(frame_levels_dbfs(filtered), frame_levels_dbfs(samples))  # less its ringing
     smoothed = 10 * np.log10(np.convolve(10 ** (levels / 10), np.ones(5) / 5, "valid"))
     peak = smoothed.max()
     background = np.percentile(smoothed, 5)
@@ -61,8 +65,9 @@ def recording_fault(samples: Float32s) -> str | None:
     loud = levels.max() - _CUT_OFF_RANGE_DB
     if np.percentile(levels, 10) > loud:
         return "no word stands out from the noise"
-    if levels[:2].max() > loud:
+    start, end = speech_bounds(samples)
+    if start == 0 and levels[:2].max() > loud:
         return "cut off at the start"
-    if levels[-2:].max() > loud:
+    if end > len(samples) - FRAME_SAMPLES and levels[-2:].max() > loud:
         return "cut off at the end"
     return None

@@ -11,7 +11,11 @@ HISS = np.random.default_rng(0).standard_normal(16_000).astype(np.float32)
 
 
 @pytest.mark.parametrize("gain", [1, 0.01])
-@pytest.mark.parametrize("background", [0, 0.2, 0.005 * HISS], ids=["silence", "offset", "hiss"])
+@pytest.mark.parametrize(
+    "background",
+    [0, 0.2, 0.005 * HISS, tone(30, 1, 0, 0) * np.hanning(16_000)],
+    ids=["silence", "offset", "hiss", "rumble"],
+)
 def test_bounds_do_not_depend_on_level_or_background(gain, background):
     assert speech_bounds(gain * (tone(500) + background)) == (4800, 11200)
 

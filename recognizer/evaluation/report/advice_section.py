@@ -1,5 +1,6 @@
 """The advice with which the report opens."""
 
+import re
 from collections.abc import Iterator, Sequence
 
 from recognizer.evaluation.isolated import JudgedTake
@@ -16,8 +17,9 @@ def advice_section(advice: Advice, *, has_words: bool) -> Html:
         cards.append(
             _card(
                 "Commands that other sounds set off",
-                "Lower the sensitivity for these words, choose longer ones, or put recordings "
-                "like those that set them off into the training data's _other folder.",
+                "Put recordings of such sounds into the training data's _other folder and train "
+                "again, or choose longer words. A lower sensitivity helps too, but not for a word "
+                "that stops the robot: a needless stop is better than a missed one.",
                 [join(word(command), f": {_times(count)}") for command, count in counts],
             )
         )
@@ -77,7 +79,9 @@ def _recording(take: JudgedTake, fault: str) -> Html:
         outcome = join("obeyed all the same" if take.command else "rejected")
     else:
         outcome = join(word(verdict.word), " heard as ", word(verdict.answer))
-    return join(tag("code", tag("bdi", str(take.take.path), dir="ltr")), f": {fault}", outcome)
+    # Each name apart, or a right-to-left folder and file would change places.
+    names = (tag("bdi", name) for name in re.split("(/)", take.take.path.as_posix()) if name)
+    return join(tag("code", *names), f": {fault}", outcome)
 
 
 def _card(title: str, remedy: str, items: Sequence[Html]) -> Html:
