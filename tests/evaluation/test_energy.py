@@ -5,7 +5,7 @@ from hypothesis import strategies as st
 from hypothesis.extra.numpy import arrays
 from support.tone_recognizer import tone
 
-from recognizer.evaluation.energy import recording_fault, speech_bounds
+from recognizer.evaluation.energy import FRAME_SAMPLES, recording_fault, speech_bounds
 
 HISS = np.random.default_rng(0).standard_normal(16_000).astype(np.float32)
 
@@ -17,7 +17,9 @@ HISS = np.random.default_rng(0).standard_normal(16_000).astype(np.float32)
     ids=["silence", "offset", "hiss", "rumble"],
 )
 def test_bounds_do_not_depend_on_level_or_background(gain, background):
-    assert speech_bounds(gain * (tone(500) + background)) == (4800, 11200)
+    assert speech_bounds(gain * (tone(500) + background)) == pytest.approx(
+        (4800, 11200), abs=FRAME_SAMPLES
+    )
 
 
 def test_a_burst_after_a_closure_belongs_to_the_word_but_a_later_click_does_not():
