@@ -78,16 +78,18 @@ class SerialOutput(Output):
         return 0
 
     def _next_line(self, now_s: float) -> _Line | None:
-        parcel = self._next_status(now_s) or self._backlog.take(now_s)
+        command_waits = self._backlog.peek(now_s) is not None
+        parcel = self._next_status(now_s, command_waits)
+        if parcel is None and command_waits:
+            parcel = self._backlog.take(now_s)
         if parcel is None or isinstance(parcel.event, RejectedEvent):
             return None
         encoded = (SPOILER if self._line_was_cut else b"") + encode_line(parcel.event)
         duration_s = len(encoded) * BITS_PER_BYTE / self._settings.serial_baud
         return _Line(parcel, encoded, now_s, duration_s)
 
-    def _next_status(self, now_s: float) -> Parcel | None:
-        waiting = self._backlog.peek(now_s)
-        if waiting and not self._run_announced:
+    def _next_status(self, now_s: float, command_waits: bool) -> Parcel | None:
+        if command_waits and not self._run_announced:
             status = self._status  # commands carry no run, so a heartbeat must precede them
         elif self._backlog.has_priority():
             return None
@@ -97,6 +99,7 @@ class SerialOutput(Output):
             return None
         self._sent_status = status
         # The board takes a heartbeat's seq to mean that no command up to it is still to come.
+        waiting = self._backlog.peek(now_s)
         seq = waiting.event.seq - 1 if waiting else status.event.seq
         return Parcel(replace(status.event, seq=seq), now_s)
 

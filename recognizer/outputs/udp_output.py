@@ -39,13 +39,18 @@ class UdpOutput(Output):
             if self._lookup.failure:
                 self._note_trouble(f"{self._lookup.failure}; check the host's name. Still trying")
             return 0.1 if self._backlog else None
-        if now_s >= self._next_command_s and (parcel := self._backlog.take(now_s)):
+        waiting = self._backlog.peek(now_s)
+        status = self._due_status(now_s)
+        # In the order given: a robot may refuse to move until it has heard "listening".
+        if status and (waiting is None or status.event.seq < waiting.event.seq):
+            self._sent_status = status
+            self._send(status)
+        if waiting and now_s >= self._next_command_s and (parcel := self._backlog.take(now_s)):
             self._begin(parcel, now_s)
         if self._repeats and now_s >= self._repeats.due_s:
             self._send_copy(self._repeats, now_s)
-        if status := self._due_status(now_s):
-            self._sent_status = status
-            self._send(status)
+        if self._due_status(now_s) and not self._backlog:
+            return 0
         if self._backlog:
             return max(0.0, self._next_command_s - now_s)
         return self._repeats.due_s - now_s if self._repeats else None
