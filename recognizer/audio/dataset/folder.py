@@ -42,14 +42,19 @@ def scan_folder(root: Path) -> Dataset:
             raw.takes.extend(takes)
         else:
             empty_folders.append(folder)
-    _refuse_words_without_recordings(empty_folders, raw.takes)
+    recorded = {word_key(word) for word in {take.words[0] for take in raw.takes}}
+    for folder in empty_folders:
+        if word_key(folder.name) not in recorded:
+            raise _no_recordings(folder)
     if not (raw.takes or raw.other or raw.noise):
         raise RecognizerError(f"{root}: holds no word folders; {_LAYOUT}, or name a CSV file")
     if loose := recordings_in(root):
-        logger.warning("skipped %d outside any word folder, such as %s", len(loose), loose[0])
+        logger.warning("skipped %s and any others outside a word's folder", loose[0])
     if word_list := find_word_list(root):
-        counts = read_word_list(word_list)
-        raw.phoneme_counts.update({word: count for word, count in counts.items() if count})
+        listed = read_word_list(word_list)
+        raw.phoneme_counts.update({word: count for word, count in listed.items() if count})
+        if unrecorded := [word for word in listed if word_key(word) not in recorded]:
+            logger.warning("%s: not recorded yet: %s", word_list, ", ".join(unrecorded))
     dataset = merge_spellings(raw)
     require_a_usable_take_of_each_word(dataset.takes, root)
     return dataset
@@ -73,7 +78,11 @@ def find_word_list(root: Path) -> Path | None:
     return lists[-1] if lists else None
 
 
-def speaker_of(path: Path) -> str:
+def is_visible(name: str) -> bool:
+    return not name.startswith(".") and name.lower() not in _SYSTEM_FOLDERS
+
+
+def _speaker_of(path: Path) -> str:
     """What precedes the first underscore, unless that is only the word again (left/left_1.wav)."""
     name, underscore, _ = path.stem.partition("_")
     repeats_word = word_key(path.stem).startswith(f"{word_key(path.parent.name)}_")
@@ -81,7 +90,7 @@ def speaker_of(path: Path) -> str:
 
 
 def _takes_of_word(folder: Path) -> list[Take]:
-    takes = [Take(path, (folder.name,), speaker_of(path)) for path in recordings_in(folder)]
+    takes = [Take(path, (folder.name,), _speaker_of(path)) for path in recordings_in(folder)]
     if takes:
         if any("\ud800" <= character <= "\udfff" for character in folder.name):
             raise RecognizerError(f"{str(folder)!a}: the name is not UTF-8; rename the folder")
@@ -90,17 +99,13 @@ def _takes_of_word(folder: Path) -> list[Take]:
     return takes
 
 
-def _refuse_words_without_recordings(empty_folders: list[Path], takes: list[Take]) -> None:
-    recorded = {word_key(word) for word in {take.words[0] for take in takes}}
-    for folder in empty_folders:
-        if word_key(folder.name) in recorded:
-            continue
-        if subfolders(folder):
-            raise RecognizerError(f"{folder}: holds folders but no recordings; {_LAYOUT}")
-        raise RecognizerError(
-            f"{folder}: the word {folder.name!r} has no usable recording; "
-            "add WAV, FLAC, Ogg or MP3 files, or remove the folder"
-        )
+def _no_recordings(folder: Path) -> RecognizerError:
+    if subfolders(folder):
+        return RecognizerError(f"{folder}: holds folders but no recordings; {_LAYOUT}")
+    return RecognizerError(
+        f"{folder}: the word {folder.name!r} has no usable recording; "
+        "add WAV, FLAC, Ogg or MP3 files, or remove the folder"
+    )
 
 
 def _non_commands(top: Path) -> Iterator[Take]:
@@ -109,13 +114,9 @@ def _non_commands(top: Path) -> Iterator[Take]:
         folder = waiting.pop()
         if folder.resolve() not in visited:  # links can form a loop
             visited.add(folder.resolve())
-            yield from (Take(path, (), speaker_of(path)) for path in recordings_in(folder))
+            yield from (Take(path, (), _speaker_of(path)) for path in recordings_in(folder))
             waiting.extend(subfolders(folder))
 
 
 def _visible_entries(folder: Path) -> list[Path]:
-    return sorted(
-        path
-        for path in folder.iterdir()
-        if not path.name.startswith(".") and path.name.lower() not in _SYSTEM_FOLDERS
-    )
+    return sorted(path for path in folder.iterdir() if is_visible(path.name))

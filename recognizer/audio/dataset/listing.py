@@ -1,5 +1,6 @@
 """A data set described by a CSV file."""
 
+import os
 from dataclasses import dataclass
 from pathlib import Path
 
@@ -39,10 +40,10 @@ class _Entry:
 def scan_listing(path: Path) -> Dataset:
     entries = _read_entries(path)
     raw = Dataset([])
-    by_file: dict[Path, _Entry] = {}
+    by_file: dict[str, _Entry] = {}
     for entry in entries:
         _note_phoneme_count(entry, raw.phoneme_counts)
-        first = by_file.setdefault(entry.take.path, entry)
+        first = by_file.setdefault(os.path.realpath(entry.take.path), entry)
         if first is entry:
             kind = raw.takes if entry.take.words else raw.noise if entry.is_noise else raw.other
             kind.append(entry.take)
@@ -71,14 +72,13 @@ def _read_entries(path: Path) -> list[_Entry]:
     for name in _COLUMNS:
         if table.header.count(name) > 1:
             raise RecognizerError(f"{path}: has two columns named {name!r}; keep one")
-    if not table.rows:
+    # Files that were joined end to end repeat the header.
+    rows = [row for row in table.rows if not _is_header([cell.lower() for cell in row.cells])]
+    if not rows:
         raise RecognizerError(f"{path}: lists no recordings; add a row for each")
     locator = FileLocator(path.parent)
     return [
-        _parse_entry(row, table.header, f"{path}, line {row.line_number}", locator)
-        for row in table.rows
-        # Files that were joined end to end repeat the header.
-        if not _is_header([cell.lower() for cell in row.cells])
+        _parse_entry(row, table.header, f"{path}, line {row.line_number}", locator) for row in rows
     ]
 
 
