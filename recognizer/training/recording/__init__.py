@@ -1,0 +1,1 @@
+"""Records takes of a user's own words into a data set."""
