@@ -1,10 +1,7 @@
 """Finds PortAudio's input devices, by name."""
 
-import contextlib
-import os
 import re
 import sys
-from collections.abc import Iterator
 from dataclasses import dataclass
 from typing import Any
 
@@ -85,19 +82,6 @@ def choose_device(devices: list[Device], name: str | None) -> Device:
         raise RecognizerError(f"device {name!r} fits several; choose one of {_names(matches)}")
     remedy = f"plug it in, or choose one of {_names(devices)}" if devices else "plug it in"
     raise RecognizerError(f"device {name!r} not found, or in use by another program; {remedy}")
-
-
-@contextlib.contextmanager
-def library_chatter_hidden() -> Iterator[None]:
-    """Hide the lines that ALSA and PortAudio print for every format that a device refuses."""
-    saved = os.dup(2)
-    try:
-        with open(os.devnull, "wb") as nowhere:  # noqa: PTH123
-            os.dup2(nowhere.fileno(), 2)
-        yield
-    finally:
-        os.dup2(saved, 2)
-        os.close(saved)
 
 
 def _names(devices: list[Device]) -> str:

@@ -1,5 +1,6 @@
 """Reads WAV, FLAC, Ogg and MP3 files as 16 kHz mono."""
 
+import contextlib
 import os
 import stat
 from collections.abc import Generator
@@ -10,11 +11,13 @@ import numpy as np
 
 from recognizer.arrays import SAMPLE_RATE_HZ, Float32s
 from recognizer.audio import truncation
+from recognizer.audio.chatter import library_chatter_hidden
 from recognizer.audio.resample import Converter
 from recognizer.errors import RecognizerError
 
 MAX_WHOLE_FILE_HOURS = 4
 _BLOCK_VALUES = 1 << 16  # few calls into the decoder, in little memory
+_MAX_HEADER_BYTES = 4096
 _UNKNOWN_FRAMES = 1 << 62
 _TRUNCATED = "the file is truncated; copy or record it again"
 
@@ -56,7 +59,8 @@ def check_channel(channel: int | None, channel_count: int) -> None:
 
 
 def _decode(file: BinaryIO, channel: int | None) -> Generator[Float32s, None, None]:
-    if os.fstat(file.fileno()).st_size == 0:
+    size_bytes = os.fstat(file.fileno()).st_size
+    if size_bytes == 0:
         raise RecognizerError("the file is empty; record it again")
     if truncation.lacks_last_ogg_page(file):
         raise RecognizerError(_TRUNCATED)
@@ -74,6 +78,10 @@ def _decode(file: BinaryIO, channel: int | None) -> Generator[Float32s, None, No
         )
         if length_is_known and frame_count < sound.frames:
             raise RecognizerError(_TRUNCATED)
+        if frame_count == 0 and sound.format == "WAV" and size_bytes > _MAX_HEADER_BYTES:
+            raise RecognizerError(
+                "its recorder never finished the header; mend it with `sox --ignore-length IN OUT`"
+            )
         if frame_count == 0:
             raise RecognizerError("the file is empty but for its header; record it again")
         yield converter.finish()
@@ -96,7 +104,8 @@ def _open_decoder(file: BinaryIO) -> Any:
     try:
         # By descriptor, so that the content and not the name decides the format.
         # libsndfile closes it even when opening fails, so it gets a copy.
-        return ForwardOnly(os.dup(file.fileno()))
+        with _hushed(os.pread(file.fileno(), 3, 0).startswith((b"ID3", b"\xff"))):
+            return ForwardOnly(os.dup(file.fileno()))
     except soundfile.LibsndfileError as error:
         raise RecognizerError(
             f"not audio, or damaged ({error.error_string.rstrip('.')}); "
@@ -108,8 +117,13 @@ def _read_block(sound: Any) -> Any:
     # libsndfile's own conversion to float is several times slower than numpy's.
     dtype = "int16" if sound.subtype == "PCM_16" else "float32"
     try:
-        return sound.read(_BLOCK_VALUES // sound.channels, dtype=dtype, always_2d=True)
+        with _hushed(sound.format == "MP3"):
+            return sound.read(_BLOCK_VALUES // sound.channels, dtype=dtype, always_2d=True)
     except RuntimeError as error:
         raise RecognizerError(
             "the file is truncated or damaged; copy or record it again"
         ) from error
+
+
+def _hushed(is_mp3: bool) -> contextlib.AbstractContextManager[None]:
+    return library_chatter_hidden() if is_mp3 else contextlib.nullcontext()

@@ -7,13 +7,8 @@ from typing import Any, NamedTuple, Self
 import numpy as np
 
 from recognizer.arrays import SAMPLE_RATE_HZ, Float32s
-from recognizer.audio.devices import (
-    Device,
-    choose_device,
-    library_chatter_hidden,
-    load_portaudio,
-    scan_devices,
-)
+from recognizer.audio.chatter import library_chatter_hidden
+from recognizer.audio.devices import Device, choose_device, load_portaudio, scan_devices
 from recognizer.audio.files import check_channel
 from recognizer.audio.resample import Converter
 from recognizer.audio.ring import Ring
@@ -48,6 +43,8 @@ class Microphone:
         self.name = device or "default"
         self.sample_rate_hz = 0
         self.channel_count = 0
+        self.behind_s = 0.0  # how long the sound system held back its latest block
+        self._dead_at_s = 0.0
 
     def __enter__(self) -> Self:
         device = choose_device(scan_devices(), self._wanted_name)
@@ -121,7 +118,7 @@ class Microphone:
             self._ring = Ring(round(RING_S * self._bytes_per_s))
             self._converter = Converter(rate_hz)
             self._ended = False
-            self._last_block_at_s = time.monotonic()
+            self._last_block_at_s: float | None = None
             stream.start()
             on_failure.pop_all()
         self._stream = stream
@@ -129,12 +126,18 @@ class Microphone:
 
     def _on_audio(self, borrowed: Any, frame_count: int, times: Any, status: Any) -> None:
         now_s = time.monotonic()
-        lost_bytes = 0
-        if status.input_overflow:  # PortAudio does not say how much; the clock does
-            gap_s = max(now_s - self._last_block_at_s - BLOCK_S, BLOCK_S)
-            lost_bytes = round(gap_s * self._bytes_per_s)
+        gap_s = now_s - (self._last_block_at_s or now_s)
         self._last_block_at_s = now_s
-        self._ring.put(bytes(borrowed), lost_bytes)
+        # After a stall, a sound server hands over its backlog as if it were new.
+        self._ended |= gap_s > DEAD_AFTER_S
+        if self._ended:
+            return
+        lost_s = 0.0
+        if status.input_overflow:  # PortAudio does not say how much; the clock does
+            lost_s = max(gap_s - BLOCK_S, BLOCK_S)
+        # The factor forgets clock drift, and audio that went missing without a word.
+        self.behind_s = max(0.0, 0.98 * self.behind_s + gap_s - BLOCK_S - lost_s)
+        self._ring.put(bytes(borrowed), round(lost_s * self._bytes_per_s))
 
     def _on_end(self) -> None:
         self._ended = True

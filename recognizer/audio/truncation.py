@@ -9,6 +9,7 @@ _OGG_MAX_PAGE_BYTES = 65_307
 _OGG_END_OF_STREAM = 0x04
 # Lines of libsndfile's log such as "data : 32000 (should be 9956)".
 _SHORT_CHUNK = re.compile(r"^\s*(?:data|SSND|Data Size)\s*: (\d+) \(should be (\d+)\)", re.M)
+_SHORT_RF64 = re.compile(r"Calculated frame count (\d+) does not match .* chunk of (\d+)")
 
 
 def is_placeholder_size(size_bytes: int) -> bool:
@@ -18,6 +19,8 @@ def is_placeholder_size(size_bytes: int) -> bool:
 
 
 def promises_more_than_it_holds(libsndfile_log: str) -> bool:
+    if counts := _SHORT_RF64.search(libsndfile_log):
+        return int(counts[1]) < int(counts[2])
     return any(
         int(promised) > int(held) + 1 and not is_placeholder_size(int(promised))  # 1: padding
         for promised, held in _SHORT_CHUNK.findall(libsndfile_log)

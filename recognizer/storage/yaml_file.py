@@ -65,12 +65,12 @@ class _Builder:
 
         if isinstance(event, yaml.AliasEvent):
             if event.anchor not in self._anchors:
-                raise self._error(
-                    event, f"*{event.anchor} is not defined above; define or quote it"
-                )
+                raise self._error(event, f"*{event.anchor} is not defined above; quote it")
             value, count, height = self._anchors[str(event.anchor)]
             self._count(event, count, depth + height)
             return value
+        if event.tag and not event.tag.startswith("tag:yaml.org"):
+            raise self._error(event, f"YAML takes {event.tag[:40]!r} for a tag; quote it")
         count_before, deepest_before, self._deepest = self._value_count, self._deepest, 0
         self._count(event, 1, depth)
         if isinstance(event, yaml.ScalarEvent):

@@ -6,6 +6,9 @@ import subprocess
 import tempfile
 from pathlib import Path
 
+import numpy as np
+import soundfile
+
 from support.waiting import wait_until
 
 
@@ -18,7 +21,7 @@ class VirtualMicrophone:
         # Not pytest's folder: the path of a Unix socket must be short.
         self._folder = Path(tempfile.mkdtemp(prefix="microphone-"))
         self._socket = self._folder / "native"
-        self.server = None
+        self.server = self._hiss = None
         self.environment = {
             **os.environ,
             "XDG_RUNTIME_DIR": str(self._folder),
@@ -59,19 +62,31 @@ class VirtualMicrophone:
             self.server.kill()
             self.server.wait()
             self.server = None
+        if self._hiss is not None:
+            self._hiss.kill()
+            self._hiss.wait()
+            self._hiss = None
 
     def wait_until_opened(self):
         wait_until(lambda: self._list("source-outputs"), what="a program to open the microphone")
 
     def start_playing(self, path):
         return subprocess.Popen(
-            ["paplay", "-d", "mic", str(path)], env=self.environment, stderr=subprocess.DEVNULL
+            ["paplay", "-d", "mic", "--latency-msec=500", str(path)],
+            env=self.environment,
+            stderr=subprocess.DEVNULL,
         )
 
     def play(self, path):
         """Play a sound file into the microphone, and return when it has ended."""
         if self.start_playing(path).wait(timeout=600):
             raise RuntimeError(f"paplay could not play {path}")
+
+    def start_hiss(self):
+        """Add the faint noise of a real microphone, until the next `unplug`."""
+        path = self._folder / "hiss.wav"
+        soundfile.write(path, np.random.default_rng(0).normal(0, 5e-4, 180 * 16_000), 16_000)
+        self._hiss = self.start_playing(path)
 
     def _list(self, kind):
         command = ["pactl", "list", "short", kind]

@@ -1,0 +1,51 @@
+"""A listener that can be replaced in mid-stream, without losing or repeating a word."""
+
+from typing import TYPE_CHECKING
+
+from recognizer.arrays import Float32s
+from recognizer.decision.detection import Command, Detection
+from recognizer.service.history import History
+
+if TYPE_CHECKING:
+    from recognizer.decision.listener import Listener
+
+
+class Hearing:
+    def __init__(self, listener: "Listener") -> None:
+        self.listener = listener
+        self.history = History()
+        self._last_command_end_s = 0.0
+        self._answered_until_s = 0.0  # by earlier listeners
+
+    def feed(self, samples: Float32s, muted: bool) -> list[Detection]:
+        self.history.add(samples, muted)
+        self.listener.muted = muted
+        return self._unanswered(self.listener.feed(samples))
+
+    def skip(self, sample_count: int) -> list[Detection]:
+        self.history.skip(sample_count)
+        return self._unanswered(self.listener.skip(sample_count))
+
+    def finish(self) -> list[Detection]:
+        return self._unanswered(self.listener.finish())
+
+    def replace(self, listener: "Listener") -> None:
+        """Replay recent audio to the new listener, which then finishes any word under way."""
+        if self.history.start:
+            listener.skip(self.history.start)
+        for samples, muted in self.history.blocks:
+            listener.muted = muted
+            listener.feed(samples)
+        self.listener = listener
+        self._answered_until_s = self._last_command_end_s
+
+    def _unanswered(self, detections: list[Detection]) -> list[Detection]:
+        # A new model may need a little more audio for a word that the old one has just reported.
+        fresh = []
+        for detection in detections:
+            if isinstance(detection, Command):
+                if detection.start < self._answered_until_s:
+                    continue
+                self._last_command_end_s = detection.end
+            fresh.append(detection)
+        return fresh

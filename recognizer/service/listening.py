@@ -1,0 +1,58 @@
+"""Puts the daemon together and runs it."""
+
+import contextlib
+from collections.abc import Mapping
+from functools import partial
+from pathlib import Path
+from typing import Any
+
+from recognizer.errors import RecognizerError
+from recognizer.outputs.hub import Outputs
+from recognizer.service.config import Config
+from recognizer.service.daemon import Daemon
+from recognizer.service.loading import load_setup
+from recognizer.service.signals import Signals
+from recognizer.service.sources.microphone import MicrophoneSource
+from recognizer.service.sources.opening import open_input
+from recognizer.service.sources.source import Source
+from recognizer.service.systemd import Systemd
+
+
+def listen(
+    config_path: Path | None,
+    flags: Mapping[str, Any],
+    signals: Signals,
+    *,
+    input_name: str | None = None,
+    realtime: bool = False,
+) -> None:
+    """Listen to the microphone, or to `input_name`, until it ends or a signal says stop."""
+    load = partial(load_setup, config_path, flags)
+    setup = load()  # before the microphone opens, or its buffer would overflow meanwhile
+    signals.muted |= setup.config.start_muted
+    systemd = Systemd()
+    source = _open_source(setup.config, input_name, realtime, systemd)
+    with contextlib.closing(source):
+        outputs = Outputs(setup.config.outputs, lossless=not source.is_live)
+        try:
+            daemon = Daemon(setup, load, source, outputs, signals, systemd)
+            del setup  # so that a reload frees the first model
+            if not daemon.run():
+                return
+            signals.stop_at_once_from_now()
+            outputs.close(drain=True)
+        finally:
+            outputs.close(drain=False)
+    if not source.is_live and outputs.dropped and not outputs.abandoned:
+        counts = ", ".join(f"{count} for {name}" for name, count in outputs.dropped.items())
+        raise RecognizerError(f"commands were not delivered ({counts}); run `recognizer doctor`")
+
+
+def _open_source(
+    config: Config, input_name: str | None, realtime: bool, systemd: Systemd
+) -> Source:
+    if input_name is not None:
+        return open_input(input_name, config.channel, realtime=realtime)
+    # A robot's microphone may turn up after boot. With no robot to tell, a wrong name is a typo.
+    serves_a_robot = bool(config.outputs.udp or config.outputs.serial or systemd.is_present)
+    return MicrophoneSource(config, wait=serves_a_robot)

@@ -1,0 +1,98 @@
+"""The daemon's log: one line an entry, with journal priorities, never repeating or blocking."""
+
+import contextlib
+import faulthandler
+import logging
+import os
+import queue
+import threading
+from collections.abc import Iterator
+from dataclasses import dataclass
+
+REPEATS_PER_WINDOW = 5
+WINDOW_S = 300.0
+_MAX_KINDS = 200
+_MAX_WAITING_LINES = 100
+_SYSLOG_PRIORITIES = {logging.DEBUG: 7, logging.INFO: 6, logging.WARNING: 4}
+_SYSLOG_ERROR = 3
+
+
+@contextlib.contextmanager
+def daemon_log() -> Iterator[None]:
+    """Route the package's log to standard error, and nothing that C libraries print there.
+
+    ALSA and PortAudio write several lines for each fault of a device, without any limit.
+    """
+    logger = logging.getLogger("recognizer")
+    with (
+        os.fdopen(os.dup(2), "w", buffering=1, errors="backslashreplace") as copy,
+        contextlib.redirect_stderr(copy),
+        contextlib.ExitStack() as undo,
+    ):
+        nowhere = os.open(os.devnull, os.O_WRONLY)
+        os.dup2(nowhere, 2)
+        os.close(nowhere)
+        undo.callback(os.dup2, copy.fileno(), 2)
+        if not faulthandler.is_enabled():  # shows where a crash or the watchdog struck
+            faulthandler.enable(copy)
+            undo.callback(faulthandler.disable)
+        handler = undo.enter_context(contextlib.closing(DaemonHandler(copy.fileno())))
+        undo.callback(setattr, logger, "handlers", logger.handlers)
+        logger.handlers = [handler]
+        yield
+
+
+@dataclass
+class _Tally:
+    since_s: float
+    count: int = 0
+
+
+class DaemonHandler(logging.Handler):
+    """Writes from a thread, so that a paused terminal or a full pipe cannot stop recognition."""
+
+    def __init__(self, descriptor: int) -> None:
+        super().__init__()
+        self._descriptor = descriptor
+        found = os.fstat(descriptor)
+        self._is_journal = os.environ.get("JOURNAL_STREAM") == f"{found.st_dev}:{found.st_ino}"
+        self._tallies: dict[tuple[str, str], _Tally] = {}
+        self._lines: queue.SimpleQueue[str | None] = queue.SimpleQueue()
+        self._writer = threading.Thread(target=self._write_lines, name="log", daemon=True)
+        self._writer.start()
+
+    def emit(self, record: logging.LogRecord) -> None:
+        note = self._count(record)
+        if note is None or self._lines.qsize() >= _MAX_WAITING_LINES:
+            return
+        priority = _SYSLOG_PRIORITIES.get(record.levelno, _SYSLOG_ERROR)
+        prefix = f"<{priority}>" if self._is_journal else "recognizer: "
+        self._lines.put(f"{prefix}{' '.join(record.getMessage().splitlines())}{note}\n")
+
+    def close(self) -> None:
+        self._lines.put(None)
+        self._writer.join(0.5)
+        super().close()
+
+    def _count(self, record: logging.LogRecord) -> str | None:
+        """Return what to add to the entry, or None if it is one repeat too many."""
+        # Entries that differ only in their numbers are repeats.
+        kind = (record.name, "".join(c for c in record.getMessage() if not c.isdigit()))
+        tally = self._tallies.pop(kind, None) or _Tally(record.created)
+        note = ""
+        if not 0 <= record.created - tally.since_s < WINDOW_S:
+            if tally.count > REPEATS_PER_WINDOW:
+                note = f" ({tally.count - REPEATS_PER_WINDOW} repeats were left out)"
+            tally = _Tally(record.created)
+        self._tallies[kind] = tally
+        if len(self._tallies) > _MAX_KINDS:
+            del self._tallies[next(iter(self._tallies))]
+        tally.count += 1
+        if tally.count == REPEATS_PER_WINDOW:
+            return " (further repeats are left out for a while)"
+        return note if tally.count < REPEATS_PER_WINDOW else None
+
+    def _write_lines(self) -> None:
+        while (line := self._lines.get()) is not None:
+            with contextlib.suppress(OSError):
+                os.write(self._descriptor, line.encode(errors="backslashreplace"))

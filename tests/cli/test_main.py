@@ -1,0 +1,33 @@
+import pytest
+
+from recognizer.cli import _SUBCOMMANDS, main
+
+
+@pytest.mark.parametrize("name", _SUBCOMMANDS)
+def test_every_subcommand_has_help(name, capsys):
+    assert main([name, "--help"]) == 0
+    assert f"usage: recognizer {name}" in capsys.readouterr().out
+
+
+@pytest.mark.parametrize(
+    "argv",
+    [
+        [],
+        ["lissen"],
+        ["listen", "--realtime"],
+        ["listen", "--input", "a.wav", "--device", "USB"],
+        ["listen", "--sensitivity", "50"],
+        ["listen", "--words", ","],
+    ],
+)
+def test_wrong_usage_is_status_2(argv, capsys):
+    assert main(argv) == 2
+    output = capsys.readouterr()
+    assert output.out == ""
+    assert "usage: recognizer" in output.err
+
+
+def test_bad_input_is_one_line_and_status_1(tmp_path, capsys):
+    assert main(["listen", "--config", str(tmp_path / "absent.yaml")]) == 1
+    expected = f"recognizer: {tmp_path}/absent.yaml: no such file; check the path\n"
+    assert capsys.readouterr().err == expected

@@ -1,0 +1,128 @@
+import re
+from pathlib import Path
+
+import pytest
+
+from recognizer.decision.settings import ListenSettings
+from recognizer.errors import RecognizerError
+from recognizer.outputs.settings import OutputSettings
+from recognizer.service.config import KEYS, Config, load_config
+
+CHECKOUT = Path(__file__).resolve().parents[2]
+EVERY_KEY = """
+model: robot.model
+device: USB
+channel: 2
+start_muted: on
+clips_folder: /var/clips
+clips_max_mb: 5
+words: [yes, no, on, off, turn left]
+grammar: phrases.jsgf
+speaker: me.speaker
+sensitivity: 7e-1
+word_sensitivity: {yes: 0.1, on: 0.2}
+priority: no, off
+wake_word: on
+wake_window_s: 3
+rename: {yes: no, on: 010}
+udp: 127.0.0.1:5005
+udp_repeats: 2
+key_file: key
+serial: /dev/ttyUSB0
+serial_baud: 9600
+serial_boot_s: 0
+max_age_s: 0.5
+json: True
+"""
+
+
+@pytest.fixture
+def load(tmp_path):
+    def load(text, encoding="utf-8", **flags):
+        (tmp_path / "robot.yaml").write_text(text, encoding=encoding)
+        return load_config(tmp_path / "robot.yaml", flags)
+
+    return load
+
+
+@pytest.mark.parametrize("encoding", ["utf-8", "utf-8-sig", "utf-16"])
+def test_every_key_reaches_its_setting(load, tmp_path, encoding):
+    assert set(re.findall(r"^(\w+):", EVERY_KEY, re.M)) == set(KEYS)
+    assert load(EVERY_KEY, encoding) == Config(
+        model=str(tmp_path / "robot.model"),
+        device="USB",
+        channel=2,
+        start_muted=True,
+        clips_folder=Path("/var/clips"),
+        clips_max_mb=5,
+        listening=ListenSettings(
+            words=("yes", "no", "on", "off", "turn left"),
+            grammar=tmp_path / "phrases.jsgf",
+            speaker=tmp_path / "me.speaker",
+            sensitivity=0.7,
+            word_sensitivity={"yes": 0.1, "on": 0.2},
+            priority=("no", "off"),
+            wake_word="on",
+            wake_window_s=3,
+            rename={"yes": "no", "on": "010"},
+        ),
+        outputs=OutputSettings(
+            udp=("127.0.0.1:5005",),
+            udp_repeats=2,
+            key_file=tmp_path / "key",
+            serial="/dev/ttyUSB0",
+            serial_baud=9600,
+            serial_boot_s=0,
+            max_age_s=0.5,
+            json=True,
+        ),
+    )
+
+
+def test_flags_override_the_file(load):
+    config = load(EVERY_KEY, sensitivity=0.0, udp=("[::1]:9",), device=None, model="en")
+    assert config.listening.sensitivity == 0
+    assert (config.outputs.udp, config.device, config.model) == (("[::1]:9",), "USB", "en")
+
+
+def test_a_choice_of_words_or_grammar_by_flag_replaces_the_other_in_the_file(load):
+    assert load("grammar: a.jsgf", words=("go",)).listening == ListenSettings(words=("go",))
+    assert load("words: go", grammar=Path("a")).listening == ListenSettings(grammar=Path("a"))
+
+
+def test_an_empty_priority_list_is_not_the_default(load):
+    assert load("priority: []").listening.priority == ()
+    assert load("priority:").listening.priority is None
+
+
+@pytest.mark.parametrize(
+    ("text", "message"),
+    [
+        ("sensitivty: 1", "did you mean 'sensitivity'"),
+        ("wake-word: go", "did you mean 'wake_word'"),
+        ("sensitivity: 50", "from 0 to 1"),
+        ("sensitivity: 0,5", "such as 0.5"),
+        ("sensitivity: nan", "from 0 to 1"),
+        ("words: []", "at least one word"),
+        ("rename: {go: }", "the new name"),
+        ("rename: [go]", "key: value"),
+        ("udp: 5005", "HOST:PORT"),
+        ("udp_repeats: 99", "from 1 to 10"),
+        ("json: maybe", "true or false"),
+        ("device:USB", "a colon and a space"),
+    ],
+)
+def test_a_mistake_names_the_file_and_the_remedy(load, text, message):
+    with pytest.raises(RecognizerError, match=f"robot.yaml.*{message}"):
+        load(text)
+
+
+def test_the_installed_configuration_stores_nothing_and_sends_nothing():
+    assert load_config(CHECKOUT / "deploy/config.yaml", {}) == Config()
+    assert Config().clips_folder is None
+    assert not Config().outputs.udp
+
+
+def test_the_manual_lists_every_key():
+    manual = (CHECKOUT / "docs/configuration.md").read_text()
+    assert set(re.findall(r"^\| `(\w+)` \|", manual, re.M)) == set(KEYS)

@@ -1,0 +1,76 @@
+import subprocess
+
+import numpy as np
+import pytest
+from support.beeps import beeps
+from support.running_daemon import BEEP_RECOGNIZER
+from support.wires import SerialEnd, UdpEnd
+
+from recognizer.service.doctor.microphone import check_level, check_permissions
+
+
+def doctor(microphone, *flags):
+    command = [*BEEP_RECOGNIZER, "doctor", *flags]
+    result = subprocess.run(command, env=microphone.environment, capture_output=True, text=True)
+    rows = (line.split(maxsplit=2) for line in result.stdout.splitlines())
+    return result.returncode, {subject: f"{verdict} {text}" for verdict, subject, text in rows}
+
+
+def test_a_sound_installation_passes_and_nothing_is_sent(virtual_microphone, beep_file, tmp_path):
+    player = virtual_microphone.start_playing(beep_file(*["go"] * 60))
+    with UdpEnd() as robot, SerialEnd(tmp_path / "board") as board:
+        flags = ("--device", "pulse", "--udp", robot.address, "--serial", board.path)
+        status, report = doctor(virtual_microphone, *flags)
+        assert not robot.datagrams() and not board.received()
+    player.kill()
+    player.wait()
+    assert status == 0, report
+    assert report["microphone"] == "ok 'pulse' at 48000 Hz"
+    assert report["level"].startswith("ok loudest -13 dBFS")  # a sine of amplitude 0.3
+    assert all(report[subject].startswith("ok") for subject in ("model", "udp", "serial", "device"))
+
+
+def test_every_fault_is_listed_with_its_fix(virtual_microphone, tmp_path):
+    (tmp_path / "bad.model").write_text("rubbish")
+    config = tmp_path / "config.yaml"
+    config.write_text(
+        "{model: bad.model, device: Yeti, key_file: bad.model, clips_folder: bad.model/clips, "
+        f"serial: {tmp_path}/absent}}"
+    )
+    status, report = doctor(virtual_microphone, "--config", config)
+    failed = {subject for subject, text in report.items() if text.startswith("FAIL")}
+    assert status == 1
+    assert failed - {"permissions"} == {"model", "microphone", "key", "serial", "clips"}
+    assert "'pulse'" in report["microphone"] and "plug it in" in report["serial"]
+
+
+def test_a_bad_configuration_does_not_end_the_examination(virtual_microphone, tmp_path):
+    (tmp_path / "config.yaml").write_text("devise: USB")
+    flags = ("--config", tmp_path / "config.yaml", "--device", "pulse")
+    status, report = doctor(virtual_microphone, *flags)
+    assert status == 1
+    assert "did you mean 'device'" in report["configuration"]
+    assert report["level"].startswith("FAIL only exact zeros")
+
+
+@pytest.mark.parametrize(
+    ("gain", "noise_rms", "expected"),
+    [
+        (1, 0.001, "loudest -13 dBFS, noise floor -60 dBFS"),
+        (9, 0.001, "it clips"),
+        (1, 0.05, "it is noisy"),
+        (0, 0.001, "no speech stood out"),
+        (0.01, 0.0001, "it is faint"),
+    ],
+)
+def test_levels_are_judged(gain, noise_rms, expected):
+    audio = gain * beeps("go", "go")
+    audio += np.random.default_rng(0).normal(0, noise_rms, len(audio))
+    assert expected in check_level(audio.clip(-1, 1)).text
+
+
+def test_a_closed_sound_card_names_the_group(tmp_path, monkeypatch):
+    (tmp_path / "pcmC1D0c").touch()
+    assert check_permissions(tmp_path).verdict == "ok"
+    monkeypatch.setattr("os.access", lambda *_: False)  # root may open anything
+    assert "adduser $USER audio" in check_permissions(tmp_path).text
