@@ -1,0 +1,72 @@
+"""Drives the ROS 2 bridge and prints what a base would see. Run by test_ros2_bridge.py."""
+
+import itertools
+import json
+import socket
+import subprocess
+import sys
+import time
+from pathlib import Path
+
+import rclpy
+from geometry_msgs.msg import Twist, TwistStamped
+
+from recognizer.decision.detection import Command
+from recognizer.outputs.hub import Outputs
+from recognizer.outputs.settings import OutputSettings
+
+BRIDGE = Path(__file__).parents[2] / "examples" / "ros2_bridge.py"
+ADDRESS = "127.0.0.1:5005"
+
+if [name for _, name in socket.if_nameindex()] != ["lo"]:
+    sys.exit("discovery could leave this computer; run in a network namespace with only lo")
+
+stamped = sys.argv[1] == "true"
+seen = []
+rclpy.init()
+base = rclpy.create_node("base")
+
+
+def on_message(message):
+    twist = message.twist if stamped else message
+    seen.append((twist.linear.x, twist.angular.z))
+
+
+def spin_until(condition, outputs=None):
+    deadline = time.monotonic() + 30
+    while not condition():
+        assert time.monotonic() < deadline, seen
+        if outputs:
+            outputs.report("listening")
+        rclpy.spin_once(base, timeout_sec=0.05)
+
+
+def beat_for_a_while(outputs):
+    until = time.monotonic() + 1.5
+    spin_until(lambda: time.monotonic() > until, outputs)
+
+
+def say(word, velocity, outputs):
+    outputs.send(Command(word, (word,), 0.9, 0, 1, 1, priority=word == "stop"))
+    spin_until(lambda: seen[-3:] == [velocity] * 3, outputs)
+
+
+base.create_subscription(TwistStamped if stamped else Twist, "cmd_vel", on_message, 10)
+parameters = ["-p", f"udp:={ADDRESS}", "-p", f"stamped:={sys.argv[1]}"]
+bridge = subprocess.Popen([sys.executable, BRIDGE, "--ros-args", *parameters])
+try:
+    with Outputs(OutputSettings(udp=(ADDRESS,))) as outputs:
+        spin_until(lambda: base.count_publishers("cmd_vel"), outputs)
+        beat_for_a_while(outputs)
+        say("go", (0.2, 0.0), outputs)
+        say("stop", (0.0, 0.0), outputs)
+        say("left", (0.0, 0.5), outputs)
+        spin_until(lambda: seen[-1] == (0.0, 0.0))  # with no heartbeat
+        beat_for_a_while(outputs)
+        say("right", (0.0, -0.5), outputs)
+        bridge.terminate()
+        spin_until(lambda: seen[-1] == (0.0, 0.0), outputs)
+        status = bridge.wait(30)
+finally:
+    bridge.kill()
+print(json.dumps({"status": status, "seen": [velocity for velocity, _ in itertools.groupby(seen)]}))

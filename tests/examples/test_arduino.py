@@ -1,0 +1,137 @@
+"""The sketch, fed with the bytes that the daemon's serial output really writes."""
+
+import random
+import shutil
+import subprocess
+from functools import reduce
+from operator import xor
+from pathlib import Path
+
+import pytest
+from support.wires import SerialEnd, spoken
+
+from recognizer.outputs.hub import Outputs
+from recognizer.outputs.settings import OutputSettings
+
+SKETCH = Path(__file__).parents[2] / "examples" / "arduino" / "voice_robot"
+HARNESSES = Path(__file__).parent / "arduino"
+ARDUINO = Path("/usr/share/arduino/hardware/arduino/avr")
+
+
+@pytest.fixture
+def serial_lines(tmp_path):
+    def lines_for(*commands):
+        with SerialEnd(tmp_path / "board") as end:
+            with Outputs(
+                OutputSettings(serial=end.path, serial_boot_s=0), lossless=True
+            ) as outputs:
+                for command in commands:
+                    outputs.send(command)
+            end.wait_for(b"stopped")
+            return end.received().splitlines(keepends=True)
+
+    return lines_for
+
+
+@pytest.fixture(scope="module")
+def parse(tmp_path_factory):
+    if not shutil.which("g++"):
+        pytest.skip("needs g++")
+    program = tmp_path_factory.mktemp("parser") / "parser"
+    flags = (
+        "-std=c++11 -Wall -Wextra -Werror -fsanitize=undefined,bounds-strict -fno-sanitize-recover"
+    )
+    source = HARNESSES / "parser_on_host.cpp"
+    subprocess.run(["g++", *flags.split(), "-I", SKETCH, source, "-o", program], check=True)
+
+    def parsed(stream):
+        lines = subprocess.check_output([program], input=stream).splitlines()
+        rows = [line.decode(errors="replace").split(" ") for line in lines]
+        return [
+            (*row[:3], *(bytes.fromhex(text).decode(errors="replace") for text in row[3:]))
+            for row in rows
+        ]
+
+    return parsed
+
+
+@pytest.fixture(scope="module")
+def uno(tmp_path_factory):
+    if not (shutil.which("avr-gcc") and ARDUINO.is_dir() and Path("/usr/include/simavr").is_dir()):
+        pytest.skip("needs gcc-avr, avr-libc, arduino-core-avr, libsimavr-dev and libelf-dev")
+    folder = tmp_path_factory.mktemp("uno")
+    core = ARDUINO / "cores" / "arduino"
+    parts = "main.cpp wiring.c wiring_digital.c hooks.c abi.cpp"
+    parts += " HardwareSerial.cpp HardwareSerial0.cpp Print.cpp"
+    flags = (
+        "-mmcu=atmega328p -DF_CPU=16000000L -Os -std=gnu++11 -ffunction-sections -Wl,--gc-sections"
+    )
+    (folder / "sketch.cpp").write_text('#include <Arduino.h>\n#include "voice_robot.ino"\n')
+    subprocess.run(
+        ["avr-gcc", *flags.split(), "-w", "-I", core, "-I", ARDUINO / "variants" / "standard"]
+        + [core / part for part in parts.split()]
+        + ["-I", SKETCH, folder / "sketch.cpp", "-o", folder / "elf"],
+        check=True,
+    )
+    simulator = folder / "simulator"
+    subprocess.run(["cc", HARNESSES / "simulated_uno.c", "-lsimavr", "-o", simulator], check=True)
+
+    def motor_changes(lines):
+        printed = subprocess.check_output([simulator, folder / "elf"], input=b"".join(lines))
+        rows = [line.split() for line in printed.decode().splitlines() if line.startswith("pins")]
+        return [pins for _, _, pins in rows], int(rows[-1][1])
+
+    return motor_changes
+
+
+def test_the_parser_reads_any_text(parse, serial_lines):
+    texts = ["left", "turn left", "يسار", "już", "a,b*c$d^2Ce=f", "two\r\nlines"]
+    lines = serial_lines(*(spoken(text, other="1", **{"way=,": text}) for text in texts))
+    first, *commands, last = parse(b"".join(lines))
+    assert commands == [("CMD", str(seq), "97", text, text) for seq, text in enumerate(texts, 1)]
+    assert (first[:3], last) == (
+        ("STA", "0", "listening"),
+        ("STA", "6", "deaf", first[3], "stopped"),
+    )
+
+
+def test_the_parser_skips_damaged_cut_and_overlong_lines(parse, serial_lines):
+    _, go, overlong, stop, _ = serial_lines(spoken("go"), spoken("go" * 200), spoken("stop"))
+    damaged = [go[:length] + b"$\r\n" for length in range(len(go))] + [overlong]
+    for bit in range(8 * (len(go) - 1)):
+        damaged.append(go[: bit // 8] + bytes([go[bit // 8] ^ 1 << bit % 8]) + go[bit // 8 + 1 :])
+    parsed = parse(b"".join(line + stop for line in damaged))
+    assert parsed == [("CMD", "3", "97", "stop", "")] * len(damaged)
+
+
+def test_the_parser_stays_in_bounds_on_nonsense_with_a_right_checksum(parse, serial_lines):
+    chance = random.Random(0)
+    bodies = [
+        chance.choice([b"CMD,", b"STA,", b""])
+        + bytes(chance.choices(b",=^" + b"2C" * 20, k=chance.randrange(170)))
+        for _ in range(3000)
+    ]
+    nonsense = b"".join(b"$%s*%02X\r\n" % (body, reduce(xor, body, 0)) for body in bodies)
+    assert parse(nonsense + serial_lines(spoken("stop"))[1])[-1] == ("CMD", "1", "97", "stop", "")
+
+
+def test_the_uno_obeys_and_halts_when_the_daemon_ends(uno, serial_lines):
+    pins, last_change_ms = uno(serial_lines(*map(spoken, ["go", "left", "stop", "right"])))
+    assert pins == ["11", "01", "00", "10", "00"]
+    assert last_change_ms < 500
+
+
+def test_the_uno_halts_when_the_heartbeat_stops(uno, serial_lines):
+    pins, last_change_ms = uno(serial_lines(spoken("go"))[:-1])
+    assert pins == ["11", "00"]
+    assert 2500 < last_change_ms < 2600
+
+
+def test_the_uno_needs_a_heartbeat_and_halts_on_a_gap_or_a_restart(uno, serial_lines):
+    heartbeat, left, go, _, up, right, _ = serial_lines(
+        *map(spoken, ["left", "go", "stop", "up", "right"])
+    )
+    restarted = serial_lines(spoken("up"))[0]
+    pins, last_change_ms = uno([left, heartbeat, go, up, right, restarted])
+    assert pins == ["11", "00", "10", "00"]
+    assert last_change_ms < 500
