@@ -2,6 +2,7 @@ import contextlib
 import hashlib
 import hmac
 import json
+from pathlib import Path
 
 import pytest
 from hypothesis import given, settings
@@ -156,3 +157,13 @@ def test_a_bad_address_is_refused(text):
 def test_a_bad_setting_is_refused(bad):
     with pytest.raises(RecognizerError):
         OutputSettings(**bad)
+
+
+def test_the_manual_shows_what_is_really_sent():
+    manual = (Path(__file__).parents[2] / "docs" / "wire-formats.md").read_bytes().splitlines()
+    lines = [line + b"\r\n" for line in manual if line.startswith(b"$")]
+    assert len(lines) == 5
+    assert [encode_line(decode_line(line)) for line in lines] == lines
+    command, status, signed = (line for line in manual if line.startswith(b"{"))
+    assert decode_json(command) == LEFT
+    assert sign(encode_json(decode_json(status)).encode(), KEY) == signed
