@@ -22,8 +22,7 @@ MAX_ARCS = 2_000  # the decoder holds a copy of a word's model for each
 _DECLARED_ENCODING = re.compile(rb"\s*#JSGF[ \t]+[\w.]+[ \t]+([\w.:-]{1,40})", re.IGNORECASE)
 
 
-def load_grammar(path: Path, known_words: Iterable[str]) -> Grammar:
-    """Compile a JSGF file. Its arcs spell the words as `known_words` does."""
+def compile_file(path: Path, known_words: Iterable[str]) -> Grammar:
     content = read_bytes(path, MAX_BYTES)
     declared = _DECLARED_ENCODING.match(content)
     source = decode_text(content, path, declared[1].decode() if declared else None)

@@ -15,7 +15,6 @@ from recognizer.decision.grammar.syntax import (
     Rule,
     Series,
     Spoken,
-    Tag,
     Tagged,
 )
 from recognizer.words import closest_word, word_key
@@ -32,8 +31,8 @@ class Edge:
     cost: int = 0
     spoken: Spoken | None = None
     key: str = ""  # of the spoken text
-    opens_tag: bool = False
-    closes_tag: Tag | None = None
+    opens_tags: bool = False
+    closes: Tagged | None = None
 
 
 Network = list[list[Edge]]  # each node's edges, in the order of the file
@@ -104,10 +103,10 @@ class _Builder:
                 first, last = self._branch(source), self._new_node()
                 self.nodes[last] += [Edge(first), Edge(target)]
                 yield _Span(item, first, last, open_rules)
-            case Tagged(item, tag):
+            case Tagged(item) as tagged:
                 first, last = self._new_node(), self._new_node()
-                self.nodes[source].append(Edge(first, opens_tag=True))
-                self.nodes[last].append(Edge(target, closes_tag=tag))
+                self.nodes[source].append(Edge(first, opens_tags=True))
+                self.nodes[last].append(Edge(target, closes=tagged))
                 yield _Span(item, first, last, open_rules)
             case Reference(name, place) if name in open_rules:
                 self._loop_back(name, place, span)

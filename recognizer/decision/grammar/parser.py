@@ -115,13 +115,16 @@ class _Parser:
 
     def _item(self, depth: int) -> Expansion:
         item = self._atom(depth)
-        is_null = item is NULL
         while self._next.kind in ("*", "+", "tag"):
-            operator = self._take()
-            if operator.kind == "tag":
-                item = Tagged(item, _parse_tag(operator, is_null))
+            tags = []
+            while token := self._accept("tag"):
+                tags.append(_parse_tag(token))
+            if tags:
+                item = Tagged(item, tuple(tags))
+            elif self._take().kind == "+":
+                item = OneOrMore(item)
             else:
-                item = OneOrMore(item) if operator.kind == "+" else _optional(OneOrMore(item))
+                item = _optional(OneOrMore(item))
         return item
 
     def _atom(self, depth: int) -> Expansion:
@@ -184,7 +187,7 @@ def _optional(item: Expansion) -> Choice:
     return Choice(((1.0, item), (1.0, NULL)))
 
 
-def _parse_tag(token: Token, is_default: bool) -> Tag:
+def _parse_tag(token: Token) -> Tag:
     match = _TAG.fullmatch(tidy_word(token.text))
     if match is None:
         raise GrammarError(
@@ -192,7 +195,7 @@ def _parse_tag(token: Token, is_default: bool) -> Tag:
             "write one tag for each value, with no ';'",
             token.place,
         )
-    return Tag(None if match["slot"] == "command" else match["slot"], match["value"], is_default)
+    return Tag(None if match["slot"] == "command" else match["slot"], match["value"])
 
 
 def _show_rule(name: str) -> str:

@@ -52,13 +52,12 @@ class OneOrMore:
 class Tag:
     slot: str | None  # None: the command
     value: str
-    is_default: bool  # attached to <NULL>, so it applies though nothing was said
 
 
 @dataclass(frozen=True)
 class Tagged:
     item: "Expansion"
-    tag: Tag
+    tags: tuple[Tag, ...]
 
 
 Expansion = Spoken | Reference | Series | Choice | OneOrMore | Tagged

@@ -8,7 +8,7 @@ from dataclasses import dataclass, field
 
 from recognizer.decision.grammar.automaton import Meaning
 from recognizer.decision.grammar.network import END, START, Edge, Network
-from recognizer.decision.grammar.syntax import SAID, Tag
+from recognizer.decision.grammar.syntax import NULL, SAID, Tag
 from recognizer.words import word_key
 
 _State = tuple[int, int]  # a node, and how many parts of the phrase have been read
@@ -31,13 +31,13 @@ def meaning_of(network: Network, words: Sequence[str]) -> Meaning:
     for edge in _best_path(network, [word_key(part) for part in parts]):
         if edge.spoken:
             stretches[-1].text.append(next(unread))
-        elif edge.opens_tag:
+        elif edge.opens_tags:
             stretches.append(_Stretch())
-        elif edge.closes_tag:
+        elif edge.closes:
             inner = stretches.pop()
             # `[fast] {speed=2}` must not set a speed when "fast" was not said.
-            if inner.text or edge.closes_tag.is_default:
-                _apply(edge.closes_tag, inner, slots)
+            if inner.text or edge.closes.item is NULL:
+                _apply(edge.closes.tags, inner, slots)
             stretches[-1].text += inner.text
             stretches[-1].commands += inner.commands
     return Meaning(
@@ -46,16 +46,16 @@ def meaning_of(network: Network, words: Sequence[str]) -> Meaning:
     )
 
 
-def _apply(tag: Tag, item: _Stretch, slots: dict[str, list[str]]) -> None:
-    value = tag.value
-    if value == SAID:
-        value = _join(item.text)
-        item.commands = []
-    if tag.slot is None:
-        item.text = [value]
-        item.commands.append(value)
-    else:
-        slots[tag.slot].append(value)
+def _apply(tags: Sequence[Tag], item: _Stretch, slots: dict[str, list[str]]) -> None:
+    said = _join(item.text)
+    commands: list[str] = []
+    for tag in tags:
+        if tag.value == SAID:
+            item.commands = []  # the inner tags have become part of this value
+        values = commands if tag.slot is None else slots[tag.slot]
+        values.append(said if tag.value == SAID else tag.value)
+    item.commands += commands
+    item.text = commands or item.text
 
 
 def _best_path(network: Network, keys: list[str]) -> list[Edge]:

@@ -99,6 +99,24 @@ def test_phrases_and_weights_match_brute_force(compile_rules, phrases_of):
     assert compared > 300
 
 
+def test_pocketsphinx_allows_the_same_phrases(compile_rules, tmp_path):
+    pocketsphinx = pytest.importorskip("pocketsphinx")
+    rng = random.Random(5)
+    compared = 0
+    while compared < 150:
+        rules, language = random_grammar(rng)
+        if language and "<VOID>" not in rules and "{" not in rules:
+            grammar = compile_rules(rules, WORDS)
+            jsgf = pocketsphinx.Jsgf(str(tmp_path / "robot.gram"))
+            top = jsgf.get_rule("com.example.robot.top")
+            theirs = jsgf.build_fsg(top, pocketsphinx.LogMath(), 1.0)
+            for length in range(1, MAX_WORDS + 1):
+                for words in itertools.product(WORDS, repeat=length):
+                    is_allowed = grammar.interpret(words) is not None
+                    assert theirs.accept(" ".join(words)) == is_allowed, rules
+            compared += 1
+
+
 def test_words_with_spaces_leave_the_spoken_text_unchanged(compile_rules, phrases_of):
     rng = random.Random(2)
     for _ in range(100):

@@ -22,6 +22,8 @@ DIGIT = "<digit> = one {1} | two {2} | three;"
         ("go <digit>* {n=$}", "go", "go", {}),
         ("go (fast {speed=2} | <NULL> {speed=1})", "go", "go", {"speed": "1"}),
         ("go {go} (<digit> | <NULL> {1}) {n=$}", "go", "go", {"n": "1"}),
+        ("left {turn} {side=$}", "left", "turn", {"side": "left"}),
+        ("left {side=$} {turn}", "left", "turn", {"side": "left"}),
         ("go {}", "go", "go", {}),
         (r"go { a \} b\\ }", "go", "a } b\\", {}),
         ("go {first} | go {second}", "go", "first", {}),
