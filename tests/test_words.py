@@ -9,6 +9,7 @@ from recognizer.words import tidy_word, word_key
         ("PIĘĆ", "pie\u0328c\u0301"),
         (" zoom\u00a0 in\t", "zoom in"),
         ("\ufeffle\u200bft", "left"),
+        ("ｌｅｆｔ２", "left2"),
         ("ΟΔΌΣ", "οδός"),
     ],
 )

@@ -99,7 +99,7 @@ def _parse_entry(row: Row, header: list[str], place: str, locator: FileLocator) 
         raise RecognizerError(
             f"{place}: ends before its word or text; check that it uses the header's separator"
         )
-    word = tidy_word(cells.get("word", ""))
+    word = tidy_word(cells.get("word", "").rstrip("."))
     label = word or tidy_word(cells.get("text", ""))
     if word_key(label) in (OTHER_LABEL, NOISE_LABEL):
         words: tuple[str, ...] = ()

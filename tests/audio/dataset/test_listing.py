@@ -21,6 +21,7 @@ SAVED = {
     "title and blanks": ("My takes,,\n,,\n" + CLEAN + ",,\n\n").encode(),
     "spare columns": CLEAN.replace("\n", ",,\n").encode(),
     "spaces": CLEAN.replace(",", " , ").replace("zoom in", "zoom\u00a0in").encode(),
+    "full stop": CLEAN.replace("zoom in", "zoom in.").encode(),
     "joined to itself": (CLEAN + CLEAN).encode(),
 }
 
