@@ -11,8 +11,8 @@ from recognizer.errors import RecognizerError
 from recognizer.outputs.events import State
 from recognizer.outputs.hub import Outputs
 from recognizer.service.health import STARTING, Health, Problem
-from recognizer.service.hearing import Hearing
 from recognizer.service.loading import Reload, Setup
+from recognizer.service.replaceable_listener import ReplaceableListener
 from recognizer.service.signals import Signals
 from recognizer.service.sources.source import Source
 from recognizer.service.systemd import Systemd
@@ -33,7 +33,7 @@ class Daemon:
         signals: Signals,
         systemd: Systemd,
     ) -> None:
-        self._hearing = Hearing(setup.listener)
+        self._listener = ReplaceableListener(setup.listener)
         self._clips = setup.clips
         self._load = load
         self._source = source
@@ -42,17 +42,16 @@ class Daemon:
         self._systemd = systemd
         self._health = Health()
         self._reload: Reload | None = None
-        self._logged: tuple[State, Problem | None] | None = None
+        self._announced: tuple[State, Problem | None] | None = None
         self._started_at_s = self._fed_at_s = time.monotonic()
 
     def run(self) -> bool:
         """Listen until the input ends (True) or there is a reason to stop (False)."""
-        self._systemd.ready()
         try:
             while not (self._signals.stop_wanted or self._outputs.abandoned):
                 capture = self._source.read(_READ_TIMEOUT_S)
                 if capture is None:
-                    self._send_leftovers(self._hearing.finish())
+                    self._send_leftovers(self._listener.finish())
                     return True
                 self._turn(capture)
             return False
@@ -67,16 +66,16 @@ class Daemon:
             self._health.observe(capture)
         self._report()  # first, so that a robot is not told "deaf" and a command in one breath
         if capture.lost_count:
-            self._send_leftovers(self._hearing.skip(capture.lost_count))
+            self._send_leftovers(self._listener.skip(capture.lost_count))
         if len(capture.samples):
             self._fed_at_s = time.monotonic()
-            for detection in self._hearing.feed(capture.samples, muted):
+            for detection in self._listener.feed(capture.samples, muted):
                 heard = detection.heard if isinstance(detection, Rejection) else detection
-                before_newest_s = self._hearing.history.end / SAMPLE_RATE_HZ - heard.at
+                before_newest_s = self._listener.history.end / SAMPLE_RATE_HZ - heard.at
                 self._send(detection, self._source.age_s(before_newest_s))
         self._advance_reload()
         self._systemd.feed_watchdog()
-        if self._source.doze_s and len(capture.samples) and self._hearing.listener.idle:
+        if self._source.doze_s and len(capture.samples) and self._listener.current.idle:
             self._signals.sleep(self._source.doze_s)
 
     def _send_leftovers(self, detections: list[Detection]) -> None:
@@ -87,7 +86,7 @@ class Daemon:
     def _send(self, detection: Detection, age_s: float) -> None:
         self._outputs.send(detection, age_s=age_s)
         if self._clips:
-            self._clips.keep(detection, self._hearing.history)
+            self._clips.keep(detection, self._listener.history)
 
     def _report(self) -> None:
         problem = self._source.problem or self._health.problem
@@ -95,15 +94,17 @@ class Daemon:
             return
         state: State = "deaf" if problem else "muted" if self._signals.muted else "listening"
         self._outputs.report(state, problem.reason if problem else "")
-        if (state, problem) == self._logged:
+        if (state, problem) == self._announced:
             return
-        was_hearing = self._logged is not None and self._logged[1] is None
-        self._logged = (state, problem)
+        if self._announced is None:  # at the start or after a reload; deaf is as ready as it gets
+            self._systemd.ready()
+        was_hearing = self._announced is not None and self._announced[1] is None
+        self._announced = (state, problem)
         if problem:
             text = f"deaf ({problem.reason}): {problem.advice}"
             _log.warning("%s", text)
         else:
-            words = self._hearing.listener.words
+            words = self._listener.current.words
             listed = ", ".join(words) if len(words) <= 12 else f"{len(words)} words"
             text = f"{state}: {listed}; from {self._source.name}"
             if self._source.is_live and not was_hearing:  # a robot may mute at every sentence
@@ -112,7 +113,7 @@ class Daemon:
 
     def _advance_reload(self) -> None:
         if self._reload is None:
-            if self._signals.reload_wanted:
+            if self._signals.reload_wanted and self._announced is not None:
                 self._signals.reload_wanted = False
                 self._systemd.reloading()
                 self._reload = Reload(self._load)
@@ -130,11 +131,10 @@ class Daemon:
             _log.error("not reloaded, so the old configuration and model stay: %s", outcome)
         else:
             _log.info("reloaded the configuration and the model")
-        self._systemd.ready()
+        self._announced = None
 
     def _adopt(self, setup: Setup) -> None:
         self._outputs.reconfigure(setup.config.outputs)  # first: it alone can still refuse
-        self._hearing.replace(setup.listener)
+        self._listener.replace(setup.listener)
         self._source.configure(setup.config)
         self._clips = setup.clips
-        self._logged = None

@@ -62,10 +62,7 @@ class VirtualMicrophone:
             self.server.kill()
             self.server.wait()
             self.server = None
-        if self._hiss is not None:
-            self._hiss.kill()
-            self._hiss.wait()
-            self._hiss = None
+        self._stop_hiss()
 
     def wait_until_opened(self):
         wait_until(lambda: self._list("source-outputs"), what="a program to open the microphone")
@@ -83,10 +80,17 @@ class VirtualMicrophone:
             raise RuntimeError(f"paplay could not play {path}")
 
     def start_hiss(self):
-        """Add the faint noise of a real microphone, until the next `unplug`."""
+        """Add the faint noise of a real microphone, for three minutes or until `unplug`."""
+        self._stop_hiss()
         path = self._folder / "hiss.wav"
         soundfile.write(path, np.random.default_rng(0).normal(0, 5e-4, 180 * 16_000), 16_000)
         self._hiss = self.start_playing(path)
+
+    def _stop_hiss(self):
+        if self._hiss is not None:
+            self._hiss.kill()
+            self._hiss.wait()
+            self._hiss = None
 
     def _list(self, kind):
         command = ["pactl", "list", "short", kind]

@@ -1,0 +1,188 @@
+"""Kills the audio server, pulls the serial port and reloads, round after round, under one daemon.
+
+The demo's synthetic words are played into a virtual microphone. Every command that reaches UDP or
+the serial port must answer a word just spoken, and be its only answer. Needs pulseaudio.
+Exits with 1 if a target is missed.
+"""
+
+import argparse
+import random
+import sys
+import tempfile
+import time
+from collections import Counter
+from collections.abc import Iterator
+from dataclasses import dataclass
+from itertools import cycle
+from pathlib import Path
+
+import soundfile
+from harness.table import Row, limited, print_cells, print_header, run_main
+
+from recognizer.arrays import SAMPLE_RATE_HZ
+from recognizer.audio.files import read_audio
+from recognizer.outputs.settings import OutputSettings
+from recognizer.service.demo import RECORDING, run_demo
+
+sys.path.append(str(Path(__file__).resolve().parents[1] / "tests"))
+from support.running_daemon import RunningDaemon
+from support.virtual_microphone import VirtualMicrophone
+from support.wires import SerialEnd
+
+MAX_AGE_S = OutputSettings().max_age_s
+MARGIN_S = 0.5  # of quiet on each side of a word; it covers the time that a decision takes
+GOOD_CONFIG = "serial_boot_s: 0.2\n"
+
+
+@dataclass(frozen=True)
+class Said:
+    word: str
+    from_s: float
+    to_s: float
+    due_on: tuple[str, ...]
+
+
+def cut_demo_into_words(folder: Path) -> dict[str, Path]:
+    audio, paths = read_audio(RECORDING), {}
+    for event in run_demo()[1]:
+        assert event.start is not None and event.end is not None
+        first, last = (
+            round(time_s * SAMPLE_RATE_HZ)
+            for time_s in (event.start - MARGIN_S, event.end + MARGIN_S)
+        )
+        paths[event.command] = folder / f"{event.command}.wav"
+        soundfile.write(paths[event.command], audio[first:last], SAMPLE_RATE_HZ)
+    return paths
+
+
+class Trial:
+    def __init__(
+        self, daemon: RunningDaemon, microphone: VirtualMicrophone, board: SerialEnd, folder: Path
+    ) -> None:
+        self._daemon, self._microphone, self._board = daemon, microphone, board
+        self._config = folder / "config.yaml"
+        self._words = cycle(cut_demo_into_words(folder).items())
+        self._random = random.Random(0)
+        self._board_is_plugged = True
+        self.said: list[Said] = []
+        self.serial_arrivals: list[tuple[float, str]] = []
+        self.deaf_after_s: list[float] = []
+        self.back_after_s: list[float] = []
+
+    def kill_the_audio_server(self) -> None:
+        started_s = time.monotonic()
+        word, path = next(self._words)
+        player = self._microphone.start_playing(path)
+        self._watch(self._random.uniform(0, 1.5))  # before, in or after the word
+        killed_s = time.monotonic()
+        self._microphone.unplug()
+        player.wait()
+        self.said.append(Said(word, started_s, killed_s, due_on=()))
+        deaf = self._daemon.wait_for_state("deaf", "no microphone", since_s=killed_s)
+        self.deaf_after_s.append(deaf["arrived_s"] - killed_s)
+        self._watch(MAX_AGE_S + self._random.random())
+        plugged_s = time.monotonic()
+        self._microphone.plug_in()
+        self._microphone.start_hiss()
+        back = self._daemon.wait_for_state("listening", since_s=plugged_s)
+        self.back_after_s.append(back["arrived_s"] - plugged_s)
+        self._watch(MARGIN_S)
+        self._say(due_on=("UDP", "serial"))
+
+    def pull_the_serial_port(self) -> None:
+        self._board.unplug()
+        self._board_is_plugged = False
+        self._say(due_on=("UDP",))
+        self._watch(self._random.uniform(0, 2 * MAX_AGE_S))
+        self._board.plug()
+        self._board_is_plugged = True
+        heard_bytes = len(self._board.received())
+        self._daemon.wait_for(lambda: len(self._poll()) > heard_bytes, "the serial port")
+        self._say(due_on=("UDP", "serial"))
+
+    def reload(self) -> None:
+        self._config.write_text(GOOD_CONFIG + self._random.choice(["", "", "model: absent.model"]))
+        self._say(due_on=("UDP", "serial"), reload_after_s=self._random.uniform(0.3, 1.3))
+
+    def _say(self, due_on: tuple[str, ...], reload_after_s: float | None = None) -> None:
+        started_s = time.monotonic()
+        word, path = next(self._words)
+        player = self._microphone.start_playing(path)
+        if reload_after_s is not None:
+            self._watch(reload_after_s)
+            self._daemon.reload()
+        while player.poll() is None:
+            self._watch(0.02)
+        # The player returns a little after the sound has ended, so its length gives the time.
+        self.said.append(Said(word, started_s, started_s + soundfile.info(path).duration, due_on))
+        self._watch(0.2)
+
+    def _watch(self, length_s: float) -> None:
+        deadline_s = time.monotonic() + length_s
+        while time.monotonic() < deadline_s:
+            time.sleep(0.02)
+            self._poll()
+
+    def _poll(self) -> bytes:
+        if not self._board_is_plugged:
+            return b""
+        news = self._board.commands()[len(self.serial_arrivals) :]
+        self.serial_arrivals += [(time.monotonic(), word) for word in news]
+        return bytes(self._board.received())
+
+
+def judge(wire: str, arrivals: list[tuple[float, str]], said: list[Said]) -> Iterator[Row]:
+    answers: Counter[Said | None] = Counter()
+    for at_s, word in arrivals:
+        fresh = (s for s in said if s.word == word and s.from_s < at_s < s.to_s + MAX_AGE_S)
+        answers[next(fresh, None)] += 1
+    stale_count = answers.pop(None, 0)
+    twice_count = sum(count - 1 for count in answers.values())
+    due = [each for each in said if wire in each.due_on]
+    came_count = sum(each in answers for each in due)
+    yield Row(f"{wire}: stale or wrong commands", str(stale_count), "0", stale_count == 0)
+    yield Row(f"{wire}: commands seen twice", str(twice_count), "0", twice_count == 0)
+    yield Row(
+        f"{wire}: words delivered", f"{came_count} of {len(due)}", "all", came_count == len(due)
+    )
+
+
+def run_rounds(round_count: int, folder: Path) -> Iterator[Row]:
+    (folder / "config.yaml").write_text(GOOD_CONFIG)
+    with VirtualMicrophone() as microphone, SerialEnd(folder / "board") as board:
+        flags = ("--config", folder / "config.yaml", "--device", "pulse", "--serial", board.path)
+        with RunningDaemon(folder, *flags, environment=microphone.environment) as daemon:
+            trial = Trial(daemon, microphone, board, folder)
+            microphone.start_hiss()
+            daemon.wait_for_state("listening")
+            for _ in range(round_count):
+                trial.kill_the_audio_server()
+                trial.pull_the_serial_port()
+                trial.reload()
+            status = daemon.stop()
+    yield Row(
+        f"Exit status after {round_count} rounds of each fault", str(status), "0", status == 0
+    )
+    udp_arrivals = [(event["arrived_s"], event["command"]) for event in daemon.command_events()]
+    yield from judge("UDP", udp_arrivals, trial.said)
+    yield from judge("serial", trial.serial_arrivals, trial.said)
+    yield limited("Slowest report of a dead microphone", max(trial.deaf_after_s), 2, "s")
+    yield Row("Slowest return to listening", f"{max(trial.back_after_s):.2f} s")
+
+
+def main() -> None:
+    parser = argparse.ArgumentParser(description=__doc__)
+    parser.add_argument("--rounds", type=int, choices=range(1, 1000), metavar="N", default=20)
+    args = parser.parse_args()
+    if not VirtualMicrophone.is_available():
+        sys.exit("this needs the packages pulseaudio, pulseaudio-utils and libasound2-plugins")
+    with tempfile.TemporaryDirectory() as folder:
+        rows = list(run_rounds(args.rounds, Path(folder)))
+    print_header("Measure", "Result", "Target", "Met")
+    for row in rows:
+        print_cells(*row.cells())
+    sys.exit(any(row.met is False for row in rows))
+
+
+if __name__ == "__main__":
+    run_main(main)
