@@ -22,7 +22,7 @@ from recognizer.evaluation.recordings import find_recordings, read_shuffled
 from recognizer.evaluation.rooms import LONGEST_RT60_S, SHORTEST_RT60_S
 from recognizer.evaluation.streams import Scene
 from recognizer.model_file import load_model
-from recognizer.storage.atomic import write_atomically
+from recognizer.storage.atomic import check_writable, write_atomically
 
 logger = logging.getLogger(__name__)
 
@@ -99,8 +99,9 @@ def run(args: argparse.Namespace) -> int:
 
 def _check_report(path: Path) -> None:
     """Before the minutes of work, not after them."""
-    if path.suffix.lower() not in (".html", ".htm") or path.is_dir():
+    if path.suffix.lower() not in (".html", ".htm"):
         raise RecognizerError(f"{path}: the report is a web page; name a file ending in .html")
+    check_writable(path)
     if importlib.util.find_spec("matplotlib") is None:
         raise RecognizerError("--report needs matplotlib; install it with: pip install matplotlib")
 

@@ -2,7 +2,7 @@
 
 import logging
 from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 
 from recognizer.arrays import SAMPLE_RATE_HZ
 from recognizer.audio.dataset import Dataset, Take, read_takes
@@ -44,7 +44,7 @@ class Assessment:
     stream: CommandScore | None = None
     non_command_stream: FalseCommandScore | None = None
     talk: FalseCommandScore | None = None
-    margin_by_round: Mapping[str, Sequence[float]] | None = None
+    margin_by_round: Mapping[str, Sequence[float]] = field(default_factory=dict)
 
     @property
     def is_empty(self) -> bool:
@@ -91,7 +91,7 @@ def assess(
         score_words(classifier, read(chosen.single, "words")),
         other=judge(_short_clips(progress(dataset.other, "non-commands"), long_other)),
         unknown=judge(read(chosen.unknown, "other words")),
-        margin_by_round=model.training.get("margin_by_round"),
+        margin_by_round=_margin_by_round(model),
     )
     commands = [each.take for each in result.takes.takes]  # without those that were unreadable
     if grammar:
@@ -109,6 +109,19 @@ def assess(
         score = score_false_commands(playback, model.priority_words)
         result = replace(result, talk=score if score.hours else None)
     return result
+
+
+def _margin_by_round(model: Model) -> dict[str, list[float]]:
+    """A model's notes on its training are not checked when it is loaded."""
+    noted = model.training.get("margin_by_round")
+    return {
+        key: margins
+        for key in ("training", "held_out")
+        if isinstance(noted, dict)
+        and isinstance(margins := noted.get(key), list)
+        and margins
+        and all(isinstance(each, int | float) and abs(each) < 1e30 for each in margins)
+    }
 
 
 def _short_clips(takes: Iterable[Take], long_takes: list[Take]) -> Iterator[Clip]:

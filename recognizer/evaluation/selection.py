@@ -27,7 +27,7 @@ def select_takes(
     spellings = {word_key(word): word for word in model.word_names}
     spelt = [(take, _spell(take.words, spellings)) for take in takes]
     if grammar is not None:
-        wanted = set(grammar.words)
+        wanted = {*grammar.words, *model.priority_words}  # these are heard beside any grammar
     elif words is not None:
         wanted = {model.resolve_word(word) for word in words}
     else:
@@ -39,7 +39,8 @@ def select_takes(
     selection = Selection(tuple(word for word in model.word_names if word in wanted))
     for take, known in spelt:
         is_word = len(known) == 1 and known[0] in wanted
-        is_phrase = bool(known) and grammar is not None and grammar.interpret(known) is not None
+        is_priority = is_word and known[0] in model.priority_words
+        is_phrase = grammar is not None and (is_priority or grammar.interpret(known) is not None)
         if is_word:
             selection.single.append(replace(take, words=known))
         if is_phrase:

@@ -104,6 +104,14 @@ def test_word_errors_with_a_grammar(as_json, evaluate, tmp_path):
     assert "give --grammar" in message
 
 
+def test_a_priority_word_is_a_command_beside_any_grammar(as_json, data, tmp_path):
+    grammar = tmp_path / "robot.gram"
+    grammar.write_text("#JSGF V1.0; grammar g; public <a> = up two;")
+    result = as_json(data, "--grammar", grammar)
+    assert counts(result["phrases"]["right"]) == (1, 1)
+    assert result["unknown_words_accepted"]["total"] == 3
+
+
 def test_a_bad_take_is_named_once_and_skipped(evaluate, data):
     (data / "stop" / "b_1.wav").write_text("not audio")
     status, output, errors = evaluate(MODEL, data, "--stream")

@@ -66,9 +66,9 @@ def test_votes_are_drawn_and_a_model_of_one_word_has_no_distances():
     assert page.images == ["Votes for each take", "Misses against false commands"]
 
 
-def test_a_page_for_non_commands_alone(evaluate, tmp_path):
+def test_a_page_for_non_commands_alone_and_odd_training_notes(evaluate, tmp_path):
     save(tmp_path / "data" / "_other" / "1.wav", tone(500))
-    model = ToneModel(("go",), ("go",))
+    model = ToneModel(("go",), ("go",), training={"margin_by_round": {"training": [{}]}})
     assert evaluate(model, tmp_path / "data", "--report", tmp_path / "out.html")[0] == 0
     texts = Page((tmp_path / "out.html").read_text(encoding="utf-8")).texts
     assert "Commands that other sounds set off" in texts

@@ -108,7 +108,7 @@ def _distances(name: str, score: WordScore) -> Html:
 
 def _rounds(result: Assessment) -> Html:
     title = "Margin by training round"
-    if not result.margin_by_round or not any(result.margin_by_round.values()):
+    if not result.margin_by_round:
         return _section(title, "This model had no rounds of large-margin training.")
     return _section(
         title,
