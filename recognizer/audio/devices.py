@@ -1,13 +1,17 @@
 """Finds PortAudio's input devices, by name."""
 
+import contextlib
+import itertools
 import re
-import sys
+import threading
+from collections.abc import Iterator
 from dataclasses import dataclass
 from typing import Any
 
 from recognizer.errors import RecognizerError
 
 _CARD_NUMBER = re.compile(r"\s*\(hw:\d+,\d+\)$")
+_scans = itertools.count()
 
 
 class PortAudioMissingError(RecognizerError):
@@ -38,12 +42,27 @@ def load_portaudio() -> Any:
     return sounddevice
 
 
+@contextlib.contextmanager
+def portaudio_starting() -> Iterator[None]:
+    """Let PortAudio probe its devices, which is slow, while the caller loads other things."""
+
+    def start() -> None:
+        with contextlib.suppress(RecognizerError):  # whoever needs it will meet this again
+            load_portaudio()
+
+    thread = threading.Thread(target=start, name="portaudio", daemon=True)
+    thread.start()
+    try:
+        yield
+    finally:
+        thread.join(0.5)  # sounddevice points standard error away until it has started
+
+
 def scan_devices() -> list[Device]:
     """List the inputs that are present now. This ends any stream that is still open."""
-    is_stale = "sounddevice" in sys.modules
     sounddevice = load_portaudio()
     try:
-        if is_stale:  # PortAudio lists devices only when it starts
+        if next(_scans):  # PortAudio lists devices only when it starts
             while sounddevice._initialized:
                 sounddevice._terminate()
             sounddevice._initialize()

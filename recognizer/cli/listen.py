@@ -1,9 +1,11 @@
 """`recognizer listen`"""
 
 import argparse
+import contextlib
 from pathlib import Path
 from typing import Any
 
+from recognizer.audio.devices import portaudio_starting
 from recognizer.cli import arguments
 from recognizer.service.logs import daemon_log
 from recognizer.service.signals import Signals
@@ -53,7 +55,8 @@ def config_flags(args: argparse.Namespace) -> dict[str, Any]:
 def run(args: argparse.Namespace) -> int:
     if args.realtime and args.input is None:
         args.usage_error("--realtime is for files; add --input FILE")
-    with daemon_log(), Signals() as signals:
+    head_start = portaudio_starting() if args.input is None else contextlib.nullcontext()
+    with daemon_log(), Signals() as signals, head_start:
         # Imported once the signals are caught: until then, a mute or a reload would kill us.
         from recognizer.service.listening import listen
 

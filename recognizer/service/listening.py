@@ -10,7 +10,7 @@ from recognizer.errors import RecognizerError
 from recognizer.outputs.hub import Outputs
 from recognizer.service.config import Config
 from recognizer.service.daemon import Daemon
-from recognizer.service.loading import load_setup
+from recognizer.service.loading import load_setup, reload_setup
 from recognizer.service.signals import Signals
 from recognizer.service.sources.microphone import MicrophoneSource
 from recognizer.service.sources.opening import open_input
@@ -27,15 +27,15 @@ def listen(
     realtime: bool = False,
 ) -> None:
     """Listen to the microphone, or to `input_name`, until it ends or a signal says stop."""
-    load = partial(load_setup, config_path, flags)
-    setup = load()  # before the microphone opens, or its buffer would overflow meanwhile
+    setup = load_setup(config_path, flags)  # first, or the microphone would overflow meanwhile
     signals.muted |= setup.config.start_muted
     systemd = Systemd()
     source = _open_source(setup.config, input_name, realtime, systemd)
     with contextlib.closing(source):
         outputs = Outputs(setup.config.outputs, lossless=not source.is_live)
         try:
-            daemon = Daemon(setup, load, source, outputs, signals, systemd)
+            reload = partial(reload_setup, config_path, flags)
+            daemon = Daemon(setup, reload, source, outputs, signals, systemd)
             del setup  # so that a reload frees the first model
             if not daemon.run():
                 return

@@ -5,6 +5,7 @@ from collections.abc import Callable, Mapping
 from pathlib import Path
 from typing import TYPE_CHECKING, Any, NamedTuple
 
+from recognizer.errors import RecognizerError
 from recognizer.service.clips import ClipFolder
 from recognizer.service.config import Config, load_config
 
@@ -25,6 +26,13 @@ def load_setup(config_path: Path | None, flags: Mapping[str, Any]) -> Setup:
     if config.clips_folder is not None:
         clips = ClipFolder(config.clips_folder, round(config.clips_max_mb * 1e6))
     return Setup(config, listener, clips)
+
+
+def reload_setup(config_path: Path | None, flags: Mapping[str, Any]) -> Setup:
+    # Caught in mid-save, it would otherwise switch off every output and the wake word.
+    if config_path is not None and config_path.is_file() and not config_path.stat().st_size:
+        raise RecognizerError(f"{config_path}: is empty; save it again")
+    return load_setup(config_path, flags)
 
 
 def load_listener(config: Config) -> "Listener":

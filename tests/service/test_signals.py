@@ -48,12 +48,14 @@ def test_a_reload_takes_good_settings_and_keeps_the_old_over_bad(
     for bad in ("sensitivty: 1", "model: damaged.model", "model: absent.model", "key_file: none"):
         config.write_text(f"{bad}\nrename: {{go: never}}")
         daemon.reload()
+    config.write_text("")
+    daemon.reload()
     virtual_microphone.play(beep_file("go"))
     daemon.wait_for_commands("forward")
-    assert daemon.log().count("not reloaded") == 4
+    assert daemon.log().count("not reloaded") == 5
     assert len({event["run"] for event in daemon.events("status")}) == 1
     story = [message for message in daemon.notifications() if message.startswith("RE")]
-    assert story[0::2] == ["READY=1"] * 6
+    assert story[0::2] == ["READY=1"] * 7
     assert all(message.startswith("RELOADING=1\nMONOTONIC_USEC=") for message in story[1::2])
 
 
