@@ -1,0 +1,35 @@
+"""`evaluate` must report what `classify` and `listen` really do."""
+
+import json
+
+import pytest
+
+from recognizer.cli import main
+
+
+@pytest.fixture
+def run(capsys):
+    def json_lines(*arguments):
+        assert main([*map(str, arguments), "--json"]) == 0
+        return [json.loads(line) for line in capsys.readouterr().out.splitlines()]
+
+    return json_lines
+
+
+def test_evaluate_agrees_with_classify_and_listen(run, speech_folder, tmp_path):
+    folder = speech_folder / "commands-en" / "dev"
+    paths = sorted(folder.glob("[a-z]*/*.opus"))[::25]
+    listing = tmp_path / "takes.csv"
+    listing.write_text("path,word\n" + "".join(f"{path},{path.parent.name}\n" for path in paths))
+    talk = folder / "left" / min(path.name for path in (folder / "left").iterdir())
+
+    (result,) = run("evaluate", "en", listing, "--talk", talk)
+    lines = list(zip(paths, run("classify", *paths), strict=True))
+    best = sum(line["best"] == path.parent.name for path, line in lines)
+    obeyed = sum(line["command"] == path.parent.name for path, line in lines)
+    assert result["both_stages"]["accuracy"]["count"] == best
+    assert result["commands"]["right"]["count"] == obeyed
+    assert result["stream"]["right"]["count"] == pytest.approx(obeyed, abs=4)
+
+    sent = [e["words"] for e in run("listen", "--input", talk) if e["type"] == "command"]
+    assert [each["words"] for each in result["false_commands"]["events"]] == sent == [["left"]]
