@@ -1,0 +1,24 @@
+"""Builds `recognizer._native`. Python sees what stands between the headers' api marks."""
+
+import re
+from pathlib import Path
+
+from cffi import FFI
+
+# Relative to the project's root, where builds run, because setuptools refuses absolute paths.
+FOLDER = Path("native")
+HEADERS = ["kernels", "encoder", "front_end", "hmm", "trellis", "counts", "decoder", "spotter"]
+
+builder = FFI()
+for header in HEADERS:
+    text = (FOLDER / f"{header}.h").read_text(encoding="utf-8")
+    builder.cdef("".join(re.findall(r"/\* api \*/(.*?)/\* end api \*/", text, re.DOTALL)))
+builder.set_source(
+    "recognizer._native",
+    "".join(f'#include "{header}.h"\n' for header in HEADERS),
+    sources=sorted(map(str, FOLDER.glob("*.c"))),
+    depends=sorted(map(str, FOLDER.glob("*.h"))),
+    include_dirs=[str(FOLDER)],
+    libraries=["m"],
+    extra_compile_args=["-std=c11", "-O3", "-fno-math-errno", "-fvisibility=hidden"],
+)

@@ -1,0 +1,256 @@
+#include "decoder.h"
+
+#include <stdlib.h>
+
+#define LINK_RING 8192 /* word ends remembered; a phrase that reaches further back is dropped */
+#define NO_LINK (-1)
+
+typedef struct {
+    float score;
+    int64_t word_start, phrase_start, link;
+} token;
+
+typedef struct { /* a word that ended */
+    int64_t start, end, phrase_start, previous;
+    int32_t word;
+} word_link;
+
+typedef struct { /* one arc's copy of a word model */
+    token *tokens;
+    int live_states; /* no token lives at or after this state */
+} instance;
+
+typedef struct { /* what the instances of one word share */
+    int entry_states, longest_jump;
+    float *emissions;
+    int64_t *emission_frames;
+} word_cache;
+
+struct rec_decoder {
+    const rec_network *network;
+    instance *instances;
+    word_cache *caches;
+    token *tokens, *nodes, *arrivals;
+    int32_t *arrival_words, *node_continues;
+    float *emissions;
+    int64_t *emission_frames;
+    int64_t frame, link_count, reported_end, early_link;
+    word_link links[LINK_RING];
+};
+
+static const token dead = {-INFINITY, 0, 0, NO_LINK};
+
+static void measure_reach(const rec_hmm *hmm, word_cache *cache) {
+    for (int s = 0; s < hmm->state_count; s++) {
+        if (hmm->log_entry[s] > -INFINITY) cache->entry_states = s + 1;
+        for (int move = hmm->move_first[s]; move < hmm->move_first[s + 1]; move++)
+            if (s - hmm->move_source[move] > cache->longest_jump)
+                cache->longest_jump = s - hmm->move_source[move];
+    }
+}
+
+rec_decoder *rec_decoder_create(const rec_network *network) {
+    rec_decoder *decoder = calloc(1, sizeof *decoder);
+    if (!decoder) return NULL;
+    size_t token_count = 0, density_count = 0, node_count = (size_t)network->node_count;
+    for (int arc = 0; arc < network->arc_count; arc++)
+        token_count += (size_t)network->words[network->arcs[arc].word]->state_count;
+    for (int word = 0; word < network->word_count; word++)
+        density_count += (size_t)network->words[word]->density_count;
+    decoder->network = network;
+    decoder->early_link = NO_LINK;
+    if (!(decoder->instances = calloc((size_t)network->arc_count, sizeof(instance))) ||
+        !(decoder->caches = calloc((size_t)network->word_count, sizeof(word_cache))) ||
+        !(decoder->tokens = calloc(token_count, sizeof(token))) ||
+        !(decoder->nodes = calloc(node_count, sizeof(token))) ||
+        !(decoder->arrivals = calloc(node_count, sizeof(token))) ||
+        !(decoder->arrival_words = calloc(node_count, sizeof(int32_t))) ||
+        !(decoder->node_continues = calloc(node_count, sizeof(int32_t))) ||
+        !(decoder->emissions = calloc(density_count, sizeof(float))) ||
+        !(decoder->emission_frames = calloc(density_count, sizeof(int64_t)))) {
+        rec_decoder_destroy(decoder);
+        return NULL;
+    }
+    for (size_t i = 0; i < token_count; i++) decoder->tokens[i] = dead;
+    for (size_t i = 0; i < node_count; i++) decoder->nodes[i] = decoder->arrivals[i] = dead;
+    decoder->nodes[0].score = 0.0f;
+    for (int arc = 0, first = 0; arc < network->arc_count; arc++) {
+        decoder->instances[arc].tokens = decoder->tokens + first;
+        decoder->node_continues[network->arcs[arc].source] = 1;
+        first += network->words[network->arcs[arc].word]->state_count;
+    }
+    for (int word = 0, first = 0; word < network->word_count; word++) {
+        measure_reach(network->words[word], &decoder->caches[word]);
+        decoder->caches[word].emissions = decoder->emissions + first;
+        decoder->caches[word].emission_frames = decoder->emission_frames + first;
+        first += network->words[word]->density_count;
+    }
+    return decoder;
+}
+
+void rec_decoder_destroy(rec_decoder *decoder) {
+    if (!decoder) return;
+    free(decoder->instances), free(decoder->caches), free(decoder->tokens), free(decoder->nodes);
+    free(decoder->arrivals), free(decoder->arrival_words), free(decoder->node_continues);
+    free(decoder->emissions), free(decoder->emission_frames), free(decoder);
+}
+
+static float emission(const rec_decoder *decoder, int word, int state, const float *frame) {
+    const rec_hmm *hmm = decoder->network->words[word];
+    const word_cache *cache = &decoder->caches[word];
+    const int density = hmm->state_density[state];
+    if (cache->emission_frames[density] != decoder->frame + 1) {
+        cache->emission_frames[density] = decoder->frame + 1;
+        cache->emissions[density] = rec_hmm_density(hmm, density, frame);
+    }
+    return cache->emissions[density];
+}
+
+/* The beam is measured from node 0, not from the best token, so that a phrase under way can
+   never prune a priority word that interrupts it. */
+static void pass_tokens(rec_decoder *decoder, int arc_index, const float *frame, float background) {
+    const rec_network *network = decoder->network;
+    const rec_arc *arc = &network->arcs[arc_index];
+    const rec_hmm *hmm = network->words[arc->word];
+    const word_cache *cache = &decoder->caches[arc->word];
+    instance *copy = &decoder->instances[arc_index];
+    token entering = decoder->nodes[arc->source], moved[REC_MAX_STATES];
+    if (!copy->live_states && entering.score == -INFINITY) return;
+    entering.word_start = decoder->frame;
+    entering.score += arc->log_weight - (arc->source ? network->word_penalty : network->phrase_penalty);
+    if (!arc->source) entering.phrase_start = decoder->frame;
+
+    int reach = copy->live_states ? copy->live_states + cache->longest_jump : 0;
+    if (reach < cache->entry_states) reach = cache->entry_states;
+    if (reach > hmm->state_count) reach = hmm->state_count;
+    const int64_t oldest_start = decoder->frame - network->word_longest_frames[arc->word];
+    copy->live_states = 0;
+    for (int s = 0; s < reach; s++) {
+        const token *best = &entering;
+        float score = entering.score + hmm->log_entry[s];
+        for (int move = hmm->move_first[s]; move < hmm->move_first[s + 1]; move++) {
+            const token *source = &copy->tokens[hmm->move_source[move]];
+            float candidate = source->score + hmm->move_log_probability[move];
+            if (candidate > score && source->word_start > oldest_start)
+                score = candidate, best = source;
+        }
+        if (score > -INFINITY) score += emission(decoder, arc->word, s, frame) - background;
+        moved[s] = *best;
+        moved[s].score = score > -network->beam ? score : -INFINITY;
+        if (moved[s].score == -INFINITY) continue;
+        copy->live_states = s + 1;
+        if (score + hmm->log_exit[s] > decoder->arrivals[arc->target].score) {
+            decoder->arrivals[arc->target] = *best;
+            decoder->arrivals[arc->target].score = score + hmm->log_exit[s];
+            decoder->arrival_words[arc->target] = arc->word;
+        }
+    }
+    for (int s = 0; s < reach; s++) copy->tokens[s] = moved[s];
+}
+
+/* In a node, word_start is when its pause began. */
+static void update_nodes(rec_decoder *decoder, float log_quiet) {
+    const rec_network *network = decoder->network;
+    const int64_t end = decoder->frame + 1;
+    for (int node = 1; node < network->node_count; node++) {
+        token *waiting = &decoder->nodes[node], arrival = decoder->arrivals[node];
+        decoder->arrivals[node] = dead;
+        waiting->score += log_quiet;
+        if (end - waiting->word_start > network->longest_pause_frames ||
+            !(waiting->score > -network->beam))
+            *waiting = dead;
+        if (end - arrival.phrase_start > network->longest_phrase_frames) continue;
+        int waits = decoder->node_continues[node] && arrival.score > waiting->score;
+        int finishes = network->node_is_final[node] && arrival.score > decoder->nodes[0].score;
+        if (!waits && !finishes) continue;
+        decoder->links[decoder->link_count % LINK_RING] = (word_link){
+            arrival.word_start, end, arrival.phrase_start, arrival.link, decoder->arrival_words[node]};
+        arrival.link = decoder->link_count++;
+        arrival.word_start = end;
+        if (waits) *waiting = arrival;
+        if (finishes) decoder->nodes[0] = arrival;
+    }
+}
+
+/* Lowers every score, and kills the tokens whose phrase began before `kill_before`. */
+static void rebase(rec_decoder *decoder, float drop, int64_t kill_before) {
+    for (int arc = 0; arc < decoder->network->arc_count; arc++)
+        for (int s = 0; s < decoder->instances[arc].live_states; s++) {
+            token *live = &decoder->instances[arc].tokens[s];
+            live->score = live->phrase_start < kill_before ? -INFINITY : live->score - drop;
+        }
+    for (int node = 1; node < decoder->network->node_count; node++) {
+        token *live = &decoder->nodes[node];
+        live->score = live->phrase_start < kill_before ? -INFINITY : live->score - drop;
+    }
+    decoder->nodes[0].score = 0.0f;
+}
+
+/* Whether a longer reading of the speech before `end` could still win. */
+static int is_contested(const rec_decoder *decoder, int64_t end) {
+    const rec_network *network = decoder->network;
+    for (int node = 1; node < network->node_count; node++)
+        if (decoder->nodes[node].phrase_start < end &&
+            decoder->nodes[node].score > -network->phrase_penalty)
+            return 1;
+    for (int arc = 0; arc < network->arc_count; arc++)
+        for (int s = 0; s < decoder->instances[arc].live_states; s++) {
+            const token *live = &decoder->instances[arc].tokens[s];
+            if (live->phrase_start < end && live->score > -network->word_penalty) return 1;
+        }
+    return 0;
+}
+
+static const word_link *unreported(const rec_decoder *decoder, int64_t id) {
+    if (id == NO_LINK || id < decoder->link_count - LINK_RING) return NULL;
+    const word_link *link = &decoder->links[id % LINK_RING];
+    return link->phrase_start >= decoder->reported_end ? link : NULL;
+}
+
+static void trace_back(const rec_decoder *decoder, const word_link *last, rec_phrase *phrase) {
+    const word_link *words[REC_MAX_PHRASE_WORDS];
+    int count = 0;
+    for (const word_link *link = last;; link = unreported(decoder, link->previous)) {
+        if (!link || count == REC_MAX_PHRASE_WORDS) return; /* never report part of a phrase */
+        words[count++] = link;
+        if (link->start == link->phrase_start) break;
+    }
+    phrase->word_count = count;
+    for (int i = 0; i < count; i++) {
+        phrase->words[i] = words[count - 1 - i]->word;
+        phrase->first_frames[i] = words[count - 1 - i]->start;
+        phrase->end_frames[i] = words[count - 1 - i]->end;
+    }
+}
+
+static void report(rec_decoder *decoder, rec_phrase *phrase) {
+    const rec_network *network = decoder->network;
+    const word_link *newest = unreported(decoder, decoder->nodes[0].link), *oldest = newest;
+    if (!newest) return;
+    for (const word_link *link = newest; link; link = unreported(decoder, link->previous))
+        if (link->phrase_start != oldest->phrase_start) oldest = link;
+
+    if (decoder->frame - oldest->end >= network->settle_frames &&
+        !is_contested(decoder, oldest->end)) {
+        trace_back(decoder, oldest, phrase);
+        decoder->reported_end = oldest->end;
+        rebase(decoder, 0.0f, oldest->end);
+    } else if (network->word_is_priority[newest->word] &&
+               decoder->frame - newest->end >= network->priority_frames &&
+               decoder->early_link != decoder->nodes[0].link) {
+        decoder->early_link = decoder->nodes[0].link;
+        trace_back(decoder, newest, phrase);
+        phrase->is_early = 1;
+    }
+}
+
+void rec_decoder_step(rec_decoder *decoder, const float *frame, float background, float log_quiet,
+                      rec_phrase *phrase) {
+    for (int arc = 0; arc < decoder->network->arc_count; arc++)
+        pass_tokens(decoder, arc, frame, background);
+    update_nodes(decoder, log_quiet);
+    if (decoder->nodes[0].score > 0.0f) rebase(decoder, decoder->nodes[0].score, 0);
+    decoder->frame++;
+    phrase->word_count = phrase->is_early = 0;
+    report(decoder, phrase);
+}

@@ -1,0 +1,37 @@
+/* The frame encoder: a causal stack of depthwise-separable residual blocks, 8-bit weights. */
+#ifndef REC_ENCODER_H
+#define REC_ENCODER_H
+
+#include "kernels.h"
+
+#define REC_ENCODER_MAX_WIDTH 512 /* keeps the integer sums within 32 bits */
+
+/* api */
+typedef struct {
+    int rows, columns;     /* multiples of 8 and of 16 */
+    const int8_t *weights; /* rows x columns */
+    const float *scales, *biases;
+} rec_layer;
+
+typedef struct {
+    int stacked_frames, channels, block_count, taps;
+    const float *input_means, *input_scales; /* one per measure */
+    const int32_t *dilations;                /* one per block */
+    const float *depthwise;                  /* block_count x taps x channels, oldest tap first */
+    const rec_layer *layers;                 /* input, one per block, output */
+} rec_encoder_weights;
+/* end api */
+
+typedef struct rec_encoder rec_encoder;
+
+/* Borrows the weights for its lifetime. NULL when out of memory. */
+rec_encoder *rec_encoder_create(const rec_kernels *kernels, const rec_encoder_weights *weights,
+                                int measure_count);
+void rec_encoder_destroy(rec_encoder *encoder);
+/* Steps after which the past no longer shows in the output. */
+int rec_encoder_memory(const rec_encoder *encoder);
+void rec_encoder_push(rec_encoder *encoder, const float *measures);
+/* Encodes the latest stacked frames. Called after every second push. */
+void rec_encoder_step(rec_encoder *encoder, float *out);
+
+#endif

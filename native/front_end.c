@@ -1,0 +1,109 @@
+#include "front_end.h"
+
+#include <math.h>
+#include <stdlib.h>
+#include <string.h>
+
+#include "differences.h"
+
+struct rec_front_end {
+    const rec_front_end_settings *settings;
+    rec_cepstra cepstra;
+    rec_differences differences;
+    rec_encoder *encoder;
+    int measure_count, feature_count, odd_hop;
+};
+
+static int nearest_codeword(const rec_front_end *front_end, const float *features) {
+    const rec_front_end_settings *settings = front_end->settings;
+    const int stride = rec_padded(front_end->feature_count, REC_LANES);
+    const float no_weight = 0.0f;
+    float best = -INFINITY, score;
+    int nearest = 0;
+    for (int i = 0; i < settings->codeword_count; i++) {
+        front_end->cepstra.kernels->gaussians(features, settings->codewords + 2 * i * stride,
+                                              &no_weight, 1, stride, &score);
+        if (score > best) best = score, nearest = i;
+    }
+    return nearest;
+}
+
+/* Returns whether these measures completed a frame. */
+static int push(rec_front_end *front_end, const float *measures, float *frame) {
+    const rec_front_end_settings *settings = front_end->settings;
+    if (front_end->encoder) {
+        rec_encoder_push(front_end->encoder, measures);
+        front_end->odd_hop = !front_end->odd_hop;
+        if (front_end->odd_hop) return 0;
+    }
+    float features[REC_MAX_STRIDE] = {0};
+    if (front_end->encoder)
+        rec_encoder_step(front_end->encoder, features);
+    else if (settings->with_differences)
+        rec_differences_push(&front_end->differences, measures, front_end->measure_count, features);
+    else
+        memcpy(features, measures, (size_t)front_end->measure_count * sizeof(float));
+    if (settings->codeword_count) {
+        int codeword = nearest_codeword(front_end, features);
+        memset(features, 0, sizeof features);
+        features[0] = (float)codeword;
+    }
+    memcpy(frame, features, (size_t)settings->stride * sizeof(float));
+    return 1;
+}
+
+rec_front_end *rec_front_end_create(const rec_kernels *kernels,
+                                    const rec_front_end_settings *settings) {
+    rec_front_end *front_end = calloc(1, sizeof *front_end);
+    if (!front_end) return NULL;
+    front_end->settings = settings;
+    rec_cepstra_init(&front_end->cepstra, kernels, settings->filters, settings->band_count,
+                     settings->cepstrum_count, settings->with_voicing);
+    int count = settings->cepstrum_count + (settings->with_voicing ? REC_VOICING_MEASURES : 0);
+    int memory_hops = REC_DIFFERENCES_SPAN;
+    front_end->measure_count = count;
+    front_end->feature_count = settings->with_differences ? 3 * count : count;
+    if (settings->encoder) {
+        front_end->encoder = rec_encoder_create(kernels, settings->encoder, count);
+        if (!front_end->encoder) {
+            free(front_end);
+            return NULL;
+        }
+        front_end->feature_count = settings->encoder->layers[settings->encoder->block_count + 1].rows;
+        memory_hops = 2 * rec_encoder_memory(front_end->encoder);
+    }
+    float silence[REC_MAX_MEASURES], unused[REC_MAX_STRIDE];
+    rec_cepstra_measure(&front_end->cepstra, silence);
+    for (int hop = 0; hop < memory_hops; hop++) push(front_end, silence, unused);
+    return front_end;
+}
+
+void rec_front_end_destroy(rec_front_end *front_end) {
+    if (front_end) rec_encoder_destroy(front_end->encoder);
+    free(front_end);
+}
+
+int rec_front_end_next(rec_front_end *front_end, const float *samples, int count, float *frame,
+                       int *complete) {
+    int taken = 0;
+    *complete = 0;
+    while (taken < count && !*complete) {
+        taken += rec_cepstra_take(&front_end->cepstra, samples + taken, count - taken);
+        if (rec_cepstra_ready(&front_end->cepstra)) {
+            float measures[REC_MAX_MEASURES];
+            rec_cepstra_measure(&front_end->cepstra, measures);
+            *complete = push(front_end, measures, frame);
+        }
+    }
+    return taken;
+}
+
+int rec_front_end_process(rec_front_end *front_end, const float *samples, int count,
+                          float *frames) {
+    int frame_count = 0;
+    for (int taken = 0, complete; taken < count; frame_count += complete) {
+        float *frame = frames + (size_t)frame_count * (size_t)front_end->settings->stride;
+        taken += rec_front_end_next(front_end, samples + taken, count - taken, frame, &complete);
+    }
+    return frame_count;
+}

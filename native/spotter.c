@@ -1,0 +1,49 @@
+#include "spotter.h"
+
+#include <stdlib.h>
+
+struct rec_spotter {
+    rec_front_end *front_end;
+    rec_decoder *decoder;
+    const rec_hmm *quiet, *speech;
+    rec_spotter_output *output;
+};
+
+rec_spotter *rec_spotter_create(const rec_front_end_settings *front_end, const rec_hmm *quiet,
+                                const rec_hmm *speech, const rec_network *network,
+                                rec_spotter_output *output) {
+    rec_spotter *spotter = malloc(sizeof *spotter);
+    if (!spotter) return NULL;
+    *spotter = (rec_spotter){rec_front_end_create(quiet->kernels, front_end),
+                             rec_decoder_create(network), quiet, speech, output};
+    if (spotter->front_end && spotter->decoder) return spotter;
+    rec_spotter_destroy(spotter);
+    return NULL;
+}
+
+void rec_spotter_destroy(rec_spotter *spotter) {
+    if (!spotter) return;
+    rec_front_end_destroy(spotter->front_end);
+    rec_decoder_destroy(spotter->decoder);
+    free(spotter);
+}
+
+int rec_spotter_feed(rec_spotter *spotter, const float *samples, int count) {
+    rec_spotter_output *output = spotter->output;
+    int taken = 0, complete;
+    output->phrase.word_count = 0;
+    while (taken < count && !output->phrase.word_count) {
+        int row = (int)(output->frame_count % output->history_length);
+        float *frame = output->frames + row * spotter->quiet->stride;
+        taken += rec_front_end_next(spotter->front_end, samples + taken, count - taken, frame,
+                                    &complete);
+        if (!complete) break;
+        float quiet = output->quiet[row] = rec_hmm_density(spotter->quiet, 0, frame);
+        float speech = output->speech[row] = rec_hmm_density(spotter->speech, 0, frame);
+        float background = (float)rec_log_add(quiet, speech);
+        output->quiet_frames = quiet > speech ? output->quiet_frames + 1 : 0;
+        output->frame_count++;
+        rec_decoder_step(spotter->decoder, frame, background, quiet - background, &output->phrase);
+    }
+    return taken;
+}

@@ -1,0 +1,29 @@
+/* The whole per-frame path: front end, background, decoder, and a history of recent frames. */
+#ifndef REC_SPOTTER_H
+#define REC_SPOTTER_H
+
+#include "decoder.h"
+#include "front_end.h"
+
+/* api */
+/* The caller owns this, and reads it between calls. Frame t is in row t % history_length. */
+typedef struct {
+    int history_length;
+    float *frames;          /* history_length x stride */
+    float *quiet, *speech;  /* the two background log-likelihoods */
+    int64_t frame_count, quiet_frames; /* all frames, and the latest run without speech */
+    rec_phrase phrase;
+} rec_spotter_output;
+
+typedef struct rec_spotter rec_spotter;
+
+/* Borrows every argument for its lifetime. NULL when out of memory. */
+rec_spotter *rec_spotter_create(const rec_front_end_settings *front_end, const rec_hmm *quiet,
+                                const rec_hmm *speech, const rec_network *network,
+                                rec_spotter_output *output);
+void rec_spotter_destroy(rec_spotter *spotter);
+/* Takes samples until there is a phrase to report, and returns how many it took. */
+int rec_spotter_feed(rec_spotter *spotter, const float *samples, int count);
+/* end api */
+
+#endif

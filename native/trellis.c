@@ -1,0 +1,84 @@
+#include "trellis.h"
+
+#include <stdlib.h>
+
+static inline double join(double a, double b, int forward) {
+    return forward ? rec_log_add(a, b) : a > b ? a : b;
+}
+
+/* Scores are kept relative to the edges, so a path that starts at any frame starts from zero. */
+static inline double score_take(const rec_hmm *hmm, const float *frames, const float *edges,
+                                int frame_count, int forward, double beam) {
+    double columns[2][REC_MAX_STATES], best = -INFINITY, edge_total = 0.0;
+    for (int s = 0; s < hmm->state_count; s++) columns[1][s] = -INFINITY;
+    for (int t = 0; t < frame_count; t++, frames += hmm->stride) {
+        const double *before = columns[!(t & 1)], edge = edges ? edges[t] : 0.0;
+        double *now = columns[t & 1];
+        edge_total += edge;
+        for (int s = 0; s < hmm->state_count; s++) {
+            double score = edges || t == 0 ? hmm->log_entry[s] : -INFINITY;
+            for (int move = hmm->move_first[s]; move < hmm->move_first[s + 1]; move++)
+                score = join(score, before[hmm->move_source[move]] + hmm->move_log_probability[move],
+                             forward);
+            if (!(score > -beam)) {
+                now[s] = -INFINITY;
+                continue;
+            }
+            now[s] = score + rec_hmm_density(hmm, hmm->state_density[s], frames) - edge;
+            if (edges || t == frame_count - 1) best = join(best, now[s] + hmm->log_exit[s], forward);
+        }
+    }
+    return best + edge_total;
+}
+
+void rec_trellis_scores(const rec_hmm *const *hmms, int hmm_count, const float *frames,
+                        const float *edges, const int32_t *take_first, const int32_t *take_end,
+                        int take_count, int forward, double beam, double *out) {
+    for (int take = 0; take < take_count; take++)
+        for (int i = 0; i < hmm_count; i++) {
+            const int first = take_first[take], count = take_end[take] - first;
+            const float *own_frames = frames + (size_t)first * (size_t)hmms[i]->stride;
+            const float *own_edges = edges ? edges + first : NULL;
+            /* Two calls, so that each is compiled without the other's branches. */
+            *out++ = forward ? score_take(hmms[i], own_frames, own_edges, count, 1, beam)
+                             : score_take(hmms[i], own_frames, own_edges, count, 0, beam);
+        }
+}
+
+double rec_trellis_align(const rec_hmm *hmm, const float *frames, const float *edges,
+                         int frame_count, int32_t *states, float *emissions) {
+    const size_t state_count = (size_t)hmm->state_count, stride = (size_t)hmm->stride;
+    int16_t *came_from = malloc(((size_t)frame_count + 1) * state_count * sizeof *came_from);
+    if (!came_from) return NAN;
+    double columns[2][REC_MAX_STATES], best = -INFINITY, edge_total = 0.0;
+    int last_frame = -1, state = -1;
+    for (int s = 0; s < hmm->state_count; s++) columns[1][s] = -INFINITY;
+    for (int t = 0; t < frame_count; t++) {
+        const double *before = columns[!(t & 1)], edge = edges ? edges[t] : 0.0;
+        double *now = columns[t & 1];
+        edge_total += edge;
+        states[t] = -1;
+        emissions[t] = (float)edge;
+        for (int s = 0; s < hmm->state_count; s++) {
+            double score = edges || t == 0 ? hmm->log_entry[s] : -INFINITY;
+            int source = -1;
+            for (int move = hmm->move_first[s]; move < hmm->move_first[s + 1]; move++) {
+                double moved = before[hmm->move_source[move]] + hmm->move_log_probability[move];
+                if (moved > score) score = moved, source = hmm->move_source[move];
+            }
+            came_from[(size_t)t * state_count + (size_t)s] = (int16_t)source;
+            if (score > -INFINITY)
+                score += rec_hmm_density(hmm, hmm->state_density[s], frames + (size_t)t * stride) - edge;
+            now[s] = score;
+            if ((edges || t == frame_count - 1) && score + hmm->log_exit[s] > best)
+                best = score + hmm->log_exit[s], last_frame = t, state = s;
+        }
+    }
+    for (int t = last_frame; t >= 0 && state >= 0; t--) {
+        states[t] = state;
+        emissions[t] = rec_hmm_density(hmm, hmm->state_density[state], frames + (size_t)t * stride);
+        state = came_from[(size_t)t * state_count + (size_t)state];
+    }
+    free(came_from);
+    return best + edge_total;
+}

@@ -1,0 +1,22 @@
+/* Forward and Viterbi scores of whole takes.
+
+   `edges` holds, for each frame, its log-likelihood if it lies before or after the word. With it
+   the word may begin and end at any frame; with NULL it must span the take. */
+#ifndef REC_TRELLIS_H
+#define REC_TRELLIS_H
+
+#include "hmm.h"
+
+/* api */
+/* Take i is frames take_first[i] to take_end[i]. Writes take_count x hmm_count scores, which
+   are -infinity where no path fits. States more than `beam` under the edges are dropped. */
+void rec_trellis_scores(const rec_hmm *const *hmms, int hmm_count, const float *frames,
+                        const float *edges, const int32_t *take_first, const int32_t *take_end,
+                        int take_count, int forward, double beam, double *out);
+/* Writes the best path's state for each frame, -1 outside the word, and that state's
+   log-likelihood. Returns its score, or NaN when out of memory. */
+double rec_trellis_align(const rec_hmm *hmm, const float *frames, const float *edges,
+                         int frame_count, int32_t *states, float *emissions);
+/* end api */
+
+#endif

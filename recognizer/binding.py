@@ -1,0 +1,45 @@
+"""The compiled library, and how arrays are lent to it."""
+
+import os
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+from recognizer._native import ffi, lib
+
+__all__ = ["KERNELS", "Struct", "ffi", "lend", "lib", "owned", "padded"]
+
+# RECOGNIZER_PORTABLE=1 turns the vector code off, for comparisons.
+KERNELS = lib.rec_kernels_select(os.environ.get("RECOGNIZER_PORTABLE") == "1")
+
+_C_TYPES = {"f": "float[]", "d": "double[]", "i": "int32_t[]", "b": "int8_t[]"}
+
+
+def lend(array: NDArray[Any] | None) -> Any:
+    """A pointer into a contiguous array, which stays alive as long as the pointer does."""
+    return ffi.NULL if array is None else ffi.from_buffer(_C_TYPES[array.dtype.char], array)
+
+
+def padded(count: int, lanes: int = 8) -> int:
+    return -(-count // lanes) * lanes
+
+
+def owned(pointer: Any, destroy: Any) -> Any:
+    if pointer == ffi.NULL:
+        raise MemoryError
+    return ffi.gc(pointer, destroy)
+
+
+class Struct:
+    """A C struct that keeps alive the arrays and structs that it points to."""
+
+    def __init__(self, type_name: str, **fields: Any) -> None:
+        self.pointer = ffi.new(f"{type_name} *")
+        self._kept = list(fields.values())
+        for name, value in fields.items():
+            if isinstance(value, np.ndarray):
+                self._kept.append(lend(np.ascontiguousarray(value)))
+                setattr(self.pointer, name, ffi.cast("void *", self._kept[-1]))
+            elif value is not None:
+                setattr(self.pointer, name, value.pointer if isinstance(value, Struct) else value)

@@ -1,0 +1,81 @@
+"""The frame encoder's weights, and their layout for C."""
+
+from dataclasses import dataclass
+from functools import cached_property
+
+import numpy as np
+from numpy.typing import NDArray
+
+from recognizer.arrays import Float32s, Int32s
+from recognizer.binding import Struct, ffi, padded
+from recognizer.checks import require, require_array
+
+MAX_WIDTH = 512
+
+
+@dataclass(frozen=True, eq=False)
+class Layer:
+    """`scales * (weights @ x) + biases`."""
+
+    weights: NDArray[np.int8]
+    scales: Float32s
+    biases: Float32s
+
+    def __post_init__(self) -> None:
+        rows, columns = self.weights.shape
+        require(0 < rows <= MAX_WIDTH and 0 < columns <= MAX_WIDTH, "a layer is too wide")
+        require(rows % 8 == 0 and columns % 16 == 0, "a layer is not padded")
+        require_array(self.weights, "a layer", (rows, columns), np.int8)
+        require_array(self.scales, "a layer's scales", (rows,))
+        require_array(self.biases, "a layer's biases", (rows,))
+
+    @cached_property
+    def native(self) -> Struct:
+        rows, columns = self.weights.shape
+        arrays = {"weights": self.weights, "scales": self.scales, "biases": self.biases}
+        return Struct("rec_layer", rows=rows, columns=columns, **arrays)
+
+
+@dataclass(frozen=True, eq=False)
+class Encoder:
+    stacked_frames: int
+    look_ahead_samples: int
+    input_means: Float32s
+    input_scales: Float32s
+    dilations: Int32s
+    depthwise: Float32s  # blocks x taps x channels
+    layers: tuple[Layer, ...]  # input, one per block, output
+
+    def __post_init__(self) -> None:
+        blocks, taps, channels = self.depthwise.shape
+        (measures,) = self.input_means.shape
+        require(0 < blocks <= 32 and 0 < taps <= 16, "the encoder is too deep")
+        require(0 <= self.look_ahead_samples <= 8000, "the encoder looks too far ahead")
+        require_array(self.input_means, "the encoder's means", (measures,))
+        require_array(self.input_scales, "the encoder's scales", (measures,))
+        require_array(self.depthwise, "the encoder's filters", (blocks, taps, channels))
+        require_array(self.dilations, "the encoder's dilations", (blocks,), np.int32)
+        require(((self.dilations > 0) & (self.dilations <= 16)).all(), "a dilation is too large")
+        shapes = [(channels, padded(self.stacked_frames * measures, 16))]
+        shapes += [(channels, channels)] * blocks + [(self.dimension, channels)]
+        require([layer.weights.shape for layer in self.layers] == shapes, "layers do not fit")
+
+    @property
+    def dimension(self) -> int:
+        return len(self.layers[-1].weights)
+
+    @cached_property
+    def native(self) -> Struct:
+        blocks, taps, channels = self.depthwise.shape
+        return Struct(
+            "rec_encoder_weights",
+            stacked_frames=self.stacked_frames,
+            channels=channels,
+            block_count=blocks,
+            taps=taps,
+            input_means=self.input_means,
+            input_scales=self.input_scales,
+            dilations=self.dilations,
+            depthwise=self.depthwise,
+            layers=ffi.new("rec_layer[]", [layer.native.pointer[0] for layer in self.layers]),
+        )

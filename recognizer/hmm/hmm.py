@@ -1,0 +1,64 @@
+"""A hidden Markov model with non-emitting entry and exit."""
+
+from dataclasses import dataclass
+from functools import cached_property
+
+import numpy as np
+
+from recognizer.arrays import Float32s, Int32s
+from recognizer.binding import KERNELS, Struct, padded
+from recognizer.checks import require, require_array, require_probabilities
+from recognizer.hmm.densities import Histograms, Mixtures
+
+MAX_STATES = 256
+
+
+@dataclass(frozen=True, eq=False)
+class Hmm:
+    """Never change the arrays in place: `dataclasses.replace` makes a changed model."""
+
+    entries: Float32s
+    moves: Float32s  # source x target
+    exits: Float32s  # all ones when a word may end in any state; else each row's remainder
+    state_density: Int32s  # tied states name the same density
+    densities: Mixtures | Histograms
+
+    def __post_init__(self) -> None:
+        count = self.state_count
+        require(0 < count <= MAX_STATES, f"a model has more than {MAX_STATES} states, or none")
+        require_probabilities(self.entries, "an entry", (count,))
+        require_probabilities(self.moves, "a transition", (count, count))
+        require_probabilities(self.exits, "an exit", (count,))
+        require_array(self.state_density, "a state's density", (count,), np.int32)
+        known = (self.state_density >= 0) & (self.state_density < len(self.densities))
+        require(known.all(), "a state names a density that is not there")
+
+    @property
+    def state_count(self) -> int:
+        return len(self.entries)
+
+    @property
+    def ends_anywhere(self) -> bool:
+        return bool((self.exits == 1).all())
+
+    @cached_property
+    def native(self) -> Struct:
+        targets, sources = np.nonzero(self.moves.T)
+        with np.errstate(divide="ignore"):
+            log_entry, log_exit = np.log(self.entries), np.log(self.exits)
+        return Struct(
+            "rec_hmm",
+            kernels=KERNELS,
+            state_count=self.state_count,
+            density_count=len(self.densities),
+            component_count=self.densities.weights.shape[1],
+            dimension=self.densities.dimension,
+            stride=padded(self.densities.dimension),
+            state_density=self.state_density,
+            log_entry=log_entry,
+            log_exit=log_exit,
+            move_first=np.searchsorted(targets, np.arange(self.state_count + 1)).astype(np.int32),
+            move_source=sources.astype(np.int32),
+            move_log_probability=np.log(self.moves[sources, targets]),
+            **self.densities.native_fields(),
+        )

@@ -1,0 +1,72 @@
+"""Likelihoods and best paths, computed in C."""
+
+import math
+from collections.abc import Sequence
+from typing import NamedTuple
+
+import numpy as np
+
+from recognizer.arrays import Float32s, Float64s, Int32s
+from recognizer.binding import ffi, lend, lib
+from recognizer.checks import require
+from recognizer.hmm.hmm import Hmm
+from recognizer.hmm.takes import Takes
+
+# The score of a take that no path fits. It is finite, so differences of scores are never NaN.
+IMPOSSIBLE = -1e9
+
+
+class Alignment(NamedTuple):
+    score: float
+    states: Int32s  # -1 before and after the word
+    emissions: Float32s  # the log-likelihood of each frame on the path
+
+
+class Scorer:
+    """Scores takes against a list of models, by forward sum or best path."""
+
+    def __init__(self, hmms: Sequence[Hmm], *, forward: bool = False, beam: float = math.inf):
+        self._hmms = tuple(hmms)
+        self._pointers = ffi.new("rec_hmm *[]", [hmm.native.pointer for hmm in hmms])
+        self._forward = forward
+        self._beam = beam
+        require(len({hmm.native.pointer.stride for hmm in hmms}) == 1, "the models differ in size")
+
+    def score(self, takes: Takes) -> Float64s:
+        """Log-likelihoods, takes x models."""
+        require_fit(self._hmms[0], takes.frames)
+        scores = np.empty((len(takes), len(self._hmms)))
+        lib.rec_trellis_scores(
+            self._pointers,
+            len(self._hmms),
+            lend(takes.frames),
+            lend(takes.edges),
+            lend(takes.firsts),
+            lend(takes.ends),
+            len(takes),
+            self._forward,
+            self._beam,
+            lend(scores),
+        )
+        return np.fmax(scores, IMPOSSIBLE)
+
+
+def align(hmm: Hmm, frames: Float32s, edges: Float32s | None = None) -> Alignment:
+    require_fit(hmm, frames)
+    states, emissions = np.empty(len(frames), np.int32), np.empty(len(frames), np.float32)
+    score = lib.rec_trellis_align(
+        hmm.native.pointer, lend(frames), lend(edges), len(frames), lend(states), lend(emissions)
+    )
+    return Alignment(max(IMPOSSIBLE, score), states, emissions)
+
+
+def emissions(hmm: Hmm, frames: Float32s) -> Float32s:
+    """Log-likelihoods, frames x densities."""
+    require_fit(hmm, frames)
+    scores = np.empty((len(frames), len(hmm.densities)), np.float32)
+    lib.rec_hmm_emissions(hmm.native.pointer, lend(frames), len(frames), lend(scores))
+    return scores
+
+
+def require_fit(hmm: Hmm, frames: Float32s) -> None:
+    require(frames.shape[1] == hmm.native.pointer.stride, "the frames do not fit the model")
