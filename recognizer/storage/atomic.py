@@ -41,3 +41,12 @@ def _sync_folder(folder: Path) -> None:
             os.fsync(descriptor)
         finally:
             os.close(descriptor)
+
+
+def check_writable(path: Path) -> None:
+    """Refuses a hopeless output path before long work begins."""
+    folder = next(parent for parent in path.absolute().parents if os.path.lexists(parent))
+    if os.path.isdir(path):  # noqa: PTH112 - Path.is_dir raises on unreadable folders
+        raise RecognizerError(f"{path}: is a folder; give the name of a file to write")
+    if not (folder.is_dir() and os.access(folder, os.W_OK | os.X_OK)):
+        raise RecognizerError(f"{path}: cannot be written in {folder}; choose another folder")

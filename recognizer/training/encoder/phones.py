@@ -1,5 +1,6 @@
 """Phone and word times of transcribed English speech, aligned by PocketSphinx."""
 
+import subprocess
 from typing import NamedTuple
 
 import numpy as np
@@ -19,7 +20,10 @@ class PhoneAligner:
         self._decoder = Decoder(samprate=16000, bestpath=False, lm=None, loglevel="FATAL")
 
     def align(self, samples: NDArray[np.float32], text: str) -> list[TimedWord] | None:
-        """The spoken words, or None if one is not in the dictionary or no path fits."""
+        """The spoken words, or None if no path fits."""
+        for word in text.split():
+            if self._decoder.lookup_word(word) is None:
+                self._decoder.add_word(word, _guess_phones(word), False)
         pcm = (np.clip(samples, -1, 1) * 32767).astype("<i2").tobytes()
         try:
             self._decoder.set_align_text(text)
@@ -45,3 +49,10 @@ class PhoneAligner:
         self._decoder.start_utt()
         self._decoder.process_raw(pcm, full_utt=True)
         self._decoder.end_utt()
+
+
+def _guess_phones(word: str) -> str:
+    command = ["flite", "-ps", "-t", word, "-o", "none"]
+    phones = subprocess.run(command, capture_output=True, text=True, check=True).stdout.split()
+    renamed = {"ax": "ah", "axr": "er"}
+    return " ".join(renamed.get(phone, phone) for phone in phones if phone != "pau").upper()

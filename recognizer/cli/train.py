@@ -1,0 +1,42 @@
+"""Train a model from recordings of your own words."""
+
+import argparse
+import logging
+from dataclasses import replace
+from pathlib import Path
+
+from recognizer.audio.dataset import scan_dataset
+from recognizer.cli import arguments
+from recognizer.model_file import save_model
+from recognizer.storage.atomic import check_writable
+from recognizer.training.recipe import load_recipe
+from recognizer.training.trainer import train
+
+_log = logging.getLogger(__name__)
+
+
+def add_arguments(parser: argparse.ArgumentParser) -> None:
+    parser.add_argument("data", metavar="DATA", type=Path, help="word folders, or a CSV file")
+    parser.add_argument("-o", "--output", metavar="MODEL", type=Path, required=True)
+    parser.add_argument(
+        "--recipe", metavar="NAME|FILE", default="default", help="default, paper or a YAML file"
+    )
+    parser.add_argument(
+        "--priority",
+        metavar="a,b",
+        type=arguments.word_list,
+        help='words that must never be missed (default: "stop", if it is among the words)',
+    )
+
+
+def run(args: argparse.Namespace) -> int:
+    recipe = load_recipe(args.recipe)
+    if args.priority:
+        recipe = replace(recipe, priority=args.priority)
+    check_writable(args.output)
+    model = train(scan_dataset(args.data), recipe)
+    save_model(model, args.output)
+    if not model.priority_words:
+        _log.warning("no word has priority; name your word for stopping with --priority")
+    print(f"Wrote {args.output} with {len(model.words)} words: {', '.join(model.word_names)}")
+    return 0

@@ -1,0 +1,48 @@
+"""From evidence to a probability, and from a probability to accept or reject."""
+
+import math
+from collections.abc import Sequence
+from operator import mul
+
+from recognizer.decision.evidence import Fit, Surroundings
+from recognizer.decision.vocabulary import Vocabulary
+from recognizer.model import Model
+
+_SENSITIVITY_RANGE = 10.0  # log-odds between sensitivity 0 and 1
+PRIORITY_ALLOWANCE = 1.5  # log-odds; a missed "stop" is worse than a needless one
+# Each further word that fits the grammar makes chance a less likely cause, and makes up for the
+# blurring of words that run together.
+_PHRASE_BONUS = 3.0
+_MOST_PHRASE_BONUS = 6.0
+
+
+class Confidence:
+    def __init__(self, model: Model, vocabulary: Vocabulary) -> None:
+        self._model = model
+        self._vocabulary = vocabulary
+        self._in_quiet = model.calibration.in_quiet.tolist()
+        self._anywhere = model.calibration.anywhere.tolist()
+
+    def weigh(
+        self, words: Sequence[int], fits: Sequence[Fit], around: Surroundings | None
+    ) -> tuple[float, bool]:
+        """The probability that the words were said as a command, and whether it is enough.
+        `around` is None while what follows is still unknown."""
+        calibration, vocabulary = self._model.calibration, self._vocabulary
+        is_priority = len(words) == 1 and words[0] in vocabulary.priority
+        readings = []  # log-odds and threshold
+        if around is not None:
+            weakest = min(
+                sum(map(mul, self._in_quiet, fit + around)) + self._model.words[word].log_odds
+                for word, fit in zip(words, fits, strict=True)
+            )
+            bonus = min(_PHRASE_BONUS * (len(words) - 1), _MOST_PHRASE_BONUS)
+            threshold = calibration.in_quiet_threshold - PRIORITY_ALLOWANCE * is_priority
+            readings.append((weakest + bonus, threshold))
+        if is_priority:
+            log_odds = sum(map(mul, self._anywhere, fits[0]))
+            readings.append((log_odds, calibration.anywhere_threshold))
+        ease = (min(vocabulary.sensitivity[word] for word in words) - 0.5) * _SENSITIVITY_RANGE
+        passed = [log_odds for log_odds, threshold in readings if log_odds + ease >= threshold]
+        log_odds = max(passed) if passed else readings[0][0] if readings else -math.inf
+        return 0.5 + 0.5 * math.tanh(log_odds / 2), bool(passed)

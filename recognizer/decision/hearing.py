@@ -1,0 +1,99 @@
+"""Candidates from the decoder, put through both stages and measured."""
+
+from collections.abc import Iterator
+from typing import NamedTuple
+
+import numpy as np
+
+from recognizer.arrays import SAMPLE_RATE_HZ, Float32s
+from recognizer.decision.evidence import (
+    FAR_S,
+    Fit,
+    Surroundings,
+    measure_fit,
+    measure_surroundings,
+    speech_shares,
+)
+from recognizer.decision.stages import Stages
+from recognizer.decision.vocabulary import Vocabulary
+from recognizer.hmm.spotter import Candidate, Spotter, beam_for
+from recognizer.hmm.takes import Takes
+from recognizer.model import Model
+
+_SLACK_S = 0.1  # room beside a candidate, in which a longer rival can show itself
+
+
+class Heard(NamedTuple):
+    words: tuple[int, ...]
+    fits: tuple[Fit, ...]
+    bounds: tuple[tuple[int, int], ...]  # each word's samples, counted as they were fed
+    around: Surroundings | None  # None for an early report of a priority word
+
+
+class Hearing:
+    def __init__(self, model: Model, vocabulary: Vocabulary) -> None:
+        self._model = model
+        self._vocabulary = vocabulary
+        self._stages = Stages(model, beam_for(model.front_end))
+        self._slack_frames = model.front_end.frames_in(_SLACK_S)
+        self._far_frames = model.front_end.frames_in(FAR_S)
+        self._listened = dict.fromkeys(vocabulary.listened)
+        self._last_end_frame = 0
+        self._command_end_frame = 0
+        background = model.background
+        self.spotter = Spotter(
+            model.front_end, background.quiet, background.speech, vocabulary.network()
+        )
+
+    def feed(self, samples: Float32s) -> Iterator[Heard]:
+        return map(self._examine, self.spotter.feed(samples))
+
+    def mark_as_command(self) -> None:
+        """What was last heard was no talk, so it does not count against the next command."""
+        self._command_end_frame = self._last_end_frame
+
+    def _examine(self, candidate: Candidate) -> Heard:
+        model, spans = self._model, candidate.spans
+        origin = max(0, spans[0].first - self._far_frames)
+        frames, quiet, speech = self.spotter.history_from(origin)
+        background, edges = np.logaddexp(quiet, speech), model.background.edges(quiet, speech)
+        words = [self._vocabulary.listened[span.word] for span in spans]
+        fits, bounds = [], []
+        for place, span in enumerate(spans):
+            first, end = max(0, span.first - self._slack_frames), span.end + self._slack_frames
+            first = max(first, spans[place - 1].end) if place else first
+            end = min(end, spans[place + 1].first) if place + 1 < len(spans) else end
+            rows = slice(first - origin, end - origin)
+            take = Takes.single(frames[rows], edges[rows])
+            verdict = self._stages.decide(take, self._listened)
+            if not self._is_allowed(words, place, verdict.best):
+                fitting = [word for word in self._listened if self._is_allowed(words, place, word)]
+                verdict = self._stages.decide(take, fitting)
+            words[place] = verdict.best
+            fit, start, stop = measure_fit(
+                model, verdict, take.frames, edges[rows], background[rows]
+            )
+            fits.append(fit)
+            bounds.append((first + start, first + stop))
+        self._last_end_frame = bounds[-1][1]
+        hop, delay = model.front_end.hop_samples, model.front_end.delay_samples
+        around = None
+        if not candidate.is_early:
+            around = measure_surroundings(
+                speech_shares(speech, background),
+                bounds[0][0] - origin,
+                bounds[-1][1] - origin,
+                hop / SAMPLE_RATE_HZ,
+                self._command_end_frame + 2 - origin,
+            )
+        samples = tuple((first * hop - delay, end * hop - delay) for first, end in bounds)
+        return Heard(tuple(words), tuple(fits), samples, around)
+
+    def _is_allowed(self, words: list[int], place: int, word: int) -> bool:
+        """Whether `word` may stand in for the decoder's. A priority word may stand anywhere."""
+        vocabulary = self._vocabulary
+        if word == words[place] or word in vocabulary.priority:
+            return True
+        changed = [*words[:place], word, *words[place + 1 :]]
+        command = changed[1:] if changed[0] == vocabulary.wake else changed
+        return not command or vocabulary.meaning(command) is not None

@@ -1,0 +1,167 @@
+"""Listening to a stream: what is heard, and whether it may be obeyed."""
+
+import logging
+import math
+from collections import deque
+
+import numpy as np
+
+from recognizer.arrays import SAMPLE_RATE_HZ, Float32s
+from recognizer.audio.gate import Gate
+from recognizer.audio.recent import RecentAudio
+from recognizer.decision.confidence import Confidence
+from recognizer.decision.detection import Command, Detection, Rejection
+from recognizer.decision.evidence import NEAR_S
+from recognizer.decision.hearing import Heard, Hearing
+from recognizer.decision.settings import ListenSettings
+from recognizer.decision.vocabulary import Vocabulary
+from recognizer.hmm.spotter import LONGEST_PAUSE_S, LONGEST_PHRASE_S
+from recognizer.model import Model
+
+_log = logging.getLogger(__name__)
+
+_CLOSE_AFTER_QUIET_S = 1.0
+_WORTH_REPORTING = 0.02  # a rejection under this confidence is just talk or noise
+_SPEAKER_MARGIN_SAMPLES = 1600
+_DEFAULTS = ListenSettings()
+
+
+class Listener:
+    """Positions are samples of the stream, lost ones included."""
+
+    def __init__(self, model: Model, settings: ListenSettings = _DEFAULTS) -> None:
+        self._vocabulary = Vocabulary(model, settings)
+        self._confidence = Confidence(model, self._vocabulary)
+        self._hearing = Hearing(model, self._vocabulary)
+        closing_frames = model.front_end.frames_in(_CLOSE_AFTER_QUIET_S)
+        spotter = self._hearing.spotter
+        self._gate = Gate(lambda: spotter.quiet_frames >= closing_frames)
+        self._wake_samples = settings.wake_window_s * SAMPLE_RATE_HZ
+        self._speaker = None
+        if settings.speaker:
+            from recognizer.decision.speaker import load_speaker_check
+
+            self._speaker = load_speaker_check(settings.speaker, model)
+            self._recent = RecentAudio(int((LONGEST_PHRASE_S + 4) * SAMPLE_RATE_HZ))
+        self._undecoded = 0  # stream position minus the decoder's
+        self._awake_until = -math.inf
+        self._unsafe_until = -math.inf  # a command that starts before this may have lost a part
+        self._obeyed_until = -math.inf
+        self._mutes: deque[list[float]] = deque(maxlen=64)
+        self.words = self._vocabulary.names(self._vocabulary.commands)
+
+    @property
+    def idle(self) -> bool:
+        """True while there is only silence, and the decoder sleeps."""
+        return not self._gate.is_open
+
+    @property
+    def muted(self) -> bool:
+        """A command of which any part is spoken while muted is rejected, unless it has priority."""
+        return bool(self._mutes) and self._mutes[-1][1] == math.inf
+
+    @muted.setter
+    def muted(self, muted: bool) -> None:
+        if muted and not self.muted:
+            self._mutes.append([self._gate.fed_samples, math.inf])
+        elif self.muted and not muted:
+            self._mutes[-1][1] = self._gate.fed_samples
+
+    def feed(self, samples: Float32s) -> list[Detection]:
+        detections: list[Detection] = []
+        for position, piece in self._gate.route(np.ascontiguousarray(samples, np.float32)):
+            self._undecoded = position - self._hearing.spotter.sample_count
+            detections += self._decode(piece, self._gate.position, math.inf)
+        return detections
+
+    def skip(self, sample_count: int) -> list[Detection]:
+        """Moves past audio that was lost. Nothing that touches the hole is obeyed."""
+        if sample_count <= 0:
+            return []
+        self._unsafe_until = math.inf
+        detections = self._flush(sample_count)
+        reach_s = LONGEST_PAUSE_S if self._vocabulary.has_phrases else NEAR_S
+        self._unsafe_until = self._gate.position + reach_s * SAMPLE_RATE_HZ
+        return detections
+
+    def finish(self) -> list[Detection]:
+        """Ends a recording, as if quiet followed it."""
+        return self._flush(0)
+
+    def _flush(self, lost_samples: int) -> list[Detection]:
+        silence, end = np.zeros(SAMPLE_RATE_HZ, np.float32), self._gate.fed_samples
+        detections = self._decode(silence, end, end)
+        self._gate.skip(lost_samples)
+        return detections
+
+    def _decode(self, samples: Float32s, earliest: int, latest: float) -> list[Detection]:
+        """A decision's time is held between `earliest` and `latest`."""
+        if self._speaker:
+            self._recent.append(samples)
+        detections: list[Detection] = []
+        for heard in self._hearing.feed(samples):
+            at = min(max(self._hearing.spotter.sample_count + self._undecoded, earliest), latest)
+            if detection := self._judge(heard, at):
+                detections.append(detection)
+        return detections
+
+    def _judge(self, heard: Heard, at: float) -> Detection | None:
+        vocabulary = self._vocabulary
+        heard = self._interrupted(heard)
+        start = max(0, heard.bounds[0][0] + self._undecoded)
+        end = max(start, min(heard.bounds[-1][1] + self._undecoded, at))
+        if (start + end) / 2 < self._obeyed_until:
+            return None  # a priority word that was already sent early
+        confidence, is_sure = self._confidence.weigh(heard.words, heard.fits, heard.around)
+        if not is_sure and (heard.around is None or confidence < _WORTH_REPORTING):
+            return None
+        woken = heard.words[0] == vocabulary.wake
+        words = heard.words[1:] if woken else heard.words
+        is_priority = len(words) == 1 and words[0] in vocabulary.priority
+        reason = None if is_sure else "unsure"
+        if is_sure:
+            self._hearing.mark_as_command()
+            self._obeyed_until = end
+            reason = None if is_priority else self._objection(heard, start, end, woken)
+        if woken and reason is None and not is_priority:
+            self._awake_until = heard.bounds[0][1] + self._undecoded + self._wake_samples
+            _log.info("Heard the wake word")
+        meaning = vocabulary.meaning(words) if words else None
+        if meaning is None:
+            return None
+        times_s = (round(position / SAMPLE_RATE_HZ, 3) for position in (start, end, at))
+        command = Command(
+            meaning.command,
+            vocabulary.names(words),
+            confidence,
+            *times_s,
+            slots=meaning.slots,
+            priority=is_priority,
+        )
+        return Rejection(command, reason) if reason else command
+
+    def _interrupted(self, heard: Heard) -> Heard:
+        """A priority word that does not belong in its phrase takes the whole phrase's place."""
+        vocabulary = self._vocabulary
+        words = heard.words[1:] if heard.words[0] == vocabulary.wake else heard.words
+        places = [i for i, word in enumerate(heard.words) if word in vocabulary.priority]
+        if len(words) < 2 or not places or vocabulary.meaning(words):
+            return heard
+        only = slice(places[-1], places[-1] + 1)
+        return Heard(heard.words[only], heard.fits[only], heard.bounds[only], heard.around)
+
+    def _objection(self, heard: Heard, start: float, end: float, woken: bool) -> str | None:
+        if start < self._unsafe_until:
+            return "audio lost"
+        if any(began < end and start < ended for began, ended in self._mutes):
+            return "muted"
+        if self._vocabulary.wake is not None and not woken and start > self._awake_until:
+            return "asleep"
+        if self._speaker:
+            speech = self._recent.between(
+                heard.bounds[0][0] - _SPEAKER_MARGIN_SAMPLES,
+                heard.bounds[-1][1] + _SPEAKER_MARGIN_SAMPLES,
+            )
+            if not self._speaker.accepts(speech, self._vocabulary.names(heard.words)):
+                return "speaker"
+        return None

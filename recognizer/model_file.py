@@ -1,0 +1,35 @@
+"""Finding, loading and saving models."""
+
+import os
+from pathlib import Path
+
+from recognizer.errors import RecognizerError
+from recognizer.model import Base, Model
+from recognizer.storage.container import read_container, write_container
+
+_PACKAGE = Path(__file__).parent
+# A wheel carries the models inside the package; a checkout has them beside it.
+SHIPPED = _PACKAGE / "models" if (_PACKAGE / "models").is_dir() else _PACKAGE.parent / "models"
+_FILE_IN_FOLDER = "model.bin"
+
+
+def load_model(name_or_path: str | os.PathLike[str] = "en") -> Model:
+    """Loads a model file, or a shipped model by name. Raises RecognizerError if it is bad."""
+    path = Path(name_or_path)
+    for candidate in (path, path / _FILE_IN_FOLDER, SHIPPED / path / _FILE_IN_FOLDER):
+        if os.path.isfile(candidate):  # noqa: PTH113 - Path.is_file raises on unreadable folders
+            return read_container(Model, candidate, "model", "copy it again, or retrain it")
+    names = ", ".join(sorted(file.parent.name for file in SHIPPED.glob(f"*/{_FILE_IN_FOLDER}")))
+    raise RecognizerError(
+        f"{path}: no such model; give the path of a readable model file, or one of: {names}"
+    )
+
+
+def save_model(model: Model, path: Path) -> None:
+    write_container(model, path)
+
+
+def load_base(path: Path | None = None) -> Base:
+    """The encoder and background that training starts from; by default the shipped ones."""
+    path = path or SHIPPED / "base" / "base.bin"
+    return read_container(Base, path, "encoder base", "install recognizer again")

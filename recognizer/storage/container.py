@@ -1,0 +1,129 @@
+"""The file format of models and speaker profiles: plain data, checked before use.
+
+    "RCGN", version, header size (each 4 bytes), header (zlib JSON), arrays, CRC-32 of all that
+
+The header spells out a tree of dataclasses. Their annotations say what each value must be, so a
+file can choose no type of its own.
+"""
+
+import dataclasses
+import functools
+import json
+import math
+import struct
+import types
+import typing
+import zlib
+from pathlib import Path
+from typing import Any, TypeVar
+
+import numpy as np
+
+from recognizer.checks import require
+from recognizer.errors import RecognizerError
+from recognizer.storage.atomic import write_atomically
+
+FORMAT_VERSION = 1
+MAX_FILE_BYTES = 256 << 20
+_MAX_HEADER_BYTES = 32 << 20
+_MAGIC = b"RCGN"
+_PREFIX = struct.Struct("<4sII")
+_ARRAY_TYPES = ("<f4", "<i4", "|i1")
+
+Content = TypeVar("Content")
+
+
+def write_container(content: Any, path: Path) -> None:
+    arrays = bytearray()
+    offsets: dict[bytes, int] = {}  # equal arrays are stored once
+
+    def describe(value: Any) -> Any:
+        if isinstance(value, np.ndarray):
+            raw = value.tobytes()
+            if raw not in offsets:
+                offsets[raw] = len(arrays)
+                arrays.extend(raw + bytes(-len(raw) % 4))
+            return [value.dtype.str, value.shape, offsets[raw]]
+        if isinstance(value, np.generic):
+            return value.item()
+        fields = {field.name: getattr(value, field.name) for field in dataclasses.fields(value)}
+        return {"type": type(value).__name__, **fields}
+
+    header = zlib.compress(json.dumps(content, default=describe, allow_nan=False).encode())
+    body = _PREFIX.pack(_MAGIC, FORMAT_VERSION, len(header)) + header + arrays
+    write_atomically(path, body + struct.pack("<I", zlib.crc32(body)))
+
+
+def read_container(kind: type[Content], path: Path, noun: str, remedy: str) -> Content:
+    """`noun` names the kind of file in messages, and `remedy` says how to get a good one."""
+    try:
+        require(path.stat().st_size <= MAX_FILE_BYTES and not path.is_char_device(), "")
+        raw = memoryview(path.read_bytes())
+        require(len(raw) >= _PREFIX.size + 4 and raw[:4] == _MAGIC, "")
+    except OSError as error:
+        raise RecognizerError(f"{path}: {error.strerror}; check the {noun}'s path") from error
+    except ValueError as error:
+        raise RecognizerError(f"{path}: not a {noun}; {remedy}") from error
+    _, version, header_size = _PREFIX.unpack_from(raw)
+    if version > FORMAT_VERSION:
+        raise RecognizerError(
+            f"{path}: this {noun} has format {version}, newer than the {FORMAT_VERSION} that "
+            "this release reads; upgrade recognizer"
+        )
+    try:
+        require(raw[-4:] == struct.pack("<I", zlib.crc32(raw[:-4])), "its checksum is wrong")
+        arrays_start = _PREFIX.size + header_size
+        packed = raw[_PREFIX.size : arrays_start]
+        header = json.loads(zlib.decompressobj().decompress(packed, _MAX_HEADER_BYTES))
+        if header["type"] != kind.__name__:
+            raise RecognizerError(
+                f"{path}: another kind of recognizer file, not a {noun}; {remedy}"
+            )
+        content: Content = _Reader(raw[arrays_start:-4]).build(kind, header)
+    except (ValueError, TypeError, LookupError, OverflowError, RecursionError, zlib.error) as error:
+        cause = " ".join(str(error).split())[:100]
+        raise RecognizerError(f"{path}: the {noun} is damaged ({cause}); {remedy}") from error
+    return content
+
+
+@functools.cache
+def _field_types(kind: Any) -> dict[str, Any]:
+    return typing.get_type_hints(kind)
+
+
+class _Reader:
+    def __init__(self, arrays: memoryview) -> None:
+        self._arrays = arrays
+        self._bytes_left = MAX_FILE_BYTES  # a small file could name one array many times
+
+    def build(self, kind: Any, value: Any) -> Any:
+        origin, options = typing.get_origin(kind), typing.get_args(kind)
+        if origin in (types.UnionType, typing.Union):
+            if value is None and type(None) in options:
+                return None
+            options = tuple(option for option in options if option is not type(None))
+            if len(options) > 1:
+                return self.build({o.__name__: o for o in options}[value["type"]], value)
+            return self.build(options[0], value)
+        if origin is tuple:
+            require(isinstance(value, list), "a list is missing")
+            return tuple(self.build(options[0], item) for item in value)
+        if isinstance(kind, type) and dataclasses.is_dataclass(kind):
+            require(isinstance(value, dict), f"a {kind.__name__} is missing")
+            hints = _field_types(kind)
+            return kind(**{k: self.build(hints[k], v) for k, v in value.items() if k != "type"})
+        if kind is float:
+            require(type(value) in (int, float) and math.isfinite(value), "a number is missing")
+            return float(value)
+        if kind in (int, bool, str) or origin is dict:
+            require(type(value) is (origin or kind), "a value has the wrong type")
+            return value
+        return self._array(*value)
+
+    def _array(self, dtype: str, shape: list[int], offset: int) -> Any:
+        require(dtype in _ARRAY_TYPES and 0 < len(shape) <= 4, "an array has an unknown type")
+        require(all(type(size) is int and size >= 0 for size in shape), "an array has no size")
+        array = np.frombuffer(self._arrays, dtype, math.prod(shape), offset)
+        self._bytes_left -= array.nbytes
+        require(self._bytes_left >= 0, "it is too large")
+        return array.reshape(shape).copy()

@@ -1,0 +1,124 @@
+"""Random noise, rooms and microphones, so that models do not depend on the recording's own."""
+
+from collections.abc import Sequence
+
+import numpy as np
+import soxr
+
+from recognizer.arrays import SAMPLE_RATE_HZ, Float32s
+
+Random = np.random.Generator
+
+
+def change_speed(samples: Float32s, factor: float) -> Float32s:
+    """Faster speech is also higher, like that of a smaller speaker."""
+    return np.asarray(soxr.resample(samples, SAMPLE_RATE_HZ * factor, SAMPLE_RATE_HZ, "LQ"))
+
+
+def rms(samples: Float32s) -> float:
+    return float(np.sqrt(np.mean(np.square(samples)) + 1e-14)) if len(samples) else 1e-7
+
+
+def decibels(random: Random, low: float, high: float) -> float:
+    """A random factor on amplitudes."""
+    return float(10 ** (random.uniform(low, high) / 20))
+
+
+def room_response(random: Random) -> Float32s:
+    """The direct sound, a few reflections, and a tail that loses its treble as it decays."""
+    rt60_s = random.uniform(0.15, 0.8)
+    time_s = np.arange(int(0.75 * rt60_s * SAMPLE_RATE_HZ)) / SAMPLE_RATE_HZ
+    dense = random.standard_normal(len(time_s))
+    dense *= random.random(len(time_s)) < 0.01 + (time_s / random.uniform(0.01, 0.08)) ** 2
+    dull = np.convolve(dense, np.ones(4) / 2, "same")
+    treble = np.exp(-time_s / (rt60_s * random.uniform(0.2, 2)))
+    tail = (treble * dense + (1 - treble) * dull) * 10 ** (-3 * time_s / rt60_s)
+    tail[: random.integers(16, 120)] = 0
+    tail *= decibels(random, -10, 11) / np.sqrt(np.sum(tail**2) + 1e-12)
+    tail[0] = 1
+    return np.asarray(tail / np.sqrt(np.sum(tail**2)), np.float32)
+
+
+def microphone_colour(random: Random, frequencies_hz: Float32s) -> Float32s:
+    """Gains of a microphone with an uneven response and weak bass."""
+    octaves = np.log2(frequencies_hz + 60) - np.log2(60)
+    knots_db = random.normal(0, random.uniform(1, 5), 12) + random.normal(0, 0.7) * np.arange(-6, 6)
+    gains = 10 ** (np.interp(octaves, np.linspace(0, 7.1, 12), knots_db) / 20)
+    if random.random() < 0.4:
+        gains *= frequencies_hz**2 / (frequencies_hz**2 + random.uniform(50, 300) ** 2)
+    return np.asarray(gains, np.float32)
+
+
+def made_up_noise(random: Random, length: int) -> Float32s:
+    """Hiss or rumble, perhaps with the harmonics and beat of a motor. Its RMS is 1."""
+    size = _fft_size(length)
+    frequencies_hz = np.fft.rfftfreq(size, 1 / SAMPLE_RATE_HZ).astype(np.float32)
+    spectrum = random.standard_normal(2 * len(frequencies_hz), np.float32).view(np.complex64)
+    gains = (frequencies_hz + 50) ** -random.uniform(0, 1.1)
+    gains *= microphone_colour(random, frequencies_hz)
+    if random.random() < 0.5:
+        pitch_hz = np.exp(random.uniform(np.log(40), np.log(600)))
+        detuning_hz = np.abs((frequencies_hz / pitch_hz + 0.5) % 1 - 0.5) * pitch_hz
+        gains *= 1 + random.uniform(3, 40) * (detuning_hz < random.uniform(1, 4))
+    noise = np.fft.irfft(spectrum * gains, size)[:length].astype(np.float32)
+    if random.random() < 0.3:
+        phase = np.arange(length, dtype=np.float32) * random.uniform(2, 30) / SAMPLE_RATE_HZ
+        noise *= 1 + random.uniform(0.2, 0.9) * np.sin(2 * np.pi * phase)
+    return noise / rms(noise)
+
+
+def excerpt(random: Random, recordings: Sequence[Float32s], length: int) -> Float32s:
+    """A piece of one recording, looped if need be, scaled by the whole recording's RMS."""
+    recording = recordings[random.integers(len(recordings))]
+    piece = np.resize(np.roll(recording, -random.integers(len(recording))), length)
+    return piece / max(rms(recording[::7]), 0.5 * rms(piece))
+
+
+class Augmenter:
+    def __init__(self, noises: Sequence[Float32s] = (), talk: Sequence[Float32s] = ()) -> None:
+        self._noises = noises
+        self._talk = talk
+
+    def noise(self, random: Random, length: int) -> Float32s:
+        """Recorded noise, babble or made-up noise, with an RMS near 1."""
+        kind = random.random()
+        if self._talk and kind < 0.3:
+            voices = [excerpt(random, self._talk, length) for _ in range(random.integers(3, 9))]
+            babble = np.sum(voices, axis=0, dtype=np.float32)
+            return np.asarray(babble / rms(babble))
+        if self._noises and kind < 0.75:
+            factor = random.uniform(0.7, 1.4)
+            recorded = excerpt(random, self._noises, int(length * factor) + 8)
+            return np.resize(change_speed(recorded, factor), length)
+        return made_up_noise(random, length)
+
+    def distort(
+        self, random: Random, samples: Float32s, speech_rms: float, *, lowest_snr_db: float = 2
+    ) -> Float32s:
+        """The same speech at the same times, as if recorded elsewhere."""
+        length = len(samples)
+        size = _fft_size(length + SAMPLE_RATE_HZ // 2)
+        frequencies_hz = np.fft.rfftfreq(size, 1 / SAMPLE_RATE_HZ).astype(np.float32)
+        spectrum = np.fft.rfft(samples, size) * microphone_colour(random, frequencies_hz)
+        if random.random() < 0.4:
+            spectrum *= np.fft.rfft(room_response(random), size)
+        sound = np.fft.irfft(spectrum, size)[:length].astype(np.float32)
+        sound *= rms(samples) / rms(sound) / speech_rms
+        kind = random.random()
+        if kind < 0.6:
+            sound += self.noise(random, length) * decibels(random, -22, -lowest_snr_db)
+        elif kind < 0.85:
+            sound += self.noise(random, length) * decibels(random, -55, -22)
+        if random.random() < 0.15:
+            narrow = soxr.resample(sound, SAMPLE_RATE_HZ, 8000)
+            sound = np.resize(soxr.resample(narrow, 8000, SAMPLE_RATE_HZ), length)
+        overdriven = random.random() < 0.08
+        sound *= decibels(random, -10, 6) if overdriven else decibels(random, -58, -12)
+        if random.random() < 0.6:
+            sound = np.round(sound * 32768) / 32768
+        return np.asarray(np.clip(sound, -1, 1), np.float32)
+
+
+def _fft_size(length: int) -> int:
+    power = 1 << (length - 1).bit_length()
+    return next(power * eighths // 8 for eighths in (5, 6, 8) if power * eighths // 8 >= length)

@@ -1,0 +1,129 @@
+"""Word boundaries for transcribed phrases, found by training rough models on them."""
+
+import logging
+from collections.abc import Sequence
+from dataclasses import replace
+
+import numpy as np
+
+from recognizer.arrays import SAMPLE_RATE_HZ, Float32s, Int32s
+from recognizer.features.front_end import FrontEnd
+from recognizer.hmm.densities import Mixtures
+from recognizer.hmm.hmm import MAX_STATES, Hmm
+from recognizer.hmm.scoring import IMPOSSIBLE, align
+from recognizer.model import Background
+from recognizer.training.endpoints import word_span
+from recognizer.training.parallel import in_parallel
+from recognizer.training.utterances import LONGEST_PHRASE_S, Spoken, Utterance
+
+_log = logging.getLogger(__name__)
+
+_WORD_STATES = 6
+_STEP = _WORD_STATES + 1  # a pause state, which may be skipped, stands before each word
+_PASSES = 10
+_PAUSE = 0  # the pause's row among the means
+
+
+def segment_phrases(
+    phrases: Sequence[Utterance],
+    singles: Sequence[Utterance],
+    front_end: FrontEnd,
+    background: Background | None,
+) -> list[Utterance]:
+    """Viterbi training from an even split, with one shared variance. `singles` lend their
+    words' sounds."""
+    usable = [utterance for utterance in phrases if _is_usable(utterance)]
+    if not usable:
+        return []
+    names = dict.fromkeys(word for utterance in usable for word in utterance.take.words)
+    first_row = {name: 1 + place * _WORD_STATES for place, name in enumerate(names)}
+    examples: dict[str, list[Utterance]] = {}
+    for single in singles:
+        examples.setdefault(single.take.words[0], []).append(single)
+    everything = usable + [one for name in names for one in examples.get(name, [])[:50]]
+    frames = in_parallel(lambda u: front_end.extract_take(u.samples), everything, "Phrases")
+    rows = [_state_rows(utterance.take.words, first_row) for utterance in everything]
+    paths = [
+        _even_split(utterance, own, front_end, background)
+        for utterance, own in zip(everything, frames, strict=True)
+    ]
+    values = np.concatenate(frames)[:, : front_end.dimension]
+    for _ in range(_PASSES):
+        labels = np.concatenate([own[path] for own, path in zip(rows, paths, strict=True)])
+        means = np.zeros((1 + len(names) * _WORD_STATES, front_end.dimension), np.float32)
+        np.add.at(means, labels, values)
+        means = (means + values.mean(axis=0)) / (np.bincount(labels, None, len(means)) + 1)[:, None]
+        variances = np.square(values - means[labels]).mean(axis=0) + 1e-4
+        hmms = [_phrase_model(means[own], variances) for own in rows]
+        aligned = in_parallel(lambda job: align(*job), list(zip(hmms, frames, strict=True)))
+        paths = [np.maximum(path.states, 0) for path in aligned]
+    segmented = []
+    for utterance, path in zip(usable, aligned, strict=False):
+        if path.score == IMPOSSIBLE:
+            _log.warning("skipped %s: too short for its text; check it", utterance.take.path)
+        else:
+            segmented.append(replace(utterance, spoken=_spoken(utterance, path.states, front_end)))
+    return segmented
+
+
+def _is_usable(utterance: Utterance) -> bool:
+    most_words = (MAX_STATES - 1) // _STEP
+    too_long = len(utterance.samples) > LONGEST_PHRASE_S * SAMPLE_RATE_HZ
+    if too_long or len(utterance.take.words) > most_words:
+        _log.warning(
+            "skipped %s: over %d s or %d words; cut it into shorter phrases",
+            *(utterance.take.path, LONGEST_PHRASE_S, most_words),
+        )
+        return False
+    return True
+
+
+def _state_rows(words: Sequence[str], first_row: dict[str, int]) -> Int32s:
+    rows = [_PAUSE]
+    for word in words:
+        rows += [*range(first_row[word], first_row[word] + _WORD_STATES), _PAUSE]
+    return np.array(rows, np.int32)
+
+
+def _even_split(
+    utterance: Utterance, frames: Float32s, front_end: FrontEnd, background: Background | None
+) -> Int32s:
+    if background:
+        quiet, speech = background.score(frames)
+        spoken = np.flatnonzero(speech > quiet)
+    elif utterance.spoken:
+        first, end = word_span(utterance.samples)
+        spoken = np.arange(first, end, front_end.hop_samples) + front_end.delay_samples
+        spoken //= front_end.hop_samples
+    else:
+        energy = frames[:, 0]
+        spoken = np.flatnonzero(energy > np.mean(np.percentile(energy, [15, 15, 95])))
+    states = np.arange(len(spoken)) * len(utterance.take.words) * _WORD_STATES
+    states //= max(1, len(spoken))
+    path = np.zeros(len(frames), np.int32)
+    path[spoken] = 1 + states + states // _WORD_STATES
+    return path
+
+
+def _phrase_model(means: Float32s, variances: Float32s) -> Hmm:
+    count = len(means)
+    moves = 0.5 * (np.eye(count, dtype=np.float32) + np.eye(count, k=1, dtype=np.float32))
+    word_ends = np.arange(_WORD_STATES, count - 2, _STEP)
+    moves[word_ends, word_ends + 2] = 0.5
+    entries, exits = np.zeros(count, np.float32), np.zeros(count, np.float32)
+    entries[:2] = exits[-2:] = 0.5
+    densities = Mixtures(
+        np.ones((count, 1), np.float32),
+        means[:, None].astype(np.float32),
+        np.tile(variances.astype(np.float32), (count, 1, 1)),
+    )
+    return Hmm(entries, moves, exits, np.arange(count, dtype=np.int32), densities)
+
+
+def _spoken(utterance: Utterance, states: Int32s, front_end: FrontEnd) -> tuple[Spoken, ...]:
+    spoken = []
+    for place, word in enumerate(utterance.take.words):
+        inside = np.flatnonzero((states > place * _STEP) & (states < (place + 1) * _STEP))
+        bounds = (inside[[0, -1]] + [0, 1]) * front_end.hop_samples - front_end.delay_samples
+        spoken.append(Spoken(word, *np.clip(bounds, 0, len(utterance.samples)).tolist()))
+    return tuple(spoken)

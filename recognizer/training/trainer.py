@@ -1,0 +1,132 @@
+"""From a data set and a recipe to a model."""
+
+from collections.abc import Sequence
+from dataclasses import asdict, replace
+
+import numpy as np
+
+from recognizer.audio.dataset import Dataset
+from recognizer.errors import RecognizerError
+from recognizer.features.front_end import FrontEnd
+from recognizer.model import MAX_WORDS, Background, Base, Model, Word
+from recognizer.model_file import load_base
+from recognizer.training.augment import Augmenter
+from recognizer.training.background import fit_background
+from recognizer.training.baum_welch import Prior
+from recognizer.training.calibration import calibrate
+from recognizer.training.filter_bank import cepstral_front_end
+from recognizer.training.parallel import in_parallel
+from recognizer.training.phrases import segment_phrases
+from recognizer.training.recipe import Recipe
+from recognizer.training.split import held_out_speakers
+from recognizer.training.training_set import TrainingSet, build_training_set
+from recognizer.training.typical import describe_word
+from recognizer.training.utterances import Utterance, locate_words, read_utterances
+from recognizer.training.word_models import WordModels, train_word_models
+from recognizer.words import word_key
+
+
+def train(dataset: Dataset, recipe: Recipe, base: Base | None = None) -> Model:
+    base = base or load_base()
+    names = _word_names(dataset, recipe)
+    default_words = _pick("default_words", recipe.default_words, names) or names
+    stops = tuple(name for name in names if word_key(name) == "stop")
+    priority = stops if recipe.priority is None else _pick("priority", recipe.priority, names)
+    front_end, background = base.front_end, base.background
+    if recipe.features == "cepstra":
+        front_end = cepstral_front_end(cepstra=recipe.cepstra, voicing=recipe.voicing)
+
+    utterances = read_words(dataset, names, front_end, background if front_end.encoder else None)
+    other = read_utterances(dataset.other, "Reading other speech")
+    held_out = frozenset(held_out_speakers(take.speaker for take in dataset.takes + dataset.other))
+    augmenter = make_augmenter(dataset, other, held_out) if recipe.augment else None
+    data = build_training_set(utterances, names, front_end, augmenter, held_out, recipe.seed)
+    prior = variance_prior(data, front_end, recipe.variance_prior_frames)
+    if not front_end.encoder:
+        background = fit_background(data, front_end, prior)
+    data = data.with_edges(background)
+    trial, final = train_word_models(data, front_end, recipe, prior, dataset.phoneme_counts)
+
+    def describe(label: int) -> Word:
+        return describe_word(
+            names[label], final.hmms[label], data.of_word(label), background, prior
+        )
+
+    words = in_parallel(describe, range(len(names)), "Typical takes")
+    notes = {"recipe": asdict(recipe), "recordings": len(utterances), **final.history}
+    notes["speakers"] = len({utterance.take.speaker for utterance in utterances})
+    notes["held_out_speakers"] = len({u.take.speaker for u in utterances} & held_out)
+    model = Model(front_end, background, base.calibration, tuple(words), default_words, priority)
+
+    singles = [u for u in utterances if u.take.speaker in held_out and len(u.spoken) == 1]
+    strangers = [u for u in other if u.take.speaker in held_out] or other
+    calibration, log_odds = calibrate(
+        _with(model, trial), singles, strangers, augmenter, recipe.seed
+    )
+    words = [replace(word, log_odds=log_odds.get(word.name, 0.0)) for word in words]
+    return _with(replace(model, words=tuple(words), calibration=calibration, training=notes), final)
+
+
+def read_words(
+    dataset: Dataset, names: Sequence[str], front_end: FrontEnd, background: Background | None
+) -> list[Utterance]:
+    """The takes that hold any of the words, each with its words' places."""
+    has_phrases = any(len(take.words) > 1 for take in dataset.takes)
+    wanted = [take for take in dataset.takes if has_phrases or take.words[0] in names]
+    everything = read_utterances(wanted, "Reading")
+    singles = locate_words([u for u in everything if len(u.take.words) == 1], front_end, background)
+    phrases = [utterance for utterance in everything if len(utterance.take.words) > 1]
+    utterances = singles + segment_phrases(phrases, singles, front_end, background)
+    found = {word.word for utterance in utterances for word in utterance.spoken}
+    for name in names:
+        if name not in found:
+            folder = next(take.path.parent for take in dataset.takes if name in take.words)
+            raise RecognizerError(
+                f"{folder}: the word {name!r} has no usable recording; record it again or remove it"
+            )
+    return [u for u in utterances if any(word.word in names for word in u.spoken)]
+
+
+def make_augmenter(
+    dataset: Dataset, other: Sequence[Utterance] = (), held_out: frozenset[str] = frozenset()
+) -> Augmenter:
+    noises = [noise.samples for noise in read_utterances(dataset.noise, "Reading noise")]
+    talk = [u.samples for u in other if u.is_talk and u.take.speaker not in held_out]
+    return Augmenter(noises, talk)
+
+
+def variance_prior(data: TrainingSet, front_end: FrontEnd, frames: float) -> Prior:
+    if front_end.encoder:  # its outputs are scaled to a variance of 1 within a state
+        return Prior(np.ones(front_end.dimension), frames, floor_share=0.1)
+    some = range(0, len(data), 1 + len(data) // 500)
+    spoken = np.concatenate([data.cut.frames_of(take) for take in some])[:, : front_end.dimension]
+    return Prior(np.maximum(0.5 * spoken.var(axis=0, dtype=np.float64), 1e-3), frames)
+
+
+def _with(model: Model, trained: WordModels) -> Model:
+    words = zip(model.words, trained.hmms, trained.worlds, strict=True)
+    return replace(
+        model,
+        words=tuple(replace(word, hmm=hmm, world=world) for word, hmm, world in words),
+        pairs=trained.pairs,
+        voting=trained.voting,
+        forward=trained.forward,
+    )
+
+
+def _word_names(dataset: Dataset, recipe: Recipe) -> tuple[str, ...]:
+    names = tuple(sorted({word for take in dataset.takes for word in take.words}))
+    names = _pick("words", recipe.words, names) or names
+    if not 0 < len(names) <= MAX_WORDS:
+        raise RecognizerError(f"the data holds {len(names)} words; give 1 to {MAX_WORDS}")
+    return names
+
+
+def _pick(setting: str, chosen: Sequence[str] | None, names: Sequence[str]) -> tuple[str, ...]:
+    spellings = {word_key(name): name for name in names}
+    for word in chosen or ():
+        if word_key(word) not in spellings:
+            raise RecognizerError(
+                f"{setting}: there is no recording of {word!r}; check the spelling, or record it"
+            )
+    return tuple(dict.fromkeys(spellings[word_key(word)] for word in chosen or ()))

@@ -1,0 +1,96 @@
+"""Plays takes and talk to a model, and records the evidence for each right or wrong candidate."""
+
+from collections.abc import Sequence
+from dataclasses import replace
+from typing import NamedTuple
+
+import numpy as np
+
+from recognizer.arrays import SAMPLE_RATE_HZ, Float32s
+from recognizer.decision.hearing import Hearing
+from recognizer.decision.settings import ListenSettings
+from recognizer.decision.vocabulary import Vocabulary
+from recognizer.model import Model
+from recognizer.training.augment import Augmenter, Random, decibels, rms
+from recognizer.training.parallel import in_parallel
+from recognizer.training.utterances import Spoken, Utterance
+
+_SCENE_S = 10
+_CLEAN_SHARE = 0.35
+_LOWEST_SNR_DB = 8
+
+
+class Trial(NamedTuple):
+    word: str
+    evidence: tuple[float, ...]
+    is_right: bool
+    is_early: bool  # a priority word before it settled; its surroundings are left at zero
+
+
+def without_words(model: Model, dropped: Sequence[str]) -> Model:
+    """The model as if it had never been taught some words, which then stand for other words."""
+    words = tuple(word for word in model.words if word.name not in dropped)
+    kept = [word.name for word in words]
+    return replace(
+        model,
+        words=words,
+        default_words=tuple([name for name in model.default_words if name in kept] or kept),
+        priority_words=tuple(name for name in model.priority_words if name in kept),
+        pairs=tuple(pair for pair in model.pairs if {pair.first, pair.second} <= set(kept)),
+    )
+
+
+def run_trials(
+    model: Model,
+    utterances: Sequence[Utterance],
+    augmenter: Augmenter | None,
+    plays: int,
+    seed: int,
+) -> list[Trial]:
+    """Listens for the model's default words in `plays` differently distorted streams."""
+    vocabulary = Vocabulary(model, ListenSettings())
+    order = np.random.default_rng(seed)
+    scenes: list[list[Utterance]] = []
+    for _ in range(plays):
+        filled = np.inf
+        for index in order.permutation(len(utterances)):
+            if filled > _SCENE_S * SAMPLE_RATE_HZ:
+                scenes.append([])
+                filled = 0
+            scenes[-1].append(utterances[index])
+            filled += len(utterances[index].samples)
+
+    def play(number: int) -> list[Trial]:
+        sound, truth = _stage(np.random.default_rng([seed, number]), scenes[number], augmenter)
+        trials = []
+        hearing = Hearing(model, vocabulary)
+        for heard in hearing.feed(np.pad(sound, (0, SAMPLE_RATE_HZ))):
+            (name,), ((first, end),) = vocabulary.names(heard.words), heard.bounds
+            is_right = any(w.word == name and w.first < end and first < w.end for w in truth)
+            if is_right and heard.around:
+                hearing.mark_as_command()
+            evidence = heard.fits[0] + (heard.around or (0.0, 0.0, 0.0))
+            trials.append(Trial(name, evidence, is_right, heard.around is None))
+        return trials
+
+    return [t for trials in in_parallel(play, range(len(scenes)), "Calibration") for t in trials]
+
+
+def _stage(
+    random: Random, utterances: Sequence[Utterance], augmenter: Augmenter | None
+) -> tuple[Float32s, list[Spoken]]:
+    is_clean = augmenter is None or random.random() < _CLEAN_SHARE
+    pieces, truth, position = [], [], 0
+    for utterance in utterances:
+        samples = utterance.samples
+        if not is_clean:
+            first, end = utterance.spoken[0][1:] if utterance.spoken else (0, len(samples))
+            samples = samples - samples.mean()
+            samples = samples * (decibels(random, -3, 3) / rms(samples[first:end]))
+        pieces.append(np.pad(samples, (0, int(random.uniform(0.1, 0.6) * SAMPLE_RATE_HZ))))
+        truth += [Spoken(w.word, position + w.first, position + w.end) for w in utterance.spoken]
+        position += len(pieces[-1])
+    sound = np.concatenate(pieces)
+    if augmenter and not is_clean:
+        sound = augmenter.distort(random, sound, 1.0, lowest_snr_db=_LOWEST_SNR_DB)
+    return sound, truth

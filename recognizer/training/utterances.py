@@ -1,0 +1,104 @@
+"""A data set's audio, with a first idea of where each word lies."""
+
+import logging
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
+from typing import NamedTuple
+
+import numpy as np
+
+from recognizer.arrays import SAMPLE_RATE_HZ, Float32s
+from recognizer.audio.dataset import Take
+from recognizer.audio.dataset.takes import read_take
+from recognizer.errors import RecognizerError
+from recognizer.features.front_end import FrontEnd
+from recognizer.model import Background
+from recognizer.training.endpoints import word_span
+from recognizer.training.parallel import in_parallel
+
+_log = logging.getLogger(__name__)
+
+LONGEST_WORD_S = 4
+LONGEST_PHRASE_S = 30
+_KEPT_QUIET_SAMPLES = SAMPLE_RATE_HZ // 2
+_LONGEST_GAP_S = 0.3
+_SHORTEST_TALK_S = 3
+
+
+class Spoken(NamedTuple):
+    word: str
+    first: int  # samples
+    end: int
+
+
+@dataclass(frozen=True, eq=False)
+class Utterance:
+    take: Take
+    samples: Float32s
+    spoken: tuple[Spoken, ...] = ()
+
+    @property
+    def is_talk(self) -> bool:
+        return not self.take.words and len(self.samples) >= _SHORTEST_TALK_S * SAMPLE_RATE_HZ
+
+
+def read_utterances(takes: Sequence[Take], title: str) -> list[Utterance]:
+    """A bad take is named and skipped."""
+
+    def read(take: Take) -> Utterance | None:
+        try:
+            samples = read_take(take)
+        except RecognizerError as error:
+            _log.warning("skipped %s", error)
+            return None
+        return Utterance(take, samples) if samples.any() else None
+
+    return [utterance for utterance in in_parallel(read, takes, title) if utterance]
+
+
+def locate_words(
+    utterances: Sequence[Utterance], front_end: FrontEnd, background: Background | None
+) -> list[Utterance]:
+    """Finds the word in each single-word take, and cuts long silence away. With an encoder's
+    background it looks for speech; without, for loudness."""
+
+    def speech_span(utterance: Utterance) -> tuple[int, int] | None:
+        return _speech_span(utterance.samples, front_end, background) if background else None
+
+    spans = in_parallel(speech_span, utterances, "Finding words")
+    found: dict[tuple[str, ...], list[bool]] = {}
+    for utterance, span in zip(utterances, spans, strict=True):
+        found.setdefault(utterance.take.words, []).append(span is not None)
+    located = []
+    for utterance, span in zip(utterances, spans, strict=True):
+        take = utterance.take
+        # A whistle or a beep is a fair command, so only the odd one out is suspect.
+        if span is None and np.mean(found[take.words]) > 0.6:
+            _log.warning("skipped %s: no speech was found in it; record it again", take.path)
+            continue
+        first, end = span or word_span(utterance.samples)
+        if end - first > LONGEST_WORD_S * SAMPLE_RATE_HZ:
+            _log.warning(
+                "skipped %s: the sound lasts over %d s; put one take of the word in each file",
+                *(take.path, LONGEST_WORD_S),
+            )
+            continue
+        start = max(0, first - _KEPT_QUIET_SAMPLES)
+        samples = utterance.samples[start : end + _KEPT_QUIET_SAMPLES].copy()
+        spoken = (Spoken(take.words[0], first - start, end - start),)
+        located.append(replace(utterance, samples=samples, spoken=spoken))
+    return located
+
+
+def _speech_span(
+    samples: Float32s, front_end: FrontEnd, background: Background
+) -> tuple[int, int] | None:
+    quiet, speech = background.score(front_end.extract_take(samples))
+    frames = np.flatnonzero(speech > quiet)
+    gaps = np.flatnonzero(np.diff(frames) > front_end.frames_in(_LONGEST_GAP_S))
+    run = max(np.split(frames, gaps + 1), key=len)
+    if len(run) < 4:
+        return None
+    bounds = np.array([run[0], run[-1] + 1]) * front_end.hop_samples - front_end.delay_samples
+    first, end = np.clip(bounds, 0, len(samples)).tolist()
+    return (first, end) if end > first else None
