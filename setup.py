@@ -1,3 +1,26 @@
-from setuptools import setup
+"""What pyproject.toml cannot say: build the C library, and put models/ inside the package."""
 
-setup(cffi_modules=["native/build.py:builder"])
+import shutil
+from pathlib import Path
+
+from setuptools import setup
+from setuptools.command.build_py import build_py
+
+
+class BuildWithModels(build_py):
+    def run(self) -> None:
+        if self.editable_mode:
+            return  # the checkout is used as it stands
+        package = Path(self.build_lib, "recognizer")
+        shutil.rmtree(package, ignore_errors=True)  # or files of an earlier build would ship
+        super().run()
+        shutil.copytree(
+            "models", package / "models", ignore=shutil.ignore_patterns("*.py", "__pycache__", ".*")
+        )
+
+
+setup(
+    cffi_modules=["native/build.py:builder"],
+    cmdclass={"build_py": BuildWithModels},
+    options={"bdist_wheel": {"py_limited_api": "cp311"}},
+)

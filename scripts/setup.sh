@@ -1,0 +1,66 @@
+# shellcheck shell=bash
+# Set-up shared by the other scripts. It installs only what is missing, and reports on stderr.
+
+CHECKOUT=$(dirname "$(dirname "$(readlink -f "${BASH_SOURCE[0]}")")")
+readonly CHECKOUT
+readonly VENV=$CHECKOUT/.venv
+
+fail() {
+    echo "$0: $*" >&2
+    exit 1
+}
+
+install_debian_packages() {
+    command -v dpkg-query >/dev/null ||
+        fail "this needs Debian or Raspberry Pi OS; elsewhere run: pip install '$CHECKOUT'"
+    local installed package missing=() as_root=()
+    installed=$(dpkg-query -W -f='${db:Status-Status} ${Package}\n' "$@" 2>/dev/null || true)
+    for package; do
+        grep -qxF "installed $package" <<<"$installed" || missing+=("$package")
+    done
+    ((${#missing[@]})) || return 0
+    if ((EUID)); then
+        command -v sudo >/dev/null || fail "as root, first run: apt-get install ${missing[*]}"
+        as_root=(sudo)
+    fi
+    echo "Installing Debian packages: ${missing[*]}" >&2
+    # One unreachable source fails the update, though the others may hold all that is needed.
+    "${as_root[@]}" apt-get -qq update >&2 </dev/null || true
+    "${as_root[@]}" env DEBIAN_FRONTEND=noninteractive apt-get -qq -o DPkg::Lock::Timeout=120 \
+        install --no-install-recommends "${missing[@]}" >&2 </dev/null ||
+        fail "apt-get failed, for the reason above"
+}
+
+# Installs the checkout into .venv, either "plain" or with the extra "test" or "dev".
+install_recognizer() {
+    local extra=$1 packages=(gcc libc6-dev python3-dev python3-venv libportaudio2 libsndfile1)
+    # The 32-bit wheels of numpy and scipy do not bring their own BLAS.
+    [[ $(dpkg --print-architecture 2>/dev/null) != armhf ]] || packages+=(libopenblas0)
+    install_debian_packages "${packages[@]}"
+
+    local stamp=$VENV/installed-$extra inputs
+    inputs=$(cd "$CHECKOUT" && { pwd && /usr/bin/python3 -V &&
+        cat pyproject.toml setup.py native/*.[ch] native/build.py; } | cksum)
+    if [[ -f $stamp && $(<"$stamp") == "$inputs" && -f $CHECKOUT/recognizer/_native.abi3.so ]]; then
+        return
+    fi
+    /usr/bin/python3 -c 'import sys; sys.exit(sys.version_info < (3, 11))' ||
+        fail "Python 3.11 or later is needed; upgrade to Debian 12 or Raspberry Pi OS Bookworm"
+    echo "Installing recognizer into $VENV" >&2
+    rm -f "$VENV"/installed-*
+    # A virtual environment stops working when it is moved or its Python is upgraded.
+    if ! grep -qF "$VENV/bin/python" "$VENV/bin/pip" 2>/dev/null ||
+        ! "$VENV/bin/python" -c 'import pip' 2>/dev/null; then
+        /usr/bin/python3 -m venv --clear "$VENV"
+    fi
+    local target=".[$extra]"
+    [[ $extra != plain ]] || target=.
+    (cd "$CHECKOUT" && "$VENV/bin/python" -m pip install --quiet --prefer-binary -e "$target") \
+        >&2 </dev/null || fail "pip failed, for the reason above"
+    # Each extra holds the ones before it.
+    local level
+    for level in plain test dev; do
+        echo "$inputs" >"$VENV/installed-$level"
+        [[ $level != "$extra" ]] || break
+    done
+}
