@@ -36,8 +36,7 @@ clean_up() {
 }
 
 install_packages() {
-    local packages=(gcc libc6-dev python3-dev python3-venv libportaudio2 libsndfile1
-        libasound2-plugins procps)
+    local packages=(gcc libc6-dev python3-dev python3-venv libportaudio2 libsndfile1 procps)
     # The 32-bit wheels of numpy and scipy do not bring their own BLAS.
     [[ $(dpkg --print-architecture) != armhf ]] || packages+=(libopenblas0)
     local states

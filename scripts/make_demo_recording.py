@@ -11,7 +11,7 @@ from recognizer.arrays import SAMPLE_RATE_HZ, Float32s
 from recognizer.audio.files import read_audio
 from recognizer.service.demo import RECORDING, SCRIPT
 
-VOICE = "rms"
+VOICE = "kal16"
 PAUSE_S = 0.9
 PEAK = 0.4
 ROOM_NOISE_RMS = 3e-4

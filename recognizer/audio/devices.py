@@ -1,11 +1,14 @@
 """Finds PortAudio's input devices, by name."""
 
 import contextlib
+import functools
 import itertools
+import os
 import re
 import threading
 from collections.abc import Iterator
 from dataclasses import dataclass
+from pathlib import Path
 from typing import Any
 
 from recognizer.errors import RecognizerError
@@ -63,6 +66,7 @@ def scan_devices() -> list[Device]:
     sounddevice = load_portaudio()
     try:
         if next(_scans):  # PortAudio lists devices only when it starts
+            _keep_alsa_plugins_loaded()
             while sounddevice._initialized:
                 sounddevice._terminate()
             sounddevice._initialize()
@@ -101,6 +105,19 @@ def choose_device(devices: list[Device], name: str | None) -> Device:
         raise RecognizerError(f"device {name!r} fits several; choose one of {_names(matches)}")
     remedy = f"plug it in, or choose one of {_names(devices)}" if devices else "plug it in"
     raise RecognizerError(f"device {name!r} not found, or in use by another program; {remedy}")
+
+
+@functools.cache
+def _keep_alsa_plugins_loaded() -> None:
+    """Each scan loads and unloads them, and the codecs behind one leak 12 kB every time."""
+    import ctypes
+
+    with contextlib.suppress(OSError):
+        mapped = re.search(rb"(/.*)/libasound\.so", Path("/proc/self/maps").read_bytes())
+        folder = Path(os.fsdecode(mapped[1])) / "alsa-lib" if mapped else None
+        for plugin in folder.glob("libasound_module_pcm_*.so") if folder else ():
+            with contextlib.suppress(OSError):
+                ctypes.CDLL(str(plugin))  # ctypes never unloads
 
 
 def _names(devices: list[Device]) -> str:

@@ -14,7 +14,7 @@ from recognizer.audio.resample import Converter
 from recognizer.audio.ring import Ring
 from recognizer.errors import RecognizerError
 
-BLOCK_S = 0.04  # each block costs a wake-up; on average half of one is added to the delay
+BLOCK_S = 0.06  # each block costs a wake-up; on average half of one is added to the delay
 RING_S = 1.0
 DEAD_AFTER_S = 1.0
 FIRST_AUDIO_WITHIN_S = 3.0  # sound servers and Bluetooth headsets are slow to start
@@ -108,7 +108,7 @@ class Microphone:
                 channels=channel_count,
                 dtype="int16",
                 blocksize=round(BLOCK_S * rate_hz),
-                latency=3 * BLOCK_S,
+                latency=4 * BLOCK_S,
                 callback=self._on_audio,
                 finished_callback=self._on_end,
             )

@@ -55,3 +55,28 @@ def test_a_microphone_is_opened_in_the_one_format_that_it_offers(virtual_microph
     command = [sys.executable, "-c", FUSSY_MICROPHONE]
     output = subprocess.check_output(command, env=virtual_microphone.environment, timeout=60)
     assert output.split() == [b"44100", b"6", b"1"]
+
+
+SCANS = """
+import ctypes, os
+from recognizer.audio.devices import scan_devices
+
+class Heap(ctypes.Structure):
+    _fields_ = [("fields", ctypes.c_size_t * 10)]
+
+heap = ctypes.CDLL(None).mallinfo2
+heap.restype = Heap
+for _ in range(2):
+    for _ in range(20):
+        scan_devices()
+    print(heap().fields[7], len(os.listdir("/proc/self/fd")))
+"""
+
+
+def test_waiting_for_a_microphone_leaks_neither_heap_nor_descriptors(virtual_microphone):
+    virtual_microphone.unplug()
+    command = [sys.executable, "-c", SCANS]
+    output = subprocess.check_output(command, env=virtual_microphone.environment, timeout=60)
+    bytes_before, open_before, bytes_after, open_after = map(int, output.split())
+    assert bytes_after - bytes_before < 20_000
+    assert open_after == open_before
