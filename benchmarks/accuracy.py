@@ -22,11 +22,10 @@ from harness.table import (
     print_header,
     run_main,
 )
-from recognizer.decision.classifier import Classifier
-from recognizer.decision.listener import Listener
-from recognizer.model_file import load_model
 
 from recognizer.audio.dataset import Take
+from recognizer.decision.classifier import Classifier
+from recognizer.decision.listener import Listener
 from recognizer.decision.settings import ListenSettings
 from recognizer.evaluation.intervals import Share
 from recognizer.evaluation.isolated import accepted, score_non_commands, score_words
@@ -41,6 +40,7 @@ from recognizer.evaluation.stream_scores import (
     score_false_commands,
 )
 from recognizer.evaluation.streams import Scene, Stretch, build_stream
+from recognizer.model_file import load_model
 
 STREAM_TAKES = 1000  # all of commands-en/dev; a seeded sample of anything larger
 ROOMS_RT60_S = (0.3, 0.6)
@@ -225,6 +225,7 @@ def digit_rows(trial: Trial) -> Iterator[Row]:
     errors = phrases.errors
     yield Row("Digit strings: word errors", str(errors), "at most 4 %", errors.rate <= 0.04)
     yield Row("The same, before rejection", str(phrases.errors_before_rejection))
+    yield Row("Digit strings: whole string right, as one command", str(phrases.right))
 
 
 ROWS: dict[str, Callable[[Trial], Iterator[Row]]] = {

@@ -3,6 +3,7 @@
 Needs Linux and `pip install pocketsphinx`. Run it on an otherwise idle machine.
 """
 
+import compileall
 import functools
 import importlib.util
 import itertools
@@ -21,12 +22,12 @@ from harness.processes import RECOGNIZER, Usage, measure
 from harness.speech import Speech, as_talk, clips, decoded
 from harness.stream_file import StreamFile, save_stream
 from harness.table import VERDICTS, Row, limited, new_parser, print_cells, print_header, run_main
-from recognizer.decision.listener import Listener
-from recognizer.model_file import load_model
 
+import recognizer
 from recognizer.arrays import SAMPLE_RATE_HZ
 from recognizer.audio.dataset import Take
 from recognizer.audio.files import read_audio
+from recognizer.decision.listener import Listener
 from recognizer.errors import RecognizerError
 from recognizer.evaluation.energy import speech_bounds
 from recognizer.evaluation.intervals import HourlyRate, Share
@@ -34,6 +35,7 @@ from recognizer.evaluation.passages import Clip, passages_of
 from recognizer.evaluation.recordings import shuffled
 from recognizer.evaluation.stream_scores import score_commands, score_false_commands
 from recognizer.evaluation.streams import Scene, build_stream
+from recognizer.model_file import load_model
 
 POCKETSPHINX = (sys.executable, Path(__file__).parent / "harness" / "pocketsphinx_listen.py")
 SECONDS_PER_TAKE = 2
@@ -208,6 +210,8 @@ def main() -> None:
     parser.add_argument("--model", default="en", help="instead of the shipped English model")
     parser.add_argument("--minutes", type=float, default=15, help="the length of each stream")
     args = parser.parse_args()
+    # As pip does when it installs. Otherwise a checkout may be compiled anew at every start.
+    compileall.compile_dir(Path(recognizer.__file__).parent, quiet=2)
     with tempfile.TemporaryDirectory() as folder:
         bench = Bench(Speech(args.speech), args.model, args.minutes, Path(folder))
         print(f"Streams of about {args.minutes:g} min, from dev speakers and dev noise.")

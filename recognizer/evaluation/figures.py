@@ -46,7 +46,7 @@ def _phrases(result: Assessment) -> Iterator[tuple[str, str]]:
     if result.phrases:
         yield "Word errors", str(result.phrases.errors)
         yield "Word errors before rejection", str(result.phrases.errors_before_rejection)
-        yield "Whole phrase right", str(result.phrases.right)
+        yield "Whole phrase right, as one command", str(result.phrases.right)
 
 
 def _streams(result: Assessment) -> Iterator[tuple[str, str]]:

@@ -48,6 +48,7 @@ class HeardPhrase:
     take: Take
     obeyed: tuple[str, ...]
     heard: tuple[str, ...]  # with what was rejected
+    command_count: int
 
 
 @dataclass(frozen=True)
@@ -65,7 +66,8 @@ class PhraseScore:
 
     @property
     def right(self) -> Share:
-        return Share.of(each.obeyed == each.take.words for each in self.phrases)
+        """Sent as one command: the halves of a split phrase would each move the robot."""
+        return Share.of(p.obeyed == p.take.words and p.command_count == 1 for p in self.phrases)
 
 
 def score_phrases(new_listener: Callable[[], Listens], clips: Iterable[Clip]) -> PhraseScore:
@@ -77,7 +79,7 @@ def score_phrases(new_listener: Callable[[], Listens], clips: Iterable[Clip]) ->
         for guess in rejected:
             if not any(guess.start < each.end and each.start < guess.end for each in heard):
                 heard.append(guess)
-        phrases.append(HeardPhrase(take, _words(obeyed), _words(heard)))
+        phrases.append(HeardPhrase(take, _words(obeyed), _words(heard), len(obeyed)))
     return PhraseScore(tuple(phrases))
 
 

@@ -32,3 +32,10 @@ def test_rejected_words_are_deletions():
     score = score_phrases(lambda: listener, [(Take(Path(), ("one", "two", "nine"), ""), None)])
     assert score.errors == WordErrors(substituted=1, deleted=2, word_count=3)
     assert score.errors_before_rejection == WordErrors(substituted=1, word_count=3)
+
+
+def test_a_phrase_sent_in_two_halves_has_no_word_errors_but_is_not_right():
+    halves = [Command("", ("go",), 0.9, 0, 1, 1.2), Command("", ("two",), 0.9, 2, 3, 3.2)]
+    listener = SimpleNamespace(feed=lambda _: halves, finish=list)
+    score = score_phrases(lambda: listener, [(Take(Path(), ("go", "two"), ""), None)])
+    assert (score.errors.count, score.right.count) == (0, 0)
