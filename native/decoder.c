@@ -246,6 +246,9 @@ static void report(rec_decoder *decoder, rec_phrase *phrase) {
 
 void rec_decoder_step(rec_decoder *decoder, const float *frame, float background, float log_quiet,
                       rec_phrase *phrase) {
+    const float quiet = expf(log_quiet);
+    const float handicap = logf(quiet + (1.0f - quiet) * decoder->network->speech_share);
+    background += handicap, log_quiet -= handicap;
     for (int arc = 0; arc < decoder->network->arc_count; arc++)
         pass_tokens(decoder, arc, frame, background);
     update_nodes(decoder, log_quiet);

@@ -23,6 +23,7 @@ typedef struct {
     const rec_arc *arcs;
     const int32_t *node_is_final;
     float phrase_penalty, word_penalty, beam;
+    float speech_share;  /* the weight left to the background's speech, up to 1 */
     int settle_frames;   /* wait after a phrase before reporting it */
     int priority_frames; /* shorter wait, for an early report of a priority word */
     int longest_pause_frames, longest_phrase_frames;

@@ -1,5 +1,6 @@
 """The binding to the streaming decoder: samples in, candidate phrases out."""
 
+import math
 from collections.abc import Collection, Iterator, Sequence
 from typing import NamedTuple
 
@@ -19,6 +20,8 @@ _HISTORY_S = 16.0
 # more than going on with one, so a short pause does not split it.
 _PHRASE_PENALTY = 16.0
 _WORD_PENALTY = 10.0
+# Per frame. It lets a word in an unfamiliar voice or room become a candidate; confidence decides.
+_SPEECH_HANDICAP = 4.0
 _BEAM = 45.0
 _CEPSTRAL_BEAM = 150.0  # cepstra come twice as often, and single frames mislead more
 
@@ -75,6 +78,7 @@ class Spotter:
             phrase_penalty=_PHRASE_PENALTY,
             word_penalty=_WORD_PENALTY,
             beam=beam_for(front_end),
+            speech_share=math.exp(-_SPEECH_HANDICAP if front_end.encoder else 0),
             settle_frames=front_end.frames_in(SETTLE_S),
             priority_frames=front_end.frames_in(_PRIORITY_SETTLE_S),
             longest_pause_frames=front_end.frames_in(LONGEST_PAUSE_S),

@@ -19,7 +19,7 @@ from recognizer.training.mixture import fit_mixture
 
 _SCENES = 1500
 _QUIET_GAUSSIANS = 8
-_EDGE_PENALTY = 3.0
+_EDGE_PENALTY = 8.0
 
 
 def export_network(
