@@ -16,8 +16,8 @@ for header in HEADERS:
 builder.set_source(
     "recognizer._native",
     "".join(f'#include "{header}.h"\n' for header in HEADERS),
-    sources=sorted(map(str, FOLDER.glob("*.c"))),
-    depends=sorted(map(str, FOLDER.glob("*.h"))),
+    sources=sorted(map(str, FOLDER.rglob("*.c"))),
+    depends=sorted(map(str, FOLDER.rglob("*.h"))),
     include_dirs=[str(FOLDER)],
     libraries=["m"],
     extra_compile_args=["-std=c11", "-O3", "-fno-math-errno", "-fvisibility=hidden"],

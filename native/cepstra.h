@@ -2,26 +2,24 @@
 #ifndef REC_CEPSTRA_H
 #define REC_CEPSTRA_H
 
-#include "spectrum.h"
 #include "voicing.h"
 
-#define REC_HOP 160
-#define REC_WINDOW 400
 #define REC_MAX_BANDS 64
 #define REC_MAX_MEASURES (REC_MAX_BANDS + REC_LANES)
 
 typedef struct {
+    rec_spectrum_tables tables;
+    rec_voicing voicing;
+    REC_ALIGNED float cosines[REC_MAX_BANDS * REC_MAX_BANDS];
+    /* Each begins with REC_LANES values from before it: the hop as it came, and the window. */
+    float input[REC_LANES + REC_HOP], samples[REC_LANES + REC_WINDOW];
+    rec_four_bands filters[REC_MAX_BANDS / 4];
     const rec_kernels *kernels;
-    const float *filters; /* borrowed: band_count x REC_FFT_BINS */
-    int band_count, cepstrum_count, with_voicing;
-    int band_first[REC_MAX_BANDS], band_width[REC_MAX_BANDS];
-    float cosines[REC_MAX_BANDS * REC_MAX_BANDS], window[REC_WINDOW];
-    rec_spectrum spectrum;
-    float samples[REC_VOICING_SPAN], last_input, last_output;
-    int filled;
+    int band_count, cepstrum_count, with_voicing, filled;
 } rec_cepstra;
 
-/* The stream starts as if digital silence came before it. */
+/* Borrows `filters`, band_count x REC_FFT_BINS. The stream starts as if digital silence came
+   before it. */
 void rec_cepstra_init(rec_cepstra *cepstra, const rec_kernels *kernels, const float *filters,
                       int band_count, int cepstrum_count, int with_voicing);
 /* Takes samples up to the end of the present hop, and returns how many. */

@@ -1,14 +1,13 @@
 #include "encoder.h"
 
-#include <stdlib.h>
-#include <string.h>
+#include "aligned.h"
 
 struct rec_encoder {
     const rec_kernels *kernels;
     const rec_encoder_weights *weights;
     int measure_count, ring_length, newest;
-    float stack[REC_ENCODER_MAX_WIDTH];
-    float rings[]; /* each block's past inputs: block_count x ring_length x channels */
+    REC_ALIGNED float stack[REC_MAX_LAYER_WIDTH];
+    float rings[]; /* each block's past inputs: block_count x ring_length x padded channels */
 };
 
 rec_encoder *rec_encoder_create(const rec_kernels *kernels, const rec_encoder_weights *weights,
@@ -16,8 +15,8 @@ rec_encoder *rec_encoder_create(const rec_kernels *kernels, const rec_encoder_we
     int ring_length = 1;
     for (int block = 0; block < weights->block_count; block++)
         while (ring_length <= (weights->taps - 1) * weights->dilations[block]) ring_length *= 2;
-    size_t ring_floats = (size_t)(weights->block_count * ring_length * weights->channels);
-    rec_encoder *encoder = calloc(1, sizeof *encoder + ring_floats * sizeof(float));
+    size_t ring_floats = (size_t)(weights->block_count * ring_length * weights->layers[0].rows);
+    rec_encoder *encoder = rec_allocate_aligned(sizeof *encoder + ring_floats * sizeof(float));
     if (!encoder) return NULL;
     encoder->kernels = kernels;
     encoder->weights = weights;
@@ -43,37 +42,28 @@ void rec_encoder_push(rec_encoder *encoder, const float *measures) {
         encoder->stack[kept + i] = (measures[i] - weights->input_means[i]) * weights->input_scales[i];
 }
 
-static void apply(const rec_kernels *kernels, const rec_layer *layer, const float *input,
-                  float *restrict out) {
-    int16_t rounded[REC_ENCODER_MAX_WIDTH];
-    int32_t sums[REC_ENCODER_MAX_WIDTH];
-    float step = kernels->quantise(input, layer->columns, rounded);
-    kernels->byte_dots(layer->weights, layer->rows, rounded, layer->columns, sums);
-    for (int row = 0; row < layer->rows; row++)
-        out[row] = (float)sums[row] * step * layer->scales[row] + layer->biases[row];
+static float *past_input(rec_encoder *encoder, int block, int age) {
+    const int slot = (encoder->newest + encoder->ring_length - age) & (encoder->ring_length - 1);
+    return encoder->rings + (block * encoder->ring_length + slot) * encoder->weights->layers[0].rows;
 }
 
 void rec_encoder_step(rec_encoder *encoder, float *out) {
     const rec_kernels *kernels = encoder->kernels;
     const rec_encoder_weights *weights = encoder->weights;
-    const int channels = weights->channels, wrap = encoder->ring_length - 1;
-    const size_t bytes = (size_t)channels * sizeof(float);
-    float state[REC_ENCODER_MAX_WIDTH], mixed[REC_ENCODER_MAX_WIDTH], change[REC_ENCODER_MAX_WIDTH];
+    const int channels = weights->channels, taps = weights->taps, blocks = weights->block_count;
+    REC_ALIGNED float mixed[REC_MAX_LAYER_WIDTH], last[REC_MAX_LAYER_WIDTH];
 
-    encoder->newest = (encoder->newest + 1) & wrap;
-    apply(kernels, &weights->layers[0], encoder->stack, state);
-    for (int block = 0; block < weights->block_count; block++) {
-        float *ring = encoder->rings + block * encoder->ring_length * channels;
-        memcpy(ring + encoder->newest * channels, state, bytes);
-        memset(mixed, 0, bytes);
-        for (int tap = 0; tap < weights->taps; tap++) {
-            int age = (weights->taps - 1 - tap) * weights->dilations[block];
-            int slot = (encoder->newest + encoder->ring_length - age) & wrap;
-            kernels->multiply_add(weights->depthwise + (block * weights->taps + tap) * channels,
-                                  ring + slot * channels, channels, mixed);
-        }
-        apply(kernels, &weights->layers[1 + block], mixed, change);
-        kernels->add_rectified(change, channels, state);
+    encoder->newest = (encoder->newest + 1) & (encoder->ring_length - 1);
+    float *state = past_input(encoder, 0, 0);
+    kernels->layer(&weights->layers[0], encoder->stack, NULL, state);
+    for (int block = 0; block < blocks; block++) {
+        const float *inputs[REC_MAX_TAPS];
+        for (int tap = 0; tap < taps; tap++)
+            inputs[tap] = past_input(encoder, block, (taps - 1 - tap) * weights->dilations[block]);
+        kernels->mix(weights->depthwise + block * taps * channels, inputs, taps, channels, mixed);
+        float *next = block + 1 < blocks ? past_input(encoder, block + 1, 0) : last;
+        kernels->layer(&weights->layers[1 + block], mixed, state, next);
+        state = next;
     }
-    apply(kernels, &weights->layers[1 + weights->block_count], state, out);
+    kernels->layer(&weights->layers[1 + blocks], state, NULL, out);
 }

@@ -4,17 +4,12 @@
 
 #include "kernels.h"
 
-#define REC_ENCODER_MAX_WIDTH 512 /* keeps the integer sums within 32 bits */
+#define REC_MAX_TAPS 16
 
 /* api */
 typedef struct {
-    int rows, columns;     /* multiples of 8 and of 16 */
-    const int8_t *weights; /* rows x columns */
-    const float *scales, *biases;
-} rec_layer;
-
-typedef struct {
     int stacked_frames, channels, block_count, taps;
+    int dimension;                           /* of the output, before its layer was padded */
     const float *input_means, *input_scales; /* one per measure */
     const int32_t *dilations;                /* one per block */
     const float *depthwise;                  /* block_count x taps x channels, oldest tap first */
@@ -31,7 +26,8 @@ void rec_encoder_destroy(rec_encoder *encoder);
 /* Steps after which the past no longer shows in the output. */
 int rec_encoder_memory(const rec_encoder *encoder);
 void rec_encoder_push(rec_encoder *encoder, const float *measures);
-/* Encodes the latest stacked frames. Called after every second push. */
+/* Encodes the latest stacked frames. Called after every second push. `out` has room for the
+   padded rows of the last layer. */
 void rec_encoder_step(rec_encoder *encoder, float *out);
 
 #endif

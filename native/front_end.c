@@ -1,9 +1,8 @@
 #include "front_end.h"
 
 #include <math.h>
-#include <stdlib.h>
-#include <string.h>
 
+#include "aligned.h"
 #include "differences.h"
 
 struct rec_front_end {
@@ -36,7 +35,9 @@ static int push(rec_front_end *front_end, const float *measures, float *frame) {
         front_end->odd_hop = !front_end->odd_hop;
         if (front_end->odd_hop) return 0;
     }
-    float features[REC_MAX_STRIDE] = {0};
+    REC_ALIGNED float features[REC_MAX_STRIDE];
+    const int last_lanes = rec_padded(front_end->feature_count, REC_LANES) - REC_LANES;
+    memset(features + last_lanes, 0, REC_LANES * sizeof(float));
     if (front_end->encoder)
         rec_encoder_step(front_end->encoder, features);
     else if (settings->with_differences)
@@ -45,7 +46,7 @@ static int push(rec_front_end *front_end, const float *measures, float *frame) {
         memcpy(features, measures, (size_t)front_end->measure_count * sizeof(float));
     if (settings->codeword_count) {
         int codeword = nearest_codeword(front_end, features);
-        memset(features, 0, sizeof features);
+        memset(features, 0, REC_LANES * sizeof(float));
         features[0] = (float)codeword;
     }
     memcpy(frame, features, (size_t)settings->stride * sizeof(float));
@@ -54,7 +55,7 @@ static int push(rec_front_end *front_end, const float *measures, float *frame) {
 
 rec_front_end *rec_front_end_create(const rec_kernels *kernels,
                                     const rec_front_end_settings *settings) {
-    rec_front_end *front_end = calloc(1, sizeof *front_end);
+    rec_front_end *front_end = rec_allocate_aligned(sizeof *front_end);
     if (!front_end) return NULL;
     front_end->settings = settings;
     rec_cepstra_init(&front_end->cepstra, kernels, settings->filters, settings->band_count,
@@ -69,7 +70,7 @@ rec_front_end *rec_front_end_create(const rec_kernels *kernels,
             free(front_end);
             return NULL;
         }
-        front_end->feature_count = settings->encoder->layers[settings->encoder->block_count + 1].rows;
+        front_end->feature_count = settings->encoder->dimension;
         memory_hops = 2 * rec_encoder_memory(front_end->encoder);
     }
     float silence[REC_MAX_MEASURES], unused[REC_MAX_STRIDE];

@@ -4,8 +4,6 @@
 
 #include "front_end.h"
 
-#define NEGLIGIBLE 14.0f /* a Gaussian this far under the best adds less than a millionth */
-
 void rec_hmm_components(const rec_hmm *hmm, int density, const float *frame, float *out) {
     const int count = hmm->component_count, stride = hmm->stride;
     const size_t first = (size_t)density * (size_t)count;
@@ -30,14 +28,9 @@ float rec_hmm_density(const rec_hmm *hmm, int density, const float *frame) {
     const int count = hmm->component_count;
     if (hmm->kind == REC_DISCRETE)
         return hmm->log_weights[density * count + rec_hmm_codeword(hmm, frame)];
-    float scores[REC_MAX_COMPONENTS];
+    REC_ALIGNED float scores[REC_MAX_COMPONENTS];
     rec_hmm_components(hmm, density, frame, scores);
-    float best = scores[0], sum = 0.0f;
-    if (count == 1) return best;
-    for (int g = 1; g < count; g++) best = scores[g] > best ? scores[g] : best;
-    for (int g = 0; g < count; g++)
-        if (scores[g] > best - NEGLIGIBLE) sum += expf(scores[g] - best);
-    return sum > 1.0f ? best + logf(sum) : best;
+    return count == 1 ? scores[0] : hmm->kernels->log_sum_exp(scores, count);
 }
 
 void rec_hmm_emissions(const rec_hmm *hmm, const float *frames, int frame_count, float *out) {

@@ -31,9 +31,13 @@ static inline double score_take(const rec_hmm *hmm, const float *frames, const f
     return best + edge_total;
 }
 
-void rec_trellis_scores(const rec_hmm *const *hmms, int hmm_count, const float *frames,
-                        const float *edges, const int32_t *take_first, const int32_t *take_end,
-                        int take_count, int forward, double beam, double *out) {
+int rec_trellis_scores(const rec_hmm *const *hmms, int hmm_count, const float *frames,
+                       const float *edges, int frame_count, const int32_t *take_first,
+                       const int32_t *take_end, int take_count, int forward, double beam,
+                       double *out) {
+    for (int take = 0; take < take_count; take++)
+        if (take_first[take] < 0 || take_end[take] < take_first[take] || take_end[take] > frame_count)
+            return 0;
     for (int take = 0; take < take_count; take++)
         for (int i = 0; i < hmm_count; i++) {
             const int first = take_first[take], count = take_end[take] - first;
@@ -43,6 +47,7 @@ void rec_trellis_scores(const rec_hmm *const *hmms, int hmm_count, const float *
             *out++ = forward ? score_take(hmms[i], own_frames, own_edges, count, 1, beam)
                              : score_take(hmms[i], own_frames, own_edges, count, 0, beam);
         }
+    return 1;
 }
 
 double rec_trellis_align(const rec_hmm *hmm, const float *frames, const float *edges,
@@ -80,5 +85,5 @@ double rec_trellis_align(const rec_hmm *hmm, const float *frames, const float *e
         state = came_from[(size_t)t * state_count + (size_t)state];
     }
     free(came_from);
-    return best + edge_total;
+    return isnan(best + edge_total) ? -INFINITY : best + edge_total;
 }

@@ -9,10 +9,12 @@
 
 /* api */
 /* Take i is frames take_first[i] to take_end[i]. Writes take_count x hmm_count scores, which
-   are -infinity where no path fits. States more than `beam` under the edges are dropped. */
-void rec_trellis_scores(const rec_hmm *const *hmms, int hmm_count, const float *frames,
-                        const float *edges, const int32_t *take_first, const int32_t *take_end,
-                        int take_count, int forward, double beam, double *out);
+   are -infinity where no path fits. States more than `beam` under the edges are dropped.
+   Returns 0 if a take lies outside the frames. */
+int rec_trellis_scores(const rec_hmm *const *hmms, int hmm_count, const float *frames,
+                       const float *edges, int frame_count, const int32_t *take_first,
+                       const int32_t *take_end, int take_count, int forward, double beam,
+                       double *out);
 /* Writes the best path's state for each frame, -1 outside the word, and that state's
    log-likelihood. Returns its score, or NaN when out of memory. */
 double rec_trellis_align(const rec_hmm *hmm, const float *frames, const float *edges,

@@ -1,5 +1,6 @@
 """The compiled library, and how arrays are lent to it."""
 
+import math
 import os
 from typing import Any
 
@@ -8,12 +9,13 @@ from numpy.typing import NDArray
 
 from recognizer._native import ffi, lib
 
-__all__ = ["KERNELS", "Struct", "ffi", "lend", "lib", "owned", "padded"]
+__all__ = ["KERNELS", "Struct", "aligned_zeros", "ffi", "lend", "lib", "owned", "padded"]
 
 # RECOGNIZER_PORTABLE=1 turns the vector code off, for comparisons.
 KERNELS = lib.rec_kernels_select(os.environ.get("RECOGNIZER_PORTABLE") == "1")
 
-_C_TYPES = {"f": "float[]", "d": "double[]", "i": "int32_t[]", "b": "int8_t[]"}
+_CACHE_LINE_BYTES = 64
+_C_TYPES = {"f": "float[]", "d": "double[]", "i": "int32_t[]", "h": "int16_t[]"}
 
 
 def lend(array: NDArray[Any] | None) -> Any:
@@ -23,6 +25,14 @@ def lend(array: NDArray[Any] | None) -> Any:
 
 def padded(count: int, lanes: int = 8) -> int:
     return -(-count // lanes) * lanes
+
+
+def aligned_zeros(shape: tuple[int, ...], dtype: type = np.float32) -> NDArray[Any]:
+    """An array that starts on a cache line, so that no vector load straddles two."""
+    size_bytes = math.prod(shape) * np.dtype(dtype).itemsize
+    raw = np.zeros(size_bytes + _CACHE_LINE_BYTES, np.uint8)
+    start = -int(ffi.cast("uintptr_t", ffi.from_buffer(raw))) % _CACHE_LINE_BYTES
+    return raw[start : start + size_bytes].view(dtype).reshape(shape)
 
 
 def owned(pointer: Any, destroy: Any) -> Any:
@@ -40,6 +50,6 @@ class Struct:
         for name, value in fields.items():
             if isinstance(value, np.ndarray):
                 self._kept.append(lend(np.ascontiguousarray(value)))
-                setattr(self.pointer, name, ffi.cast("void *", self._kept[-1]))
+                setattr(self.pointer, name, self._kept[-1])  # cffi checks the element type
             elif value is not None:
                 setattr(self.pointer, name, value.pointer if isinstance(value, Struct) else value)

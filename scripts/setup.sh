@@ -40,7 +40,7 @@ install_recognizer() {
 
     local stamp=$VENV/installed-$extra inputs
     inputs=$(cd "$CHECKOUT" && { pwd && /usr/bin/python3 -V &&
-        cat pyproject.toml setup.py native/*.[ch] native/build.py; } | cksum)
+        cat pyproject.toml setup.py native/*.[ch] native/*/*.[ch] native/build.py; } | cksum)
     if [[ -f $stamp && $(<"$stamp") == "$inputs" && -f $CHECKOUT/recognizer/_native.abi3.so ]]; then
         return
     fi

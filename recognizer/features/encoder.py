@@ -7,10 +7,11 @@ import numpy as np
 from numpy.typing import NDArray
 
 from recognizer.arrays import Float32s, Int32s
-from recognizer.binding import Struct, ffi, padded
+from recognizer.binding import Struct, aligned_zeros, ffi, padded
 from recognizer.checks import require, require_array
 
 MAX_WIDTH = 512
+_TILE_ROWS = 32
 
 
 @dataclass(frozen=True, eq=False)
@@ -31,9 +32,18 @@ class Layer:
 
     @cached_property
     def native(self) -> Struct:
-        rows, columns = self.weights.shape
-        arrays = {"weights": self.weights, "scales": self.scales, "biases": self.biases}
-        return Struct("rec_layer", rows=rows, columns=columns, **arrays)
+        """See rec_layer in native/kernels.h."""
+        used, columns = self.weights.shape
+        rows = padded(used, _TILE_ROWS)
+        weights = np.zeros((rows, columns), np.int16)
+        scales, biases = aligned_zeros((2, rows))
+        weights[:used], scales[:used], biases[:used] = self.weights, self.scales, self.biases
+        tiles = weights.reshape(-1, 2, _TILE_ROWS // 2, columns // 2, 2).swapaxes(2, 3)
+        words = aligned_zeros(tiles[:, 0].shape, np.int16)
+        words[:] = 256 * tiles[:, 0] + (tiles[:, 1] + 128)
+        return Struct(
+            "rec_layer", rows=rows, columns=columns, weights=words, scales=scales, biases=biases
+        )
 
 
 @dataclass(frozen=True, eq=False)
@@ -67,15 +77,18 @@ class Encoder:
     @cached_property
     def native(self) -> Struct:
         blocks, taps, channels = self.depthwise.shape
+        depthwise = aligned_zeros(self.depthwise.shape)
+        depthwise[:] = self.depthwise
         return Struct(
             "rec_encoder_weights",
             stacked_frames=self.stacked_frames,
             channels=channels,
             block_count=blocks,
             taps=taps,
+            dimension=self.dimension,
             input_means=self.input_means,
             input_scales=self.input_scales,
             dilations=self.dilations,
-            depthwise=self.depthwise,
+            depthwise=depthwise,
             layers=ffi.new("rec_layer[]", [layer.native.pointer[0] for layer in self.layers]),
         )

@@ -6,7 +6,7 @@ from typing import Any
 import numpy as np
 
 from recognizer.arrays import Float32s
-from recognizer.binding import lib, padded
+from recognizer.binding import aligned_zeros, lib, padded
 from recognizer.checks import require, require_array, require_probabilities
 
 MAX_COMPONENTS = 1024
@@ -51,7 +51,7 @@ class Mixtures:
     def native_fields(self) -> dict[str, Any]:
         dimension = self.dimension
         rows = dimension + 1 if self.is_full else 2
-        gaussians = np.zeros((*self.weights.shape, rows, padded(dimension)), np.float32)
+        gaussians = aligned_zeros((*self.weights.shape, rows, padded(dimension)))
         # Folding the 1/2 into the whitening leaves C with a plain sum of squares.
         doubled = 2 * self.covariances.astype(np.float64)
         if self.is_full:

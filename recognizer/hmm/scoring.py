@@ -34,13 +34,15 @@ class Scorer:
 
     def score(self, takes: Takes) -> Float64s:
         """Log-likelihoods, takes x models."""
-        require_fit(self._hmms[0], takes.frames)
+        require_fit(self._hmms[0], takes.frames, takes.edges)
+        require(len(takes.firsts) == len(takes.ends), "a take has no end")
         scores = np.empty((len(takes), len(self._hmms)))
-        lib.rec_trellis_scores(
+        all_inside = lib.rec_trellis_scores(
             self._pointers,
             len(self._hmms),
             lend(takes.frames),
             lend(takes.edges),
+            len(takes.frames),
             lend(takes.firsts),
             lend(takes.ends),
             len(takes),
@@ -48,15 +50,18 @@ class Scorer:
             self._beam,
             lend(scores),
         )
+        require(all_inside, "a take lies outside the frames")
         return np.fmax(scores, IMPOSSIBLE)
 
 
 def align(hmm: Hmm, frames: Float32s, edges: Float32s | None = None) -> Alignment:
-    require_fit(hmm, frames)
+    require_fit(hmm, frames, edges)
     states, emissions = np.empty(len(frames), np.int32), np.empty(len(frames), np.float32)
     score = lib.rec_trellis_align(
         hmm.native.pointer, lend(frames), lend(edges), len(frames), lend(states), lend(emissions)
     )
+    if math.isnan(score):
+        raise MemoryError
     return Alignment(max(IMPOSSIBLE, score), states, emissions)
 
 
@@ -68,5 +73,6 @@ def emissions(hmm: Hmm, frames: Float32s) -> Float32s:
     return scores
 
 
-def require_fit(hmm: Hmm, frames: Float32s) -> None:
+def require_fit(hmm: Hmm, frames: Float32s, edges: Float32s | None = None) -> None:
+    require(edges is None or len(edges) == len(frames), "the edges do not fit the frames")
     require(frames.shape[1] == hmm.native.pointer.stride, "the frames do not fit the model")
