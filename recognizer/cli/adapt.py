@@ -1,0 +1,42 @@
+"""Fit a model to your voice, microphone or room, and add the words that it lacks."""
+
+import argparse
+from pathlib import Path
+
+from recognizer.audio.dataset import scan_dataset
+from recognizer.cli import arguments
+from recognizer.model_file import load_model, save_model
+from recognizer.storage.atomic import check_writable
+from recognizer.training.adaptation.adapter import adapt
+
+
+def add_arguments(parser: argparse.ArgumentParser) -> None:
+    parser.add_argument("model", metavar="MODEL", help="a model file, or a shipped model's name")
+    parser.add_argument("data", metavar="DATA", type=Path, help="word folders, or a CSV file")
+    parser.add_argument(
+        "-o", "--output", metavar="MODEL", type=Path, required=True, help="may be the same file"
+    )
+    parser.add_argument(
+        "--priority",
+        metavar="a,b",
+        type=arguments.word_list,
+        default=(),
+        help="words that must never be missed, besides the model's own",
+    )
+
+
+def run(args: argparse.Namespace) -> int:
+    model = load_model(args.model)
+    check_writable(args.output)
+    adapted = adapt(model, scan_dataset(args.data), args.priority)
+    save_model(adapted, args.output)
+    given = adapted.training["adaptations"][-1]["words"]
+    print(f"Wrote {args.output} with {len(adapted.words)} words")
+    for title, words in (
+        ("Fitted", [word for word in given if word in model.word_names]),
+        ("Added", [word for word in given if word not in model.word_names]),
+        ("Listens for", adapted.default_words),
+    ):
+        if words:
+            print(f"{title}: {', '.join(words)}")
+    return 0
