@@ -63,7 +63,7 @@ build_release() {
     done
     find "$work_folder" \( -name '*.so' -o -name '*.o' \) -delete
     /usr/bin/python3 -m venv "$release"
-    "$release/bin/pip" install --quiet --no-cache-dir --prefer-binary "$work_folder" ||
+    "$release/bin/pip" install --use-pep517 --quiet --no-cache-dir --prefer-binary "$work_folder" ||
         fail "the build failed, for the reason above; any earlier version is untouched"
     "$release/bin/recognizer" demo ||
         fail "the new version failed its demo; any earlier version is untouched"
