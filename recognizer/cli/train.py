@@ -9,6 +9,7 @@ from recognizer.audio.dataset import scan_dataset
 from recognizer.cli import arguments
 from recognizer.model_file import save_model
 from recognizer.storage.atomic import check_writable
+from recognizer.training.named_pairs import NamedPair
 from recognizer.training.recipe import load_recipe
 from recognizer.training.trainer import train
 
@@ -27,12 +28,21 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
         type=arguments.word_list,
         help='words that must never be missed (default: "stop", if it is among the words)',
     )
+    parser.add_argument(
+        "--pair",
+        metavar="WORD,HEARD_AS",
+        type=_named_pair,
+        action="append",
+        default=[],
+        help='check for a mistake that you have noticed: five,nine if "five" is heard as "nine"',
+    )
 
 
 def run(args: argparse.Namespace) -> int:
     recipe = load_recipe(args.recipe)
     if args.priority:
         recipe = replace(recipe, priority=args.priority)
+    recipe = replace(recipe, named_pairs=(*recipe.named_pairs, *args.pair))
     check_writable(args.output)
     model = train(scan_dataset(args.data), recipe)
     save_model(model, args.output)
@@ -40,3 +50,10 @@ def run(args: argparse.Namespace) -> int:
         _log.warning("no word has priority; name your word for stopping with --priority")
     print(f"Wrote {args.output} with {len(model.words)} words: {', '.join(model.word_names)}")
     return 0
+
+
+def _named_pair(text: str) -> NamedPair:
+    words = arguments.word_list(text)
+    if len(words) != 2:
+        raise argparse.ArgumentTypeError("give two words, such as five,nine")
+    return NamedPair(words[0], words[1])

@@ -15,6 +15,8 @@ from recognizer.training.background import fit_background
 from recognizer.training.baum_welch import Prior
 from recognizer.training.calibration import calibrate
 from recognizer.training.filter_bank import cepstral_front_end
+from recognizer.training.methods.codebook import fit_codebook, quantised
+from recognizer.training.methods.similarity import warn_of_like_words
 from recognizer.training.parallel import in_parallel
 from recognizer.training.phrases import segment_phrases
 from recognizer.training.recipe import Recipe
@@ -25,6 +27,10 @@ from recognizer.training.utterances import Utterance, locate_words, read_utteran
 from recognizer.training.word_models import WordModels, train_word_models
 from recognizer.words import word_key
 
+# Time and memory grow with the square of the vocabulary.
+_MOST_VOTING_WORDS = 20
+_MOST_TIED_WORDS = 200
+
 
 def train(dataset: Dataset, recipe: Recipe, base: Base | None = None) -> Model:
     base = base or load_base()
@@ -32,6 +38,7 @@ def train(dataset: Dataset, recipe: Recipe, base: Base | None = None) -> Model:
     default_words = _pick("default_words", recipe.default_words, names) or names
     stops = tuple(name for name in names if word_key(name) == "stop")
     priority = stops if recipe.priority is None else _pick("priority", recipe.priority, names)
+    recipe = _fitted_to(recipe, names)
     front_end, background = base.front_end, base.background
     if recipe.features == "cepstra":
         front_end = cepstral_front_end(cepstra=recipe.cepstra, voicing=recipe.voicing)
@@ -42,6 +49,9 @@ def train(dataset: Dataset, recipe: Recipe, base: Base | None = None) -> Model:
     augmenter = make_augmenter(dataset, other, held_out) if recipe.augment else None
     data = build_training_set(utterances, names, front_end, augmenter, held_out, recipe.seed)
     prior = variance_prior(data, front_end, recipe.variance_prior_frames)
+    if recipe.codewords:
+        codebook = fit_codebook(data, front_end.dimension, recipe.codewords, recipe.seed)
+        front_end, data = replace(front_end, codebook=codebook), quantised(data, codebook)
     if not front_end.encoder:
         background = fit_background(data, front_end, prior)
     data = data.with_edges(background)
@@ -57,6 +67,7 @@ def train(dataset: Dataset, recipe: Recipe, base: Base | None = None) -> Model:
     notes["speakers"] = len({utterance.take.speaker for utterance in utterances})
     notes["held_out_speakers"] = len({u.take.speaker for u in utterances} & held_out)
     model = Model(front_end, background, base.calibration, tuple(words), default_words, priority)
+    warn_of_like_words(model)
 
     singles = [u for u in utterances if u.take.speaker in held_out and len(u.spoken) == 1]
     strangers = [u for u in other if u.take.speaker in held_out] or other
@@ -120,6 +131,26 @@ def _word_names(dataset: Dataset, recipe: Recipe) -> tuple[str, ...]:
     if not 0 < len(names) <= MAX_WORDS:
         raise RecognizerError(f"the data holds {len(names)} words; give 1 to {MAX_WORDS}")
     return names
+
+
+def _fitted_to(recipe: Recipe, names: Sequence[str]) -> Recipe:
+    """The recipe with the data's spelling of its named pairs, unless it cannot suit the words."""
+    for is_asked, most, what in (
+        (recipe.voting, _MOST_VOTING_WORDS, "decision: voting"),
+        (recipe.tying == "across", _MOST_TIED_WORDS, "tying: across"),
+    ):
+        if is_asked and not 2 <= len(names) <= most:
+            raise RecognizerError(
+                f"`{what}` takes 2 to {most} words and the data holds {len(names)}; "
+                "remove it from the recipe, or choose `words` there"
+            )
+    pairs = []
+    for pair in recipe.named_pairs:
+        both = _pick("named pair", (pair.word, pair.heard_as), names)
+        if len(both) < 2:
+            raise RecognizerError(f"named pair: {pair.word!r} stands twice; name two words")
+        pairs.append(replace(pair, word=both[0], heard_as=both[1]))
+    return replace(recipe, named_pairs=tuple(pairs))
 
 
 def _pick(setting: str, chosen: Sequence[str] | None, names: Sequence[str]) -> tuple[str, ...]:

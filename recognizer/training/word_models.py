@@ -1,21 +1,31 @@
 """Word and pair models from a training set, as a recipe asks."""
 
-from collections.abc import Mapping
+from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, field
 from typing import Any
 
 import numpy as np
 
+from recognizer.arrays import Int32s
 from recognizer.features.front_end import FrontEnd
 from recognizer.hmm.hmm import Hmm
 from recognizer.model import Pair
-from recognizer.training.baum_welch import Prior, baum_welch
-from recognizer.training.first_models import Structure, fit_model
+from recognizer.training.baum_welch import Prior
+from recognizer.training.first_models import Structure
+from recognizer.training.methods.cross_validation import CrossFit, Folded, fit_word
+from recognizer.training.methods.duel import Duel
+from recognizer.training.methods.pairs import TrainedPair
+from recognizer.training.methods.refinement import judged, refine, rejudged
+from recognizer.training.methods.rules import Checks, two_stage_answers
+from recognizer.training.methods.second_stage import train_second_stage
+from recognizer.training.methods.tying import tied_across, tied_within
+from recognizer.training.methods.world import train_world
 from recognizer.training.parallel import in_parallel
 from recognizer.training.recipe import Recipe
 from recognizer.training.training_set import TrainingSet
 
 _SECONDS_PER_PHONEME = 0.11
+_MOST_TAKES = 1500  # for all Baum-Welch steps but the last
 
 
 @dataclass(frozen=True, eq=False)
@@ -36,21 +46,74 @@ def train_word_models(
     phoneme_counts: Mapping[str, int],
 ) -> tuple[WordModels, WordModels]:
     """Models that never saw the held-out speakers, and the final ones, which did."""
-    words = [data.of_word(label) for label in range(len(data.names))]
+    labels, folded = range(len(data.names)), Folded.of(data)
+    structures = [
+        structure_for(data.of_word(label), front_end, recipe, phoneme_counts.get(name))
+        for label, name in enumerate(data.names)
+    ]
+    fits = baum_welch_fits(data, folded, structures, recipe, prior)
+    worlds: list[CrossFit | None] = [None] * len(fits)
+    rules: list[tuple[TrainedPair, Checks]] = []
+    history: dict[str, Any] = {}
+    if len(fits) > 1:
+        against_world = recipe.refinement == "world"
+        stage_one = judged(fits, folded, forward=recipe.forward)
+        errors = {"baum_welch": _errors(stage_one.answers, folded)}
+        if recipe.refinement not in ("none", "world") and folded.fold_count > 1:
+            stage_one, history = refine(stage_one, recipe, prior)
 
-    def fit(label: int) -> tuple[Hmm, Hmm]:
-        own = words[label]
-        structure = structure_for(own, front_end, recipe, phoneme_counts.get(data.names[label]))
-        part = own if own.is_held_out.all() else own.select(~own.is_held_out)
-        hmm = fit_model(part.takes, part.cut, structure, prior)
-        return hmm, hmm if len(part) == len(own) else baum_welch(
-            hmm, own.takes, prior, most_steps=2
+        def duel(label: int) -> Duel:
+            word = stage_one.fits[label]
+            return train_world(label, word, structures[label], data, folded, recipe, prior)
+
+        if recipe.world or against_world:
+            duels = in_parallel(duel, labels, "Worlds")
+            worlds = [world for _, world in duels]
+            if against_world:
+                stage_one = rejudged(stage_one, [word for word, _ in duels], forward=recipe.forward)
+        fits = stage_one.fits
+        rules = train_second_stage(stage_one, data, structures, recipe, prior)
+        # The other methods leave no models that could judge every fold.
+        if folded.fold_count > 1 and all(fit.counts for fit in fits) and not recipe.voting:
+            errors["stage_one"] = _errors(stage_one.answers, folded)
+            errors["both_stages"] = _errors(two_stage_answers(rules, stage_one), folded)
+            history["cross_validation"] = {"takes": len(data), "errors": errors}
+
+    def collect(pick: Callable[[CrossFit], Hmm]) -> WordModels:
+        pairs = tuple(
+            Pair(
+                first=data.names[pair.words[0]],
+                second=data.names[pair.words[1]],
+                first_hmm=pick(pair.duel[0]),
+                second_hmm=pick(pair.duel[1]),
+                offset=pair.offset,
+                checks=tuple(data.names[word] for word in checks),
+            )
+            for pair, checks in rules
         )
+        hmms = [pick(fit) for fit in fits]
+        world_hmms = [pick(world) if world else None for world in worlds]
+        return WordModels(hmms, world_hmms, pairs, recipe.voting, recipe.forward, history)
 
-    trial, final = zip(*in_parallel(fit, range(len(words)), "Baum-Welch"), strict=True)
-    return WordModels(list(trial), [None] * len(words)), WordModels(
-        list(final), [None] * len(words)
-    )
+    return collect(lambda fit: fit.trial), collect(lambda fit: fit.final)
+
+
+def baum_welch_fits(
+    data: TrainingSet, folded: Folded, structures: Sequence[Structure], recipe: Recipe, prior: Prior
+) -> list[CrossFit]:
+    def fit(label: int) -> CrossFit:
+        own = folded.select(data.labels == label)
+        untied = fit_word(data.of_word(label), own, structures[label], prior, _MOST_TAKES)
+        if recipe.tying != "within":
+            return untied
+        return tied_within(untied, own, recipe.tied_share, prior)
+
+    fits = in_parallel(fit, range(len(structures)), "Baum-Welch")
+    return tied_across(fits, folded, recipe.tied_share, prior) if recipe.tying == "across" else fits
+
+
+def _errors(answers: Int32s, data: Folded) -> int:
+    return int((answers != data.labels).sum())
 
 
 def structure_for(
@@ -69,4 +132,7 @@ def structure_for(
         gaussians = min(gaussians, max(1, len(lengths) // recipe.takes_per_gaussian))
     # Every state needs a frame, and most takes must fit.
     states = int(max(1, min(states, np.median(word.takes.ends - word.takes.firsts), 100)))
-    return Structure(states, recipe.topology, recipe.skips, gaussians)
+    codewords = len(front_end.codebook.codewords) if front_end.codebook else 0
+    return Structure(
+        states, recipe.topology, recipe.skips, gaussians, recipe.covariance, codewords, recipe.start
+    )

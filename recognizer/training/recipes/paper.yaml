@@ -9,3 +9,8 @@ gaussians: 1
 takes_per_gaussian: 0
 variance_prior_frames: 5
 augment: no
+refinement: selective
+rounds: 6
+pairs: 120
+pairs_from: [distances, sound]
+pair_states: [1.5, 2.5]

@@ -1,0 +1,1 @@
+"""What follows Baum-Welch: one module for each method that a recipe can ask for."""
