@@ -1,0 +1,112 @@
+"""Exits, tied states and words that lie inside a take, against a list of every path."""
+
+import itertools
+from dataclasses import replace
+
+import numpy as np
+import pytest
+from scipy.special import logsumexp
+from scipy.stats import norm
+from support.random_parts import floats, random_densities, random_frames
+
+from recognizer.hmm.scoring import IMPOSSIBLE, Scorer, align, emissions
+from recognizer.hmm.takes import Takes
+from recognizer.hmm.topology import TOPOLOGIES, build_hmm
+from recognizer.training.counts import expected_counts
+
+FRAMES, STATES, DIMENSION = 6, 3, 4
+
+
+def make_case(topology, with_edges=True, seed=0):
+    random = np.random.default_rng(seed)
+    densities = random_densities(random, "diag", STATES, 2, DIMENSION)
+    hmm = replace(build_hmm(densities, topology), state_density=np.array([2, 0, 2], np.int32))
+    edges = floats(random.uniform(-10, -6, FRAMES)) if with_edges else None
+    return hmm, random_frames(random, densities, FRAMES), edges
+
+
+def reference_emissions(densities, frames):
+    values = frames[:, None, None, :DIMENSION]
+    each = norm.logpdf(values, densities.means, densities.covariances**0.5).sum(axis=3)
+    return logsumexp(each + np.log(densities.weights), axis=2)
+
+
+def every_path(hmm, frames, edges):
+    """Each path's states, with -1 outside the word, and its log-likelihood."""
+    emitted = reference_emissions(hmm.densities, frames)[:, hmm.state_density]
+    spans = [(0, FRAMES)] if edges is None else itertools.combinations(range(FRAMES + 1), 2)
+    for first, end in spans:
+        outside = 0 if edges is None else edges[:first].sum() + edges[end:].sum()
+        for states in itertools.product(range(STATES), repeat=end - first):
+            moves = np.prod([hmm.moves[move] for move in itertools.pairwise(states)])
+            if chance := hmm.entries[states[0]] * moves * hmm.exits[states[-1]]:
+                score = np.log(chance) + emitted[range(first, end), states].sum() + outside
+                yield [-1] * first + [*states] + [-1] * (FRAMES - end), score
+
+
+@pytest.mark.parametrize("with_edges", [False, True])
+@pytest.mark.parametrize("topology", TOPOLOGIES)
+def test_scores_paths_and_counts_match_the_list_of_every_path(topology, with_edges):
+    hmm, frames, edges = make_case(topology, with_edges, seed=len(topology))
+    paths, scores = zip(*every_path(hmm, frames, edges), strict=True)
+    take = Takes.single(frames, edges)
+    assert Scorer([hmm], forward=True).score(take)[0, 0] == pytest.approx(logsumexp(scores))
+    assert Scorer([hmm]).score(take)[0, 0] == pytest.approx(max(scores))
+    assert scores[paths.index(align(hmm, frames, edges).states.tolist())] == pytest.approx(
+        max(scores)
+    )
+
+    # Row and column -1 stand for the outside, so they gather the entries and the exits.
+    moves, sums = np.zeros((STATES + 1, STATES + 1)), np.zeros((STATES, DIMENSION))
+    for path, chance in zip(paths, np.exp(scores - logsumexp(scores)), strict=True):
+        np.add.at(moves, ([-1, *path], [*path, -1]), chance)
+        for state, frame in zip(path, frames, strict=True):
+            sums[hmm.state_density[state]] += (state >= 0) * chance * frame[:DIMENSION]
+    counts, _ = expected_counts(hmm, take)
+    np.testing.assert_allclose(counts.moves, moves[:-1, :-1], atol=1e-4)
+    np.testing.assert_allclose(counts.entries, moves[-1, :-1], atol=1e-4)
+    np.testing.assert_allclose(counts.exits, moves[:-1, -1], atol=1e-4)
+    np.testing.assert_allclose(counts.sums.sum(axis=1), sums, atol=1e-4)
+
+
+@pytest.mark.parametrize("components", [1, 2, 7, 8, 9, 264, 1024])
+def test_mixtures_of_any_size_match_scipy(components):
+    random = np.random.default_rng(components)
+    densities = random_densities(random, "diag", 2, components, DIMENSION)
+    frames = 4 * random_frames(random, densities, 20)
+    expected = reference_emissions(densities, frames)
+    np.testing.assert_allclose(emissions(build_hmm(densities), frames), expected, rtol=1e-5)
+
+
+def test_a_beam_drops_only_what_falls_under_the_edges():
+    hmm, frames, edges = make_case("chain-end")
+    take, hopeless = Takes.single(frames, edges), Takes.single(frames, edges + 100)
+    assert Scorer([hmm], beam=50).score(take) == Scorer([hmm]).score(take) > IMPOSSIBLE
+    assert Scorer([hmm], beam=50).score(hopeless) == IMPOSSIBLE < Scorer([hmm]).score(hopeless)
+
+
+@pytest.mark.parametrize("frame_count", [0, STATES - 1])
+def test_a_take_shorter_than_the_chain_is_impossible(frame_count):
+    hmm, frames, _ = make_case("chain-end")
+    path = align(hmm, frames[:frame_count])
+    assert path.score == IMPOSSIBLE and (path.states == -1).all()
+    assert Scorer([hmm]).score(Takes.single(frames[:frame_count], None)) == IMPOSSIBLE
+
+
+@pytest.mark.parametrize(
+    "damage",
+    [
+        lambda take: {"ends": take.ends + 1},
+        lambda take: {"firsts": take.firsts - 1},
+        lambda take: {"ends": take.ends[:0]},
+        lambda take: {"edges": take.edges[:-1]},
+        lambda take: {"frames": floats(take.frames[:, :4])},
+        lambda take: {"frames": take.frames.astype(np.float64)},
+        lambda take: {"frames": np.asfortranarray(take.frames)},
+    ],
+)
+def test_arrays_that_do_not_fit_never_reach_c(damage):
+    hmm, frames, edges = make_case("chain")
+    take = Takes.single(frames, edges)
+    with pytest.raises((ValueError, TypeError)):
+        Scorer([hmm]).score(replace(take, **damage(take)))
