@@ -35,6 +35,7 @@ struct rec_decoder {
     float *emissions;
     int64_t *emission_frames;
     int64_t frame, link_count, reported_end, early_link;
+    int is_hushed;
     word_link links[LINK_RING];
 };
 
@@ -230,8 +231,8 @@ static void report(rec_decoder *decoder, rec_phrase *phrase) {
     for (const word_link *link = newest; link; link = unreported(decoder, link->previous))
         if (link->phrase_start != oldest->phrase_start) oldest = link;
 
-    if (decoder->frame - oldest->end >= network->settle_frames &&
-        !is_contested(decoder, oldest->end)) {
+    const int wait = decoder->is_hushed ? network->priority_frames : network->settle_frames;
+    if (decoder->frame - oldest->end >= wait && !is_contested(decoder, oldest->end)) {
         trace_back(decoder, oldest, phrase);
         decoder->reported_end = oldest->end;
         rebase(decoder, 0.0f, oldest->end);
@@ -243,6 +244,8 @@ static void report(rec_decoder *decoder, rec_phrase *phrase) {
         phrase->is_early = 1;
     }
 }
+
+void rec_decoder_hurry(rec_decoder *decoder, int is_hushed) { decoder->is_hushed = is_hushed; }
 
 void rec_decoder_step(rec_decoder *decoder, const float *frame, float background, float log_quiet,
                       rec_phrase *phrase) {

@@ -41,6 +41,8 @@ typedef struct rec_decoder rec_decoder;
 /* Borrows the network for its lifetime. NULL when out of memory. */
 rec_decoder *rec_decoder_create(const rec_network *network);
 void rec_decoder_destroy(rec_decoder *decoder);
+/* While it is known that nothing more is being said, phrases get the priority words' wait. */
+void rec_decoder_hurry(rec_decoder *decoder, int is_hushed);
 /* Advances by one frame. `log_quiet` is the log-probability that the frame holds no speech.
    Sets phrase->word_count to 0 unless there is a phrase to report. */
 void rec_decoder_step(rec_decoder *decoder, const float *frame, float background, float log_quiet,

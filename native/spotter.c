@@ -2,11 +2,14 @@
 
 #include <stdlib.h>
 
+#include "hush.h"
+
 struct rec_spotter {
     rec_front_end *front_end;
     rec_decoder *decoder;
     const rec_hmm *quiet, *speech;
     rec_spotter_output *output;
+    rec_hush hush;
 };
 
 rec_spotter *rec_spotter_create(const rec_front_end_settings *front_end, const rec_hmm *quiet,
@@ -15,7 +18,7 @@ rec_spotter *rec_spotter_create(const rec_front_end_settings *front_end, const r
     rec_spotter *spotter = malloc(sizeof *spotter);
     if (!spotter) return NULL;
     *spotter = (rec_spotter){rec_front_end_create(quiet->kernels, front_end),
-                             rec_decoder_create(network), quiet, speech, output};
+                             rec_decoder_create(network), quiet, speech, output, {0}};
     if (spotter->front_end && spotter->decoder) return spotter;
     rec_spotter_destroy(spotter);
     return NULL;
@@ -35,9 +38,12 @@ int rec_spotter_feed(rec_spotter *spotter, const float *samples, int count) {
     while (taken < count && !output->phrase.word_count) {
         int row = (int)(output->frame_count % output->history_length);
         float *frame = output->frames + row * spotter->quiet->stride;
-        taken += rec_front_end_next(spotter->front_end, samples + taken, count - taken, frame,
-                                    &complete);
+        int more = rec_front_end_next(spotter->front_end, samples + taken, count - taken, frame,
+                                      &complete);
+        rec_hush_add(&spotter->hush, samples + taken, more);
+        taken += more;
         if (!complete) break;
+        rec_decoder_hurry(spotter->decoder, rec_hush_end_frame(&spotter->hush));
         float quiet = output->quiet[row] = rec_hmm_density(spotter->quiet, 0, frame);
         float speech = output->speech[row] = rec_hmm_density(spotter->speech, 0, frame);
         float background = (float)rec_log_add(quiet, speech);

@@ -16,7 +16,7 @@ from recognizer.hmm.scoring import emissions
 from recognizer.words import word_key
 
 MAX_WORDS = 2000
-EVIDENCE_COUNT = 12
+EVIDENCE_COUNT = 14
 
 
 @dataclass(frozen=True, eq=False)

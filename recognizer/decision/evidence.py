@@ -8,10 +8,12 @@ import numpy as np
 from recognizer.arrays import Float32s
 from recognizer.decision.stages import Verdict
 from recognizer.hmm.scoring import align
+from recognizer.hmm.spotter import SETTLE_S
 from recognizer.model import Model
 
 NEAR_S = 0.22  # the stretch before a word that must be quiet
-FAR_S = 0.8  # talk further back than this counts for nothing
+_EARLIER_S = 0.8
+FAR_S = 2.0  # talk further back than this counts for nothing
 _SHORTEST_FRAMES = 4
 
 
@@ -22,7 +24,6 @@ class Fit(NamedTuple):
     relative_gain: float = 0.0  # against the word's typical gain
     log_total_gain: float = 0.0
     weakest_quarter: float = -1.0  # the relative gain of its worst part
-    share_gaining: float = 0.0
     rival_margin: float = 0.0
     world_margin: float = 0.0
     too_long: float = 0.0
@@ -30,11 +31,14 @@ class Fit(NamedTuple):
 
 
 class Surroundings(NamedTuple):
-    """The share of speech around a word."""
+    """The share of speech around a word. The squares tell a next word from flickers of babble."""
 
-    just_before: float = 0.0
-    earlier: float = 0.0
+    before: float = 0.0
+    before_squared: float = 0.0
     after: float = 0.0
+    after_squared: float = 0.0
+    earlier: float = 0.0
+    long_before: float = 0.0
 
 
 def measure_fit(
@@ -55,18 +59,17 @@ def measure_fit(
     rival = max(float(edges.sum()), *scores) if scores else float(edges.sum())
     if verdict.best != verdict.stage_one:
         own = max(own, rival)  # stage two has settled it, so the margin is small but not against
-    world = align(word.world, frames, edges).score if word.world else path.score
+    world = align(word.world, frames, edges).score if word.world else path.score - total
     typical_total = word.typical_gain * count
     stretch = math.log(count / word.typical_frames)
     fit = Fit(
         relative_gain=max(-1.0, min(total / typical_total, 1.2)),
         log_total_gain=math.log(max(total, 5.0) / 100),
         weakest_quarter=math.tanh(min(sum(q) / len(q) for q in quarters) / word.typical_gain),
-        share_gaining=sum(gain > 0 for gain in gains) / count,
         rival_margin=math.tanh((own - rival) / typical_total),
         world_margin=math.tanh((path.score - world) / typical_total),
-        too_long=max(0.0, stretch - 0.2),
-        too_short=max(0.0, -stretch - 0.2),
+        too_long=min(max(0.0, stretch - 0.1), 0.3),
+        too_short=max(0.0, -stretch - 0.1),
     )
     return fit, first, end
 
@@ -76,14 +79,22 @@ def measure_surroundings(
 ) -> Surroundings:
     """Frames that are not in the list count as quiet, and so does speech before `ignore_before`
     unless it is near."""
-    near, far = round(NEAR_S / frame_s), round(FAR_S / frame_s)
+    near, earlier, far, settle = (
+        round(span_s / frame_s) for span_s in (NEAR_S, _EARLIER_S, FAR_S, SETTLE_S)
+    )
+
+    def share(low: int, high: int, not_before: int = 0) -> float:
+        return sum(speech_shares[max(0, low, not_before) : max(0, high)]) / (high - low)
+
     # The frame on each side is left out: a word's bounds are not that exact.
-    near_first, far_first = max(0, first - 1 - near), max(0, first - far, ignore_before)
-    after = speech_shares[end + 1 : end + near - 1]
+    before, after = share(first - near, first - 1), share(end + 1, end + settle)
     return Surroundings(
-        math.sqrt(sum(speech_shares[near_first : max(0, first - 1)]) / near),
-        math.sqrt(sum(speech_shares[far_first:near_first]) / (far - near)),
-        math.sqrt(sum(after) / (near - 2)),
+        before,
+        before**2,
+        after,
+        after**2,
+        share(first - earlier, first - near, ignore_before),
+        share(first - far, first - earlier, ignore_before),
     )
 
 

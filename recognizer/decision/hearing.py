@@ -28,6 +28,7 @@ class Heard(NamedTuple):
     fits: tuple[Fit, ...]
     bounds: tuple[tuple[int, int], ...]  # each word's samples, counted as they were fed
     around: Surroundings | None  # None for an early report of a priority word
+    frames: Float32s  # the last word's, valid until more is fed
 
 
 class Hearing:
@@ -87,7 +88,7 @@ class Hearing:
                 self._command_end_frame + 2 - origin,
             )
         samples = tuple((first * hop - delay, end * hop - delay) for first, end in bounds)
-        return Heard(tuple(words), tuple(fits), samples, around)
+        return Heard(tuple(words), tuple(fits), samples, around, take.frames[start:stop])
 
     def _is_allowed(self, words: list[int], place: int, word: int) -> bool:
         """Whether `word` may stand in for the decoder's. A priority word may stand anywhere."""

@@ -22,6 +22,7 @@ _log = logging.getLogger(__name__)
 
 _CLOSE_AFTER_QUIET_S = 1.0
 _WORTH_REPORTING = 0.02  # a rejection under this confidence is just talk or noise
+_PROBABLY_NO_TALK = 0.3  # such a near miss must not count against the user's second try
 _SPEAKER_MARGIN_SAMPLES = 1600
 _DEFAULTS = ListenSettings()
 
@@ -119,8 +120,9 @@ class Listener:
         words = heard.words[1:] if woken else heard.words
         is_priority = len(words) == 1 and words[0] in vocabulary.priority
         reason = None if is_sure else "unsure"
-        if is_sure:
+        if is_sure or confidence >= _PROBABLY_NO_TALK:
             self._hearing.mark_as_command()
+        if is_sure:
             self._obeyed_until = end
             reason = None if is_priority else self._objection(heard, start, end, woken)
         if woken and reason is None and not is_priority:
@@ -148,7 +150,9 @@ class Listener:
         if len(words) < 2 or not places or vocabulary.meaning(words):
             return heard
         only = slice(places[-1], places[-1] + 1)
-        return Heard(heard.words[only], heard.fits[only], heard.bounds[only], heard.around)
+        return heard._replace(
+            words=heard.words[only], fits=heard.fits[only], bounds=heard.bounds[only]
+        )
 
     def _objection(self, heard: Heard, start: float, end: float, woken: bool) -> str | None:
         if start < self._unsafe_until:

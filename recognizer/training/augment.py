@@ -82,18 +82,18 @@ class Augmenter:
     def noise(self, random: Random, length: int) -> Float32s:
         """Recorded noise, babble or made-up noise, with an RMS near 1."""
         kind = random.random()
-        if self._talk and kind < 0.3:
+        if self._talk and kind < 0.36:
             voices = [excerpt(random, self._talk, length) for _ in range(random.integers(3, 9))]
             babble = np.sum(voices, axis=0, dtype=np.float32)
             return np.asarray(babble / rms(babble))
-        if self._noises and kind < 0.75:
+        if self._noises and kind < 0.8:
             factor = random.uniform(0.7, 1.4)
             recorded = excerpt(random, self._noises, int(length * factor) + 8)
             return np.resize(change_speed(recorded, factor), length)
         return made_up_noise(random, length)
 
     def distort(
-        self, random: Random, samples: Float32s, speech_rms: float, *, lowest_snr_db: float = 2
+        self, random: Random, samples: Float32s, speech_rms: float, *, lowest_snr_db: float = 4
     ) -> Float32s:
         """The same speech at the same times, as if recorded elsewhere."""
         length = len(samples)
@@ -105,10 +105,10 @@ class Augmenter:
         sound = np.fft.irfft(spectrum, size)[:length].astype(np.float32)
         sound *= rms(samples) / rms(sound) / speech_rms
         kind = random.random()
-        if kind < 0.6:
-            sound += self.noise(random, length) * decibels(random, -22, -lowest_snr_db)
-        elif kind < 0.85:
-            sound += self.noise(random, length) * decibels(random, -55, -22)
+        if kind < 0.66:
+            sound += self.noise(random, length) * decibels(random, -20, -lowest_snr_db)
+        elif kind < 0.87:
+            sound += self.noise(random, length) * decibels(random, -55, -20)
         if random.random() < 0.15:
             narrow = soxr.resample(sound, SAMPLE_RATE_HZ, 8000)
             sound = np.resize(soxr.resample(narrow, 8000, SAMPLE_RATE_HZ), length)

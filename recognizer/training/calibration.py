@@ -11,7 +11,7 @@ from recognizer.decision.confidence import PRIORITY_ALLOWANCE
 from recognizer.decision.evidence import Fit
 from recognizer.model import EVIDENCE_COUNT, Calibration, Model
 from recognizer.training.augment import Augmenter
-from recognizer.training.trials import Trial, run_trials, without_words
+from recognizer.training.trials import Trial, beside_talk, run_trials, talk_pieces, without_words
 from recognizer.training.utterances import Utterance
 
 _WANTED_TAKES = 2500
@@ -22,7 +22,9 @@ _FALSE_COMMANDS_AN_HOUR = 0.6
 _FALSE_PRIORITY_AN_HOUR = 0.3
 _PULL = 0.3  # toward the starting weights
 _WORD_PULL = 3.0
-_TALK_PIECE_SAMPLES = 20 * SAMPLE_RATE_HZ
+# Log-odds. The floor is there because a wrong command is worse than a missed one. The ceiling is
+# there because talk holds the odd real "Yes.", which no threshold should try to refuse.
+_THRESHOLD_RANGE = (0.8, 2.0)
 
 
 def calibrate(
@@ -38,17 +40,33 @@ def calibrate(
     if len(takes) < _FEWEST_TAKES:
         return model.calibration, {}
     plays = min(_MOST_PLAYS, math.ceil(_WANTED_TAKES / len(takes))) if augmenter else 1
-    trials = run_trials(model, takes, augmenter, plays, seed)
-    trials += unknown_word_trials(model, takes, augmenter, math.ceil(plays / 2), seed)
+    talk = [one for one in other if one.is_talk]
+    trials = command_trials(model, takes, talk, augmenter, plays, seed)
     # Single words are rare near misses, so they would distort a rate per hour of talk.
     single_words = [one for one in other if not one.is_talk]
     single_words = single_words[:: 1 + len(single_words) // _WANTED_TAKES]
-    trials += run_trials(model, single_words, augmenter, math.ceil(plays / 2), seed)
-    talk, talk_hours = talk_trials(model, [one for one in other if one.is_talk], augmenter, seed)
     if not other:  # speech played backwards holds no commands
-        backwards = [Utterance(take.take, take.samples[::-1].copy()) for take in takes]
-        trials += run_trials(model, backwards, augmenter, 1, seed)
-    return fit_calibration(model, trials, talk, talk_hours)
+        single_words = [Utterance(take.take, take.samples[::-1].copy()) for take in takes]
+    trials += run_trials(model, single_words, augmenter, math.ceil(plays / 3), seed)
+    return fit_calibration(model, trials, *talk_trials(model, talk, augmenter, seed))
+
+
+def command_trials(
+    model: Model,
+    takes: Sequence[Utterance],
+    talk: Sequence[Utterance],
+    augmenter: Augmenter | None,
+    plays: int,
+    seed: int,
+) -> list[Trial]:
+    """The takes alone, after talk, run together with talk, and as words never taught."""
+    said = [*takes, *beside_talk(takes[::12], talk, seed, joined=False)]
+    trials = run_trials(model, said, augmenter, plays, seed)
+    joined = beside_talk(list(takes[::2]) * math.ceil(plays / 4), talk, seed, joined=True)
+    trials += [
+        trial._replace(is_in_talk=True) for trial in run_trials(model, joined, augmenter, 1, seed)
+    ]
+    return trials + unknown_word_trials(model, takes, augmenter, math.ceil(plays / 4), seed)
 
 
 def unknown_word_trials(
@@ -72,11 +90,7 @@ def talk_trials(
     wanted_s: float = _WANTED_TALK_S,
 ) -> tuple[list[Trial], float]:
     """Candidates in what holds no command, and the hours that were played."""
-    pieces = [
-        replace(utterance, samples=utterance.samples[first : first + _TALK_PIECE_SAMPLES])
-        for utterance in other
-        for first in range(0, len(utterance.samples), _TALK_PIECE_SAMPLES)
-    ]
+    pieces = talk_pieces(other)
     duration_s = sum(len(piece.samples) for piece in pieces) / SAMPLE_RATE_HZ
     if not pieces:
         return [], 0.0
@@ -99,7 +113,8 @@ def fit_calibration(
     design = np.column_stack([evidence, said[:, None] == np.array(names)])
     pulls = np.r_[np.full(EVIDENCE_COUNT, _PULL), np.full(len(names), _WORD_PULL)]
     guess = np.r_[start.in_quiet, np.zeros(len(names))]
-    weights = logistic_regression(design[~early], right[~early], guess, pulls)
+    meant = right & ~np.array([trial.is_in_talk for trial in everything], bool)
+    weights = logistic_regression(design[~early], meant[~early], guess, pulls)
     log_odds = design @ weights + PRIORITY_ALLOWANCE * priority
 
     evidence[:, len(Fit._fields) :] = 0
@@ -108,11 +123,15 @@ def fit_calibration(
     calibration = Calibration(
         weights[:EVIDENCE_COUNT].astype(np.float32),
         anywhere.astype(np.float32),
-        _threshold(log_odds[in_talk & ~early], _FALSE_COMMANDS_AN_HOUR * talk_hours, 0.0),
+        _threshold(
+            log_odds[in_talk & ~early],
+            _FALSE_COMMANDS_AN_HOUR * talk_hours,
+            start.in_quiet_threshold,
+        ),
         _threshold(
             (evidence @ anywhere)[in_talk & priority],
             _FALSE_PRIORITY_AN_HOUR * talk_hours,
-            1.0 if talk_hours >= 1 else start.anywhere_threshold,
+            start.anywhere_threshold,
         ),
     )
     return calibration, dict(zip(names, weights[EVIDENCE_COUNT:].tolist(), strict=True))
@@ -135,8 +154,9 @@ def logistic_regression(
     return np.asarray(minimize(cost, guess.astype(np.float64), jac=True, method="BFGS").x)
 
 
-def _threshold(false_log_odds: Float64s, allowed: float, lowest: float) -> float:
+def _threshold(false_log_odds: Float64s, allowed: float, otherwise: float) -> float:
     """The lowest threshold that passes no more than `allowed` false candidates."""
-    if allowed < 0.5 or len(false_log_odds) <= allowed:
-        return lowest  # too little talk to tell
-    return max(lowest, float(np.sort(false_log_odds)[::-1][int(allowed)]) + 0.01)
+    if allowed < 0.5:
+        return otherwise  # too little talk to tell
+    ranked = np.r_[np.sort(false_log_odds)[::-1], np.full(int(allowed) + 1, -np.inf)]
+    return float(np.clip(ranked[int(allowed)] + 0.01, *_THRESHOLD_RANGE))

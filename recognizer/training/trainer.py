@@ -17,6 +17,7 @@ from recognizer.training.calibration import calibrate
 from recognizer.training.filter_bank import cepstral_front_end
 from recognizer.training.methods.codebook import fit_codebook, quantised
 from recognizer.training.methods.similarity import warn_of_like_words
+from recognizer.training.near_misses import worlds_from_talk
 from recognizer.training.parallel import in_parallel
 from recognizer.training.phrases import segment_phrases
 from recognizer.training.recipe import Recipe
@@ -69,6 +70,11 @@ def train(dataset: Dataset, recipe: Recipe, base: Base | None = None) -> Model:
     model = Model(front_end, background, base.calibration, tuple(words), default_words, priority)
     warn_of_like_words(model)
 
+    known = [u for u in other if u.take.speaker not in held_out]
+    worlds = worlds_from_talk(_with(model, final), known, augmenter, prior, recipe.seed)
+    trial, final = (
+        replace(one, worlds=list(map(worlds.get, names, one.worlds))) for one in (trial, final)
+    )
     singles = [u for u in utterances if u.take.speaker in held_out and len(u.spoken) == 1]
     strangers = [u for u in other if u.take.speaker in held_out] or other
     calibration, log_odds = calibrate(

@@ -19,9 +19,9 @@ from recognizer.training.utterances import Spoken, Utterance
 
 _CONTEXT_S = 0.3  # kept on each side of a word, unless another word comes first
 _WANTED_COPIES_A_WORD = 50
-_MOST_COPIES = 14
+_FEWEST_COPIES, _MOST_COPIES = 2, 14
 _SPEED_SPREAD = 0.07
-_LOWEST_SNR_DB = 8
+_LOWEST_SNR_DB = 5
 
 
 @dataclass(frozen=True, eq=False)
@@ -84,7 +84,7 @@ def build_training_set(
         if augmenter and wanted:
             random = np.random.default_rng([seed, source])
             copies = math.ceil(_WANTED_COPIES_A_WORD / min(counts[word.word] for word in wanted))
-            for _ in range(min(copies, _MOST_COPIES)):
+            for _ in range(min(max(copies, _FEWEST_COPIES), _MOST_COPIES)):
                 versions.append(distorted(random, augmenter, utterance.samples, utterance.spoken))
             # A word of a phrase must also be known when it is said alone.
             for word, first, end in wanted if len(utterance.spoken) > 1 else []:

@@ -7,17 +7,20 @@ from typing import NamedTuple
 import numpy as np
 
 from recognizer.arrays import SAMPLE_RATE_HZ, Float32s
+from recognizer.decision.evidence import Surroundings
 from recognizer.decision.hearing import Hearing
 from recognizer.decision.settings import ListenSettings
 from recognizer.decision.vocabulary import Vocabulary
 from recognizer.model import Model
-from recognizer.training.augment import Augmenter, Random, decibels, rms
+from recognizer.training.augment import Augmenter, Random, decibels, excerpt, rms
+from recognizer.training.endpoints import word_span
 from recognizer.training.parallel import in_parallel
 from recognizer.training.utterances import Spoken, Utterance
 
 _SCENE_S = 10
-_CLEAN_SHARE = 0.35
-_LOWEST_SNR_DB = 8
+_CLEAN_SHARE = 0.25
+_LOWEST_SNR_DB = 7
+_TALK_PIECE_SAMPLES = 20 * SAMPLE_RATE_HZ
 
 
 class Trial(NamedTuple):
@@ -25,6 +28,8 @@ class Trial(NamedTuple):
     evidence: tuple[float, ...]
     is_right: bool
     is_early: bool  # a priority word before it settled; its surroundings are left at zero
+    frames: Float32s
+    is_in_talk: bool = False  # then it is no command, even if it is the right word
 
 
 def without_words(model: Model, dropped: Sequence[str]) -> Model:
@@ -38,6 +43,43 @@ def without_words(model: Model, dropped: Sequence[str]) -> Model:
         priority_words=tuple(name for name in model.priority_words if name in kept),
         pairs=tuple(pair for pair in model.pairs if {pair.first, pair.second} <= set(kept)),
     )
+
+
+def talk_pieces(other: Sequence[Utterance]) -> list[Utterance]:
+    return [
+        replace(utterance, samples=utterance.samples[first : first + _TALK_PIECE_SAMPLES])
+        for utterance in other
+        for first in range(0, len(utterance.samples), _TALK_PIECE_SAMPLES)
+    ]
+
+
+def beside_talk(
+    takes: Sequence[Utterance], talk: Sequence[Utterance], seed: int, *, joined: bool
+) -> list[Utterance]:
+    """Takes `joined` to a scrap of speech on one side, as in "don't go" and "go away"; or else
+    said after some talk and a pause. Takes played backwards stand in when there is no talk."""
+    random = np.random.default_rng(seed)
+    sources = [one.samples for one in talk] or [_spoken_part(take)[::-1] for take in takes]
+    made = []
+    for take in takes:
+        word, name = _spoken_part(take), take.spoken[0].word
+        length = int(random.uniform(*((0.25, 0.6) if joined else (0.5, 2))) * SAMPLE_RATE_HZ)
+        scrap = max((excerpt(random, sources, length) for _ in range(3)), key=rms)
+        scrap = scrap * (rms(word) / rms(scrap) * decibels(random, -4, 2))
+        if joined:
+            word = word[slice(*word_span(word))]
+        pause = np.zeros(0 if joined else int(random.uniform(0.5, 1.5) * SAMPLE_RATE_HZ))
+        leads = not joined or random.random() < 0.5
+        first = len(scrap) + len(pause) if leads else 0
+        samples = np.concatenate([scrap, pause, word] if leads else [word, scrap], dtype=np.float32)
+        spoken = (Spoken(name, first, first + len(word)),)
+        # A sentence follows silence, not the sentence before it.
+        made.append(Utterance(take.take, np.pad(samples, (0, 2 * SAMPLE_RATE_HZ * joined)), spoken))
+    return made
+
+
+def _spoken_part(take: Utterance) -> Float32s:
+    return take.samples[take.spoken[0].first : take.spoken[0].end]
 
 
 def run_trials(
@@ -69,8 +111,10 @@ def run_trials(
             is_right = any(w.word == name and w.first < end and first < w.end for w in truth)
             if is_right and heard.around:
                 hearing.mark_as_command()
-            evidence = heard.fits[0] + (heard.around or (0.0, 0.0, 0.0))
-            trials.append(Trial(name, evidence, is_right, heard.around is None))
+            evidence = heard.fits[0] + (heard.around or Surroundings())
+            trials.append(
+                Trial(name, evidence, is_right, heard.around is None, heard.frames.copy())
+            )
         return trials
 
     return [t for trials in in_parallel(play, range(len(scenes)), "Calibration") for t in trials]

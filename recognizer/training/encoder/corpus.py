@@ -15,6 +15,7 @@ from recognizer.features.front_end import HOP_SAMPLES
 from recognizer.training.encoder.phones import PhoneAligner, TimedWord
 from recognizer.training.encoder.word_states import align_word_states
 from recognizer.training.endpoints import word_span
+from recognizer.training.filter_bank import cepstral_front_end
 from recognizer.training.split import held_out_speakers
 from recognizer.training.synthetic import speak
 
@@ -65,6 +66,19 @@ def cached(path: Path, make: Callable[[], Value]) -> Value:
         draft.write_bytes(pickle.dumps(make()))
         draft.replace(path)
     return cast(Value, pickle.loads(path.read_bytes()))
+
+
+def voiced(pieces: list[Piece]) -> list[Piece]:
+    """Without the clips that hold only noise: the aligner finds a word in anything."""
+    front_end = cepstral_front_end(differences=False)
+
+    def has_vowel(piece: Piece) -> bool:
+        measures = front_end.extract(piece.samples)
+        energy, periodicity = measures[:, 0], measures[:, front_end.cepstrum_count]
+        loud = energy > np.percentile(energy[3:], 10) + 2
+        return bool((loud & (periodicity > 0.6) & (piece.classes != QUIET)).sum() >= 3)
+
+    return list(filter(has_vowel, pieces))
 
 
 class CorpusBuilder:
@@ -156,6 +170,7 @@ class CorpusBuilder:
         for key, words in self._aligned("commands-en", audio, texts).items():
             if words:
                 self._add_single("commands-en", audio[key], words)
+        self._corpus.pieces["commands-en"] = voiced(self._corpus.pieces["commands-en"])
 
     def _add_single(self, kind: str, samples: Float32s, words: list[TimedWord]) -> None:
         classes = self._label(samples, words, COMMANDS + DIGITS)

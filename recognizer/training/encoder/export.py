@@ -18,7 +18,7 @@ from recognizer.training.encoder.scenes import SceneMaker
 from recognizer.training.mixture import fit_mixture
 
 _SCENES = 1500
-_QUIET_GAUSSIANS = 8
+_QUIET_GAUSSIANS = 16
 _EDGE_PENALTY = 8.0
 
 

@@ -9,14 +9,14 @@ from recognizer.training.encoder.corpus import DIGITS, QUIET, Corpus, Piece
 
 SCENE_HOPS = 760
 _SHARES = {
-    "commands-en": 0.34,
-    "commands-ar": 0.15,
-    "spliced": 0.07,
-    "cut from read-en": 0.13,
+    "commands-en": 0.40,
+    "commands-ar": 0.13,
+    "spliced": 0.05,
+    "cut from read-en": 0.12,
     "cut from connected-en": 0.02,
     "cut digit": 0.06,
     "synthetic": 0.04,
-    "read-en": 0.07,
+    "read-en": 0.06,
     "untranscribed": 0.035,
     "connected-en": 0.025,
     "digit strings": 0.02,
@@ -38,14 +38,14 @@ class SceneMaker:
         random = self._random
         sound = np.zeros(SCENE_HOPS * HOP_SAMPLES, np.float32)
         classes = np.zeros(SCENE_HOPS, np.int32)
-        hop = int(random.integers(0, 60)) if random.random() < 0.98 else SCENE_HOPS
+        hop = int(random.integers(0, 100)) if random.random() < 0.97 else SCENE_HOPS
         while hop < SCENE_HOPS:
             piece = self._vary(self._next_piece())
             hops = min(len(piece.classes), SCENE_HOPS - hop)
             classes[hop : hop + hops] = piece.classes[:hops]
             sound[hop * HOP_SAMPLES :][: hops * HOP_SAMPLES] = piece.samples[: hops * HOP_SAMPLES]
-            hop += hops + int(random.choice([0, 0, 5, 15, 30, 60]) * random.uniform(0.5, 1.5))
-        if random.random() < 0.1:
+            hop += hops + int(random.choice([0, 0, 8, 20, 40, 70, 140]) * random.uniform(0.5, 1.5))
+        if random.random() < 0.07:
             return np.clip(sound * decibels(random, -50, -14), -1, 1), classes
         return self._augmenter.distort(random, sound, 1.0), classes
 
