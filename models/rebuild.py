@@ -11,11 +11,12 @@ import numpy as np
 import soundfile
 
 from recognizer.cli import main
-from recognizer.training.encoder.corpus import DIGITS, RESERVED_ARABIC, RESERVED_ENGLISH
+from recognizer.training.encoder.corpus import COMMANDS, DIGITS, RESERVED_ARABIC, RESERVED_ENGLISH
 from recognizer.training.synthetic import speak
 
 Row = tuple[Path, str, str, str]  # path, speaker, word, text
-SYNTHETIC_TAKES = 20
+SYNTHETIC_TAKES = 24
+SYNTHETIC_PHRASES = 160
 
 
 def clips(speech: Path, corpus: str) -> Iterator[Row]:
@@ -38,19 +39,23 @@ def talk_and_noise(speech: Path) -> Iterator[Row]:
         yield path, "", "_noise", ""
 
 
-def synthetic_digits(folder: Path) -> Iterator[Row]:
-    """The real digits are all run together, and "zero" is rare among them."""
+def synthetic(folder: Path) -> Iterator[Row]:
+    """The real digits are all run together and the real commands never are; "zero" is rare."""
     random = np.random.default_rng(1)
-    for number, digit in enumerate(DIGITS * SYNTHETIC_TAKES + ("zero",) * SYNTHETIC_TAKES):
+    words = COMMANDS + DIGITS
+    texts = [*(words * SYNTHETIC_TAKES), *["zero"] * SYNTHETIC_TAKES]
+    for _ in range(SYNTHETIC_PHRASES):
+        texts.append(" ".join(random.choice(COMMANDS * 2 + words, random.integers(2, 5))))
+    for number, text in enumerate(texts):
         path = folder / f"synthetic_{number}.wav"
-        soundfile.write(path, speak(random, digit), 16000)
-        yield path, "synthetic/voices", digit, ""
+        soundfile.write(path, speak(random, text), 16000)
+        yield path, "synthetic/voices", "", text
 
 
 def english(speech: Path, folder: Path) -> Iterator[Row]:
     yield from clips(speech, "commands-en")
     yield from transcribed(speech, "connected-en")
-    yield from synthetic_digits(folder)
+    yield from synthetic(folder)
     for path, speaker, word, _ in clips(speech, "commands-ar"):
         if word not in RESERVED_ARABIC:
             yield path, speaker, "_other", ""

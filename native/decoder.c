@@ -156,7 +156,7 @@ static void update_nodes(rec_decoder *decoder, float log_quiet) {
     for (int node = 1; node < network->node_count; node++) {
         token *waiting = &decoder->nodes[node], arrival = decoder->arrivals[node];
         decoder->arrivals[node] = dead;
-        waiting->score += log_quiet;
+        waiting->score += fmaxf(log_quiet, -network->pause_cost);
         if (end - waiting->word_start > network->longest_pause_frames ||
             !(waiting->score > -network->beam))
             *waiting = dead;

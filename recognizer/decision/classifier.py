@@ -51,7 +51,7 @@ class Classifier:
         verdict = self._stages.decide(Takes.single(frames, edges), vocabulary.commands)
         fit, first, end = measure_fit(model, verdict, frames, edges, background)
         shares = speech_shares(speech, background)
-        around = measure_surroundings(shares, first, end, hop / SAMPLE_RATE_HZ)
+        around = measure_surroundings(shares, [(first, end)], hop / SAMPLE_RATE_HZ)
         confidence, accepted = self._confidence.weigh([verdict.best], [fit], around)
         stage_one, best = vocabulary.names([verdict.stage_one, verdict.best])
         if accepted and self._speaker and verdict.best not in vocabulary.priority:

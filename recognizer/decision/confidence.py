@@ -9,7 +9,7 @@ from recognizer.decision.vocabulary import Vocabulary
 from recognizer.model import Model
 
 _SENSITIVITY_RANGE = 10.0  # log-odds between sensitivity 0 and 1
-PRIORITY_ALLOWANCE = 1.5  # log-odds; a missed "stop" is worse than a needless one
+PRIORITY_ALLOWANCE = 2.0  # log-odds; a missed "stop" is worse than a needless one
 # Each further word that fits the grammar makes chance a less likely cause, and makes up for the
 # blurring of words that run together.
 _PHRASE_BONUS = 3.0

@@ -1,6 +1,7 @@
 """The measurements from which a word's confidence is computed."""
 
 import math
+from itertools import pairwise
 from typing import NamedTuple
 
 import numpy as np
@@ -75,7 +76,7 @@ def measure_fit(
 
 
 def measure_surroundings(
-    speech_shares: list[float], first: int, end: int, frame_s: float, ignore_before: int = 0
+    speech_shares: list[float], words: list[tuple[int, int]], frame_s: float, ignore_before: int = 0
 ) -> Surroundings:
     """Frames that are not in the list count as quiet, and so does speech before `ignore_before`
     unless it is near."""
@@ -87,7 +88,10 @@ def measure_surroundings(
         return sum(speech_shares[max(0, low, not_before) : max(0, high)]) / (high - low)
 
     # The frame on each side is left out: a word's bounds are not that exact.
+    first, end = words[0][0], words[-1][1]
     before, after = share(first - near, first - 1), share(end + 1, end + settle)
+    for (_, pause), (resumed, _) in pairwise(words):  # speech here may be a word that was missed
+        before = max(before, min(1.0, sum(speech_shares[pause + 2 : resumed - 2]) / near))
     return Surroundings(
         before,
         before**2,

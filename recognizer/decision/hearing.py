@@ -82,8 +82,7 @@ class Hearing:
         if not candidate.is_early:
             around = measure_surroundings(
                 speech_shares(speech, background),
-                bounds[0][0] - origin,
-                bounds[-1][1] - origin,
+                [(first - origin, end - origin) for first, end in bounds],
                 hop / SAMPLE_RATE_HZ,
                 self._command_end_frame + 2 - origin,
             )

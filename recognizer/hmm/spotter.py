@@ -19,7 +19,8 @@ _HISTORY_S = 18.0
 # Log-likelihood ratios against the background, at 50 frames a second. Starting a phrase costs
 # more than going on with one, so a short pause does not split it.
 _PHRASE_PENALTY = 16.0
-_WORD_PENALTY = 10.0
+_WORD_PENALTY = 8.0
+_PAUSE_COST = 0.5
 # Per frame. It lets a word in an unfamiliar voice or room become a candidate; confidence decides.
 _SPEECH_HANDICAP = 4.0
 _BEAM = 45.0
@@ -77,6 +78,7 @@ class Spotter:
             node_is_final=np.array([node in network.finals for node in nodes], np.int32),
             phrase_penalty=_PHRASE_PENALTY,
             word_penalty=_WORD_PENALTY,
+            pause_cost=_PAUSE_COST,
             beam=beam_for(front_end),
             speech_share=math.exp(-_SPEECH_HANDICAP if front_end.encoder else 0),
             settle_frames=front_end.frames_in(SETTLE_S),

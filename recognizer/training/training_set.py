@@ -14,12 +14,14 @@ from recognizer.features.front_end import FrontEnd
 from recognizer.hmm.takes import Takes
 from recognizer.model import Background
 from recognizer.training.augment import Augmenter, Random, change_speed, rms
+from recognizer.training.endpoints import word_span
 from recognizer.training.parallel import in_parallel
 from recognizer.training.utterances import Spoken, Utterance
 
 _CONTEXT_S = 0.3  # kept on each side of a word, unless another word comes first
 _WANTED_COPIES_A_WORD = 50
 _FEWEST_COPIES, _MOST_COPIES = 2, 14
+_RUN_ON_SHARE = 0.25
 _SPEED_SPREAD = 0.07
 _LOWEST_SNR_DB = 5
 
@@ -85,7 +87,10 @@ def build_training_set(
             random = np.random.default_rng([seed, source])
             copies = math.ceil(_WANTED_COPIES_A_WORD / min(counts[word.word] for word in wanted))
             for _ in range(min(max(copies, _FEWEST_COPIES), _MOST_COPIES)):
-                versions.append(distorted(random, augmenter, utterance.samples, utterance.spoken))
+                version = utterance.samples, utterance.spoken
+                if len(utterance.spoken) == 1 and random.random() < _RUN_ON_SHARE:
+                    version = _run_on(random, utterance, utterances)
+                versions.append(distorted(random, augmenter, *version))
             # A word of a phrase must also be known when it is said alone.
             for word, first, end in wanted if len(utterance.spoken) > 1 else []:
                 alone = [Spoken(word, 0, end - first)]
@@ -129,6 +134,19 @@ def distorted(
         for word, first, end in spoken
     )
     return augmenter.distort(random, padded, level, lowest_snr_db=_LOWEST_SNR_DB), moved
+
+
+def _run_on(
+    random: Random, utterance: Utterance, others: Sequence[Utterance]
+) -> tuple[Float32s, tuple[Spoken, ...]]:
+    """The word straight after another, as in "left stop": its features depend on what precedes."""
+    ((word, first, end),), other = utterance.spoken, others[random.integers(len(others))]
+    lead = other.samples[other.spoken[0].first : other.spoken[0].end]
+    lead = lead[: word_span(lead)[1]] - lead.mean()
+    rest = utterance.samples[first:] - utterance.samples.mean()
+    lead = lead * (rms(rest[: end - first]) / rms(lead))
+    spoken = Spoken("", 0, len(lead)), Spoken(word, len(lead), len(lead) + end - first)
+    return np.concatenate([lead, rest]), spoken
 
 
 def _cut_words(
