@@ -8,8 +8,10 @@ file can choose no type of its own.
 
 import dataclasses
 import functools
+import itertools
 import json
 import math
+import stat
 import struct
 import types
 import typing
@@ -25,7 +27,10 @@ from recognizer.storage.atomic import write_atomically
 
 FORMAT_VERSION = 1
 MAX_FILE_BYTES = 256 << 20
-_MAX_HEADER_BYTES = 32 << 20
+# A small file could spell out very many parts, or name one array many times.
+_MAX_HEADER_BYTES = 16 << 20
+_MAX_PARTS = 100_000
+_MAX_REPEATED_BYTES = 64 << 20
 _MAGIC = b"RCGN"
 _PREFIX = struct.Struct("<4sII")
 _ARRAY_TYPES = ("<f4", "<i4", "|i1")
@@ -57,13 +62,15 @@ def write_container(content: Any, path: Path) -> None:
 def read_container(kind: type[Content], path: Path, noun: str, remedy: str) -> Content:
     """`noun` names the kind of file in messages, and `remedy` says how to get a good one."""
     try:
-        require(path.stat().st_size <= MAX_FILE_BYTES and not path.is_char_device(), "")
+        status = path.stat()
+        require(stat.S_ISREG(status.st_mode), "")  # a pipe or a device might never end
+        require(status.st_size <= MAX_FILE_BYTES, f" (it is larger than {MAX_FILE_BYTES >> 20} MB)")
         raw = memoryview(path.read_bytes())
         require(len(raw) >= _PREFIX.size + 4 and raw[:4] == _MAGIC, "")
     except OSError as error:
         raise RecognizerError(f"{path}: {error.strerror}; check the {noun}'s path") from error
     except ValueError as error:
-        raise RecognizerError(f"{path}: not a {noun}; {remedy}") from error
+        raise RecognizerError(f"{path}: not a {noun}{error}; {remedy}") from error
     _, version, header_size = _PREFIX.unpack_from(raw)
     if version > FORMAT_VERSION:
         raise RecognizerError(
@@ -73,8 +80,7 @@ def read_container(kind: type[Content], path: Path, noun: str, remedy: str) -> C
     try:
         require(raw[-4:] == struct.pack("<I", zlib.crc32(raw[:-4])), "its checksum is wrong")
         arrays_start = _PREFIX.size + header_size
-        packed = raw[_PREFIX.size : arrays_start]
-        header = json.loads(zlib.decompressobj().decompress(packed, _MAX_HEADER_BYTES))
+        header = _parse_header(raw[_PREFIX.size : arrays_start])
         if header["type"] != kind.__name__:
             raise RecognizerError(
                 f"{path}: another kind of recognizer file, not a {noun}; {remedy}"
@@ -86,6 +92,18 @@ def read_container(kind: type[Content], path: Path, noun: str, remedy: str) -> C
     return content
 
 
+def _parse_header(packed: memoryview) -> Any:
+    part_numbers = itertools.count()
+
+    def counted(part: dict[str, Any]) -> dict[str, Any]:
+        require(next(part_numbers) < _MAX_PARTS, "it is too large")
+        return part
+
+    text = zlib.decompressobj().decompress(packed, _MAX_HEADER_BYTES + 1)
+    require(len(text) <= _MAX_HEADER_BYTES, "it is too large")
+    return json.loads(text, object_hook=counted)
+
+
 @functools.cache
 def _field_types(kind: Any) -> dict[str, Any]:
     return typing.get_type_hints(kind)
@@ -94,7 +112,7 @@ def _field_types(kind: Any) -> dict[str, Any]:
 class _Reader:
     def __init__(self, arrays: memoryview) -> None:
         self._arrays = arrays
-        self._bytes_left = MAX_FILE_BYTES  # a small file could name one array many times
+        self._bytes_left = len(arrays) + _MAX_REPEATED_BYTES
 
     def build(self, kind: Any, value: Any) -> Any:
         origin, options = typing.get_origin(kind), typing.get_args(kind)
