@@ -36,7 +36,7 @@ def baum_welch(
     for _ in range(most_steps):
         counts, log_likelihood = expected_counts(hmm, takes, weights)
         hmm = reestimate(hmm, counts, prior)
-        if log_likelihood - previous < settled_gain_per_frame * counts.occupancy.sum():
+        if log_likelihood - previous < settled_gain_per_frame * max(counts.occupancy.sum(), 1):
             break
         previous = log_likelihood
     return hmm

@@ -1,5 +1,6 @@
 """From a data set and a recipe to a model."""
 
+import logging
 from collections.abc import Sequence
 from dataclasses import asdict, replace
 
@@ -27,6 +28,8 @@ from recognizer.training.typical import describe_word
 from recognizer.training.utterances import Utterance, locate_words, read_utterances
 from recognizer.training.word_models import WordModels, train_word_models
 from recognizer.words import word_key
+
+_log = logging.getLogger(__name__)
 
 # Time and memory grow with the square of the vocabulary.
 _MOST_VOTING_WORDS = 20
@@ -150,6 +153,12 @@ def _fitted_to(recipe: Recipe, names: Sequence[str]) -> Recipe:
                 f"`{what}` takes 2 to {most} words and the data holds {len(names)}; "
                 "remove it from the recipe, or choose `words` there"
             )
+    if recipe.topology != "chain-end":
+        _log.warning(
+            "with `topology: %s` a part of a word can pass for the word, or be obeyed twice; "
+            "use chain-end on a robot",
+            recipe.topology,
+        )
     pairs = []
     for pair in recipe.named_pairs:
         both = _pick("named pair", (pair.word, pair.heard_as), names)

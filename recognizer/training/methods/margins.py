@@ -11,7 +11,7 @@ from recognizer.hmm.takes import Takes
 from recognizer.training.parallel import in_parallel
 
 CRITICAL_SHARE = 0.1
-_RIVALS = 4  # no other word comes near enough for retraining to change the answer
+_RIVALS = 3  # retraining moves scores too little for a further word to matter
 _TAKES_A_JOB = 500
 
 

@@ -22,7 +22,7 @@ from recognizer.training.recipe import Recipe
 PASSES = {"competitive": competitive_passes, "bahl": bahl_passes}
 
 _PATIENCE = 2  # rounds without a gain
-_LEAST_GAIN = 0.5  # errors; a smaller gain is chance
+_LEAST_GAIN = 0.5  # misheard recordings; a smaller gain is chance
 
 
 class _Round(NamedTuple):
@@ -46,6 +46,7 @@ def refine(start: StageOne, recipe: Recipe, prior: Prior) -> tuple[StageOne, dic
     data, by_passes = start.data, recipe.refinement in PASSES
     rounds = (_pass_rounds if by_passes else _margin_rounds)(start, recipe, prior)
     margins: dict[str, list[float]] = {"training": [], "held_out": []}
+    least_gain = _LEAST_GAIN * len(data) / len(np.unique(data.sources))
     best, kept, least_cost, first_errors = start, 0, np.inf, 0
     for number in trange(recipe.rounds + 1, desc="Refining", leave=False, disable=None):
         stage_one, training, is_judged = next(rounds)
@@ -55,7 +56,7 @@ def refine(start: StageOne, recipe: Recipe, prior: Prior) -> tuple[StageOne, dic
         margins["held_out"].append(round(mean_margin(new, data.labels[is_judged]), 2))
         cost, errors = float(soft_errors(new, start.scale).sum()), int((new < 0).sum())
         first_errors = first_errors if number else errors
-        if cost < least_cost - _LEAST_GAIN and errors <= first_errors:
+        if cost < least_cost - least_gain and errors <= first_errors:
             best, kept, least_cost = stage_one, number, cost
         elif number - kept >= _PATIENCE:
             break

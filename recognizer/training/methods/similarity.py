@@ -16,14 +16,15 @@ from recognizer.training.methods.characteristic import characteristic_observatio
 _log = logging.getLogger(__name__)
 
 _MOST_WARNINGS = 5
-AT_RISK = 0.25
+AT_RISK = 1.0
+_LEAST_GAIN = 0.1
 _ROUGH = 1.0  # log-likelihood; ranking words needs no more exact an observation
 
 
 class Likeness(NamedTuple):
     first: str
     second: str
-    separation: float  # 0: the same sound. 1: as unlike each other as they are unlike other sound
+    separation: float  # 0: the same sound. 1: each fits the other no better than the background
 
 
 def observations_of(hmms: Sequence[Hmm], lengths: Sequence[float]) -> list[Float32s]:
@@ -56,13 +57,19 @@ def word_observations(model: Model) -> list[Float32s]:
 def likenesses(model: Model, observations: Sequence[Float32s], most: int) -> list[Likeness]:
     """The model's most confusable pairs, the worst first."""
     hmms = [word.hmm for word in model.words]
-    gains = np.array([word.typical_gain for word in model.words])
-    relative = sound_distances(hmms, observations) / gains[:, None]
+    gains = [_gain(model, hmm, frames) for hmm, frames in zip(hmms, observations, strict=True)]
+    relative = sound_distances(hmms, observations) / np.array(gains)[:, None]
     names = model.word_names
     return [
         Likeness(names[i], names[j], max(0.0, float(relative[i, j] + relative[j, i]) / 2))
         for i, j in closest_first(relative)[:most]
     ]
+
+
+def _gain(model: Model, hmm: Hmm, frames: Float32s) -> float:
+    """How much better than the background a word's model fits its observation, per frame."""
+    own = Scorer([hmm], forward=True).score(Takes.single(frames, None))[0, 0] / len(frames)
+    return max(float(own - np.logaddexp(*model.background.score(frames)).mean()), _LEAST_GAIN)
 
 
 def warn_of_like_words(model: Model) -> None:
