@@ -42,7 +42,7 @@ def train(dataset: Dataset, recipe: Recipe, base: Base | None = None) -> Model:
     default_words = _pick("default_words", recipe.default_words, names) or names
     stops = tuple(name for name in names if word_key(name) == "stop")
     priority = stops if recipe.priority is None else _pick("priority", recipe.priority, names)
-    recipe = _fitted_to(recipe, names)
+    recipe = _fitted_to(replace(recipe, priority=priority), names)
     front_end, background = base.front_end, base.background
     if recipe.features == "cepstra":
         front_end = cepstral_front_end(cepstra=recipe.cepstra, voicing=recipe.voicing)

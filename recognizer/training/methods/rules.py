@@ -1,6 +1,6 @@
 """Which directed rules, "if stage one said j, ask the pair about i", are kept."""
 
-from collections.abc import Sequence
+from collections.abc import Collection, Sequence
 
 import numpy as np
 
@@ -12,16 +12,18 @@ Checks = tuple[int, ...]  # the answers of stage one for which a pair is asked
 
 # A rule must be tried on this many recordings of its word; fewer cannot show that it is harmless.
 FEWEST_RECORDINGS = 20
+_PRIORITY_WEIGHT = 3  # a missed "stop" is worse than another mistake
 
 
-def helpful_checks(pair: TrainedPair, stage_one: StageOne) -> Checks:
+def helpful_checks(pair: TrainedPair, stage_one: StageOne, priority: Collection[int]) -> Checks:
     """A pair that parts its words better than stage one does checks each word for which it
     spoils no more answers than it mends, both on all speakers and on the held-out ones."""
     data = stage_one.data.select(pair.places)
+    weights = np.where(np.isin(data.labels, list(priority)), _PRIORITY_WEIGHT, 1)
     checks = []
     for word in pair.words:
         is_own = data.labels == word
-        gains = _overruled(pair, word, stage_one) * np.where(is_own, -1, 1)
+        gains = _overruled(pair, word, stage_one) * np.where(is_own, -weights, weights)
         is_harmless = gains.sum() >= 0 and gains[data.is_held_out].sum() >= 0
         if is_harmless and len(np.unique(data.sources[is_own])) >= FEWEST_RECORDINGS:
             checks.append(word)

@@ -39,8 +39,9 @@ def train_second_stage(
     recipe: Recipe,
     prior: Prior,
 ) -> list[tuple[TrainedPair, Checks]]:
-    """The recipe's named pairs must be spelt as the data's words are."""
+    """The recipe's named pairs and priority words must be spelt as the data's words are."""
     words = [data.of_word(label) for label in range(len(data.names))]
+    priority = [label for label, name in enumerate(data.names) if name in (recipe.priority or ())]
     named: dict[WordPair, NamedPair] = {}
     asked: set[WordPair] = set()  # word, and what it is heard as
     for wish in recipe.named_pairs:
@@ -67,7 +68,7 @@ def train_second_stage(
         trained = train_pair(
             pair, candidates, stage_one, prior, forward=recipe.forward, offset=offset
         )
-        helpful = () if recipe.voting else helpful_checks(trained, stage_one)
+        helpful = () if recipe.voting else helpful_checks(trained, stage_one, priority)
         checks = tuple(j for i, j in (pair[::-1], pair) if j in helpful or (i, j) in asked)
         if pair in named and trained.saved_errors < -1:
             _log.warning(

@@ -12,7 +12,9 @@ from recognizer.training.methods.cross_validation import Folded, cross_fit
 from recognizer.training.methods.large_margin import margin_rounds
 from recognizer.training.methods.margins import critical_set, distances, margin, mean_margin
 from recognizer.training.methods.offsets import fit_offset
+from recognizer.training.methods.pairs import TrainedPair
 from recognizer.training.methods.refinement import judged
+from recognizer.training.methods.rules import helpful_checks
 from recognizer.training.named_pairs import NamedPair
 from recognizer.training.recipe import Recipe
 from recognizer.training.word_models import baum_welch_fits, train_word_models
@@ -118,6 +120,16 @@ def test_a_pair_that_does_worse_than_stage_one_is_dropped_unless_it_was_named(ca
     (pair,) = trained(data, named_pairs=(NamedPair("w1", "w0"),), **weak)[1].pairs
     assert pair.checks == ("w0",)
     assert "the pair w1, w0 does worse" in caplog.text
+
+
+def test_a_rule_may_not_trade_one_priority_take_for_two_others():
+    start = first_stage(words())
+    scores = np.where(start.contenders == 0, 1.0, 0.0)  # stage one always answers the first word
+    places = np.flatnonzero(start.data.labels < 2)
+    overruling = np.where(np.isin(places, [2, 50, 51]), -1.0, 1.0)  # spoils one and mends two
+    pair = TrainedPair((0, 1), start.fits[:2], 0, places, overruling, saved_errors=1)
+    assert 0 in helpful_checks(pair, replace(start, scores=scores), priority=[])
+    assert 0 not in helpful_checks(pair, replace(start, scores=scores), priority=[0])
 
 
 def test_a_few_takes_justify_no_rule():
