@@ -76,7 +76,7 @@ def excerpt(random: Random, recordings: Sequence[Float32s], length: int) -> Floa
 
 class Augmenter:
     def __init__(self, noises: Sequence[Float32s] = (), talk: Sequence[Float32s] = ()) -> None:
-        self._noises = noises
+        self.noises = noises
         self._talk = talk
 
     def noise(self, random: Random, length: int) -> Float32s:
@@ -86,9 +86,9 @@ class Augmenter:
             voices = [excerpt(random, self._talk, length) for _ in range(random.integers(3, 9))]
             babble = np.sum(voices, axis=0, dtype=np.float32)
             return np.asarray(babble / rms(babble))
-        if self._noises and kind < 0.8:
+        if self.noises and kind < 0.8:
             factor = random.uniform(0.7, 1.4)
-            recorded = excerpt(random, self._noises, int(length * factor) + 8)
+            recorded = excerpt(random, self.noises, int(length * factor) + 8)
             return np.resize(change_speed(recorded, factor), length)
         return made_up_noise(random, length)
 
@@ -112,7 +112,7 @@ class Augmenter:
         if random.random() < 0.15:
             narrow = soxr.resample(sound, SAMPLE_RATE_HZ, 8000)
             sound = np.resize(soxr.resample(narrow, 8000, SAMPLE_RATE_HZ), length)
-        overdriven = random.random() < 0.08
+        overdriven = random.random() < 0.12
         sound *= decibels(random, -10, 6) if overdriven else decibels(random, -58, -12)
         if random.random() < 0.6:
             sound = np.round(sound * 32768) / 32768

@@ -2,7 +2,6 @@
 
 import math
 from collections.abc import Sequence
-from dataclasses import replace
 
 import numpy as np
 
@@ -11,7 +10,14 @@ from recognizer.decision.confidence import PRIORITY_ALLOWANCE
 from recognizer.decision.evidence import Fit
 from recognizer.model import EVIDENCE_COUNT, Calibration, Model
 from recognizer.training.augment import Augmenter
-from recognizer.training.trials import Trial, beside_talk, run_trials, talk_pieces, without_words
+from recognizer.training.trials import (
+    Trial,
+    beside_talk,
+    noises_alone,
+    run_trials,
+    talk_pieces,
+    without_words,
+)
 from recognizer.training.utterances import Utterance
 
 _WANTED_TAKES = 2500
@@ -48,6 +54,7 @@ def calibrate(
     if not other:  # speech played backwards holds no commands
         single_words = [Utterance(take.take, take.samples[::-1].copy()) for take in takes]
     trials += run_trials(model, single_words, augmenter, math.ceil(plays / 3), seed)
+    trials += run_trials(model, noises_alone(augmenter, seed + 1), augmenter, 1, seed)
     return fit_calibration(model, trials, *talk_trials(model, talk, augmenter, seed))
 
 

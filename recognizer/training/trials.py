@@ -2,17 +2,19 @@
 
 from collections.abc import Sequence
 from dataclasses import replace
+from pathlib import Path
 from typing import NamedTuple
 
 import numpy as np
 
 from recognizer.arrays import SAMPLE_RATE_HZ, Float32s
+from recognizer.audio.dataset import Take
 from recognizer.decision.evidence import Surroundings
 from recognizer.decision.hearing import Hearing
 from recognizer.decision.settings import ListenSettings
 from recognizer.decision.vocabulary import Vocabulary
 from recognizer.model import Model
-from recognizer.training.augment import Augmenter, Random, decibels, excerpt, rms
+from recognizer.training.augment import Augmenter, Random, change_speed, decibels, excerpt, rms
 from recognizer.training.endpoints import word_span
 from recognizer.training.parallel import in_parallel
 from recognizer.training.utterances import Spoken, Utterance
@@ -51,6 +53,15 @@ def talk_pieces(other: Sequence[Utterance]) -> list[Utterance]:
         for utterance in other
         for first in range(0, len(utterance.samples), _TALK_PIECE_SAMPLES)
     ]
+
+
+def noises_alone(augmenter: Augmenter | None, seed: int) -> list[Utterance]:
+    """The recorded noises, at two other speeds, to be played as loud as speech."""
+    random, take = np.random.default_rng(seed), Take(Path("_noise"), (), "")
+    noises = list(augmenter.noises) * 2 if augmenter else []
+    return talk_pieces(
+        [Utterance(take, change_speed(noise, random.uniform(0.75, 1.3))) for noise in noises]
+    )
 
 
 def beside_talk(

@@ -19,6 +19,7 @@ from recognizer.training.recipe import load_recipe
 from recognizer.training.split import held_out_speakers
 from recognizer.training.trainer import variance_prior
 from recognizer.training.training_set import build_training_set
+from recognizer.training.trials import noises_alone, run_trials
 from recognizer.training.typical import describe_word
 from recognizer.training.utterances import Utterance, locate_words, read_utterances
 from recognizer.training.word_models import train_word_models
@@ -37,6 +38,7 @@ def few_take_calibration(base: Base, speech: Path) -> Calibration:
         model = _few_take_model(base, given)
         tried = locate_words(tried, base.front_end, base.background)
         trials += command_trials(model, tried, talk, augmenter, 2, seed)
+        trials += run_trials(model, noises_alone(augmenter, seed)[seed % 5 :: 5], None, 1, seed)
         more, more_hours = talk_trials(model, talk, augmenter, seed, wanted_s=1)
         false, hours = false + more, hours + more_hours
     # What is learnt about single words would not hold for the user's.

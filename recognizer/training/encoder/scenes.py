@@ -4,15 +4,15 @@ import numpy as np
 
 from recognizer.arrays import SAMPLE_RATE_HZ, Float32s, Int32s
 from recognizer.features.front_end import HOP_SAMPLES
-from recognizer.training.augment import Augmenter, Random, change_speed, decibels, rms
+from recognizer.training.augment import Augmenter, Random, change_speed, decibels, excerpt, rms
 from recognizer.training.encoder.corpus import DIGITS, QUIET, Corpus, Piece
 
 SCENE_HOPS = 760
 _SHARES = {
-    "commands-en": 0.40,
-    "commands-ar": 0.13,
+    "commands-en": 0.37,
+    "commands-ar": 0.12,
     "spliced": 0.05,
-    "cut from read-en": 0.12,
+    "cut from read-en": 0.10,
     "cut from connected-en": 0.02,
     "cut digit": 0.06,
     "synthetic": 0.04,
@@ -20,7 +20,8 @@ _SHARES = {
     "untranscribed": 0.035,
     "connected-en": 0.025,
     "digit strings": 0.02,
-    "sound": 0.04,
+    "sound": 0.02,
+    "event": 0.08,
 }
 _TALK = ("read-en", "untranscribed", "connected-en", "digit strings")
 
@@ -31,6 +32,7 @@ class SceneMaker:
         self._random = random
         noises = [noise for noise in corpus.noises if rms(noise) > 1e-4]
         self._sounds = noises + [_music(random) for _ in range(60)]
+        self._events = noises * 3 + self._sounds
         talk = [p.samples for kind in ("read-en", "untranscribed") for p in corpus.pieces[kind]]
         self._augmenter = Augmenter(self._sounds, talk)
 
@@ -60,6 +62,8 @@ class SceneMaker:
             hops = int(random.integers(15, 120))
             noise = self._augmenter.noise(random, hops * HOP_SAMPLES) * decibels(random, -8, 4)
             return Piece(noise, np.zeros(hops, np.int32))
+        if kind == "event":
+            return self._event()
         if kind == "spliced":
             # Halves of two words teach sounds, where whole words could be learnt by heart.
             head, tail = self._word("commands-ar"), self._word("commands-ar")
@@ -72,6 +76,15 @@ class SceneMaker:
             return _levelled(_cut(piece, first, first + hops))
         return self._word(f"cut {random.choice(DIGITS)}" if kind == "cut digit" else kind)
 
+    def _event(self) -> Piece:
+        """One bark, sneeze, tick or note: as short and loud as a word."""
+        hops = int(self._random.integers(25, 90))
+        tries = [excerpt(self._random, self._events, hops * HOP_SAMPLES) for _ in range(4)]
+        samples = max(tries, key=lambda sound: float(sound.reshape(hops, -1).std(axis=1).std()))
+        return Piece(
+            samples / rms(samples) * decibels(self._random, -10, 2), np.zeros(hops, np.int32)
+        )
+
     def _inside(self, piece: Piece) -> int:
         spoken = np.flatnonzero(piece.classes)
         return int(spoken[int(len(spoken) * self._random.uniform(0.25, 0.75))])
@@ -79,8 +92,12 @@ class SceneMaker:
     def _word(self, kind: str) -> Piece:
         piece = self._pick(kind)
         spoken = np.flatnonzero(piece.classes)
-        before, after = self._random.choice([0, 3, 10, 30], 2)
-        return _levelled(_cut(piece, max(0, spoken[0] - before), spoken[-1] + 1 + after))
+        before, after = self._random.choice([0, 3, 10, 30, 50], 2)
+        piece = _cut(piece, max(0, spoken[0] - before), spoken[-1] + 1 + after)
+        if self._random.random() < 0.15:  # overdriven, which also lifts breaths and clicks
+            limit = np.abs(piece.samples).max() * decibels(self._random, -20, -6)
+            piece = Piece(np.clip(piece.samples, -limit, limit), piece.classes)
+        return _levelled(piece)
 
     def _vary(self, piece: Piece) -> Piece:
         factor = float(np.exp(np.clip(self._random.normal(0, 0.09), -0.2, 0.2)))
