@@ -8,8 +8,8 @@ static double share(double log_probability, double weight) {
     return log_probability > NEGLIGIBLE ? weight * exp(log_probability) : 0.0;
 }
 
-static void add_frame(const rec_counts *counts, const rec_hmm *hmm, int density,
-                      const float *frame, float emission, double visits) {
+static void add_frame(const rec_counts *counts, const rec_hmm *hmm, int density, const float *frame,
+                      float emission, double visits) {
     const size_t first = (size_t)density * (size_t)hmm->component_count;
     const size_t dimension = (size_t)hmm->dimension;
     if (hmm->kind == REC_DISCRETE) {
@@ -63,7 +63,8 @@ static void sweep_backward(const rec_counts *counts, const rec_hmm *hmm, const f
     double columns[2][REC_MAX_STATES];
     for (int s = 0; s < state_count; s++) columns[(frame_count - 1) & 1][s] = hmm->log_exit[s];
     for (int t = frame_count - 1; t >= 0; t--) {
-        const double *alphas = all_alphas + (size_t)t * (size_t)state_count, *betas = columns[t & 1];
+        const double *alphas = all_alphas + (size_t)t * (size_t)state_count,
+                     *betas = columns[t & 1];
         const float *emissions = all_emissions + (size_t)t * (size_t)hmm->density_count;
         double *earlier = columns[!(t & 1)];
         for (int s = 0; s < state_count; s++) earlier[s] = edges ? hmm->log_exit[s] : -INFINITY;
@@ -81,7 +82,8 @@ static void sweep_backward(const rec_counts *counts, const rec_hmm *hmm, const f
             if (visits == 0.0) continue;
             add_frame(counts, hmm, density, frames + (size_t)t * (size_t)hmm->stride,
                       emissions[density], visits);
-            if (edges || t == 0) counts->entries[s] += share(hmm->log_entry[s] + onward - total, weight);
+            if (edges || t == 0)
+                counts->entries[s] += share(hmm->log_entry[s] + onward - total, weight);
             if (edges || t == frame_count - 1)
                 counts->exits[s] += share(alphas[s] + hmm->log_exit[s] - total, weight);
         }
@@ -98,7 +100,8 @@ double rec_counts_add(const rec_counts *counts, const rec_hmm *hmm, const float 
         rec_hmm_emissions(hmm, frames, frame_count, emissions);
         total = sweep_forward(hmm, emissions, edges, frame_count, alphas);
         if (total > -INFINITY)
-            sweep_backward(counts, hmm, frames, emissions, edges, frame_count, alphas, total, weight);
+            sweep_backward(counts, hmm, frames, emissions, edges, frame_count, alphas, total,
+                           weight);
         for (int t = 0; edges && t < frame_count; t++) total += edges[t];
     }
     free(emissions);

@@ -118,7 +118,8 @@ static void pass_tokens(rec_decoder *decoder, int arc_index, const float *frame,
     token entering = decoder->nodes[arc->source], moved[REC_MAX_STATES];
     if (!copy->live_states && entering.score == -INFINITY) return;
     entering.word_start = decoder->frame;
-    entering.score += arc->log_weight - (arc->source ? network->word_penalty : network->phrase_penalty);
+    entering.score +=
+        arc->log_weight - (arc->source ? network->word_penalty : network->phrase_penalty);
     if (!arc->source) entering.phrase_start = decoder->frame;
 
     int reach = copy->live_states ? copy->live_states + cache->longest_jump : 0;
@@ -164,8 +165,9 @@ static void update_nodes(rec_decoder *decoder, float log_quiet) {
         int waits = decoder->node_continues[node] && arrival.score > waiting->score;
         int finishes = network->node_is_final[node] && arrival.score > decoder->nodes[0].score;
         if (!waits && !finishes) continue;
-        decoder->links[decoder->link_count % LINK_RING] = (word_link){
-            arrival.word_start, end, arrival.phrase_start, arrival.link, decoder->arrival_words[node]};
+        decoder->links[decoder->link_count % LINK_RING] =
+            (word_link){arrival.word_start, end, arrival.phrase_start, arrival.link,
+                        decoder->arrival_words[node]};
         arrival.link = decoder->link_count++;
         arrival.word_start = end;
         if (waits) *waiting = arrival;

@@ -39,12 +39,14 @@ void rec_encoder_push(rec_encoder *encoder, const float *measures) {
     int count = encoder->measure_count, kept = (weights->stacked_frames - 1) * count;
     memmove(encoder->stack, encoder->stack + count, (size_t)kept * sizeof(float));
     for (int i = 0; i < count; i++)
-        encoder->stack[kept + i] = (measures[i] - weights->input_means[i]) * weights->input_scales[i];
+        encoder->stack[kept + i] =
+            (measures[i] - weights->input_means[i]) * weights->input_scales[i];
 }
 
 static float *past_input(rec_encoder *encoder, int block, int age) {
     const int slot = (encoder->newest + encoder->ring_length - age) & (encoder->ring_length - 1);
-    return encoder->rings + (block * encoder->ring_length + slot) * encoder->weights->layers[0].rows;
+    return encoder->rings +
+           (block * encoder->ring_length + slot) * encoder->weights->layers[0].rows;
 }
 
 void rec_encoder_step(rec_encoder *encoder, float *out) {

@@ -23,8 +23,7 @@ rec_front_end *rec_front_end_create(const rec_kernels *kernels,
                                     const rec_front_end_settings *settings);
 void rec_front_end_destroy(rec_front_end *front_end);
 /* Takes all the samples and returns the frames written: at most count / 160 + 1. */
-int rec_front_end_process(rec_front_end *front_end, const float *samples, int count,
-                          float *frames);
+int rec_front_end_process(rec_front_end *front_end, const float *samples, int count, float *frames);
 /* end api */
 
 /* Takes samples until a frame is complete, and returns how many. Sets *complete. */

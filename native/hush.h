@@ -3,13 +3,16 @@
 #ifndef REC_HUSH_H
 #define REC_HUSH_H
 
+#include "kernels.h"
+
 typedef struct {
-    float previous, sum, square_sum, peak;
+    float tilted[2 * REC_HOP], previous, peak;
     int sample_count, hushed_samples;
 } rec_hush; /* start zeroed */
 
+/* A frame is one hop or two. */
 void rec_hush_add(rec_hush *hush, const float *samples, int count);
 /* Ends a frame, and returns whether the last quarter of a second was far under the recent peak. */
-int rec_hush_end_frame(rec_hush *hush);
+int rec_hush_end_frame(rec_hush *hush, const rec_kernels *kernels);
 
 #endif

@@ -5,9 +5,9 @@
 
 #include <stdint.h>
 
-#define REC_LANES 8 /* counts of floats passed to kernels are multiples of this */
+#define REC_LANES 8              /* counts of floats passed to kernels are multiples of this */
 #define REC_ALIGNED _Alignas(64) /* for speed only: every kernel takes unaligned data too */
-#define REC_UNROLLED _Pragma("GCC unroll 16")
+#define unrolled_for _Pragma("GCC unroll 16") for
 #define REC_PI 3.14159265358979323846
 
 #define REC_HOP 160
@@ -57,7 +57,7 @@ struct rec_kernels {
     /* out[r] = matrix[r * row_step ...] . vector */
     void (*dots)(const float *matrix, int row_step, int rows, const float *vector, int count,
                  float *out);
-    float (*total)(const float *values, int count); /* of any count */
+    float (*total)(const float *values, int count);   /* of any count */
     float (*largest)(const float *values, int count); /* of any count above zero */
 
     /* Scales a hop to 16-bit range in place, with zero for what is no sample, and writes it
@@ -81,7 +81,7 @@ struct rec_kernels {
        residual + max(result, 0). */
     void (*layer)(const rec_layer *layer, const float *input, const float *residual, float *out);
 
-    /* Each Gaussian is `stride` scales, then `stride` scaled means.
+    /* Each Gaussian is REC_LANES scales, then their scaled means, and so on for `stride` of each.
        out[g] = log_weights[g] - |frame * scales - scaled means|^2 */
     void (*gaussians)(const float *frame, const float *gaussians, const float *log_weights,
                       int count, int stride, float *out);

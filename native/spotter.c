@@ -15,10 +15,11 @@ struct rec_spotter {
 rec_spotter *rec_spotter_create(const rec_front_end_settings *front_end, const rec_hmm *quiet,
                                 const rec_hmm *speech, const rec_network *network,
                                 rec_spotter_output *output) {
-    rec_spotter *spotter = malloc(sizeof *spotter);
+    rec_spotter *spotter = calloc(1, sizeof *spotter);
     if (!spotter) return NULL;
-    *spotter = (rec_spotter){rec_front_end_create(quiet->kernels, front_end),
-                             rec_decoder_create(network), quiet, speech, output, {0}};
+    spotter->front_end = rec_front_end_create(quiet->kernels, front_end);
+    spotter->decoder = rec_decoder_create(network);
+    spotter->quiet = quiet, spotter->speech = speech, spotter->output = output;
     if (spotter->front_end && spotter->decoder) return spotter;
     rec_spotter_destroy(spotter);
     return NULL;
@@ -43,7 +44,8 @@ int rec_spotter_feed(rec_spotter *spotter, const float *samples, int count) {
         rec_hush_add(&spotter->hush, samples + taken, more);
         taken += more;
         if (!complete) break;
-        rec_decoder_hurry(spotter->decoder, rec_hush_end_frame(&spotter->hush));
+        const int is_hushed = rec_hush_end_frame(&spotter->hush, spotter->quiet->kernels);
+        rec_decoder_hurry(spotter->decoder, is_hushed);
         float quiet = output->quiet[row] = rec_hmm_density(spotter->quiet, 0, frame);
         float speech = output->speech[row] = rec_hmm_density(spotter->speech, 0, frame);
         float background = (float)rec_log_add(quiet, speech);

@@ -9,8 +9,8 @@
 /* The caller owns this, and reads it between calls. Frame t is in row t % history_length. */
 typedef struct {
     int history_length;
-    float *frames;          /* history_length x stride */
-    float *quiet, *speech;  /* the two background log-likelihoods */
+    float *frames;                     /* history_length x stride */
+    float *quiet, *speech;             /* the two background log-likelihoods */
     int64_t frame_count, quiet_frames; /* all frames, and the latest run without speech */
     rec_phrase phrase;
 } rec_spotter_output;

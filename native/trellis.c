@@ -18,14 +18,16 @@ static inline double score_take(const rec_hmm *hmm, const float *frames, const f
         for (int s = 0; s < hmm->state_count; s++) {
             double score = edges || t == 0 ? hmm->log_entry[s] : -INFINITY;
             for (int move = hmm->move_first[s]; move < hmm->move_first[s + 1]; move++)
-                score = join(score, before[hmm->move_source[move]] + hmm->move_log_probability[move],
-                             forward);
+                score =
+                    join(score, before[hmm->move_source[move]] + hmm->move_log_probability[move],
+                         forward);
             if (!(score > -beam)) {
                 now[s] = -INFINITY;
                 continue;
             }
             now[s] = score + rec_hmm_density(hmm, hmm->state_density[s], frames) - edge;
-            if (edges || t == frame_count - 1) best = join(best, now[s] + hmm->log_exit[s], forward);
+            if (edges || t == frame_count - 1)
+                best = join(best, now[s] + hmm->log_exit[s], forward);
         }
     }
     return best + edge_total;
@@ -36,7 +38,8 @@ int rec_trellis_scores(const rec_hmm *const *hmms, int hmm_count, const float *f
                        const int32_t *take_end, int take_count, int forward, double beam,
                        double *out) {
     for (int take = 0; take < take_count; take++)
-        if (take_first[take] < 0 || take_end[take] < take_first[take] || take_end[take] > frame_count)
+        if (take_first[take] < 0 || take_end[take] < take_first[take] ||
+            take_end[take] > frame_count)
             return 0;
     for (int take = 0; take < take_count; take++)
         for (int i = 0; i < hmm_count; i++) {
@@ -73,7 +76,8 @@ double rec_trellis_align(const rec_hmm *hmm, const float *frames, const float *e
             }
             came_from[(size_t)t * state_count + (size_t)s] = (int16_t)source;
             if (score > -INFINITY)
-                score += rec_hmm_density(hmm, hmm->state_density[s], frames + (size_t)t * stride) - edge;
+                score +=
+                    rec_hmm_density(hmm, hmm->state_density[s], frames + (size_t)t * stride) - edge;
             now[s] = score;
             if ((edges || t == frame_count - 1) && score + hmm->log_exit[s] > best)
                 best = score + hmm->log_exit[s], last_frame = t, state = s;

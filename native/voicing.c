@@ -5,7 +5,7 @@
 
 #define HOP (REC_HOP / 4) /* pitch lives below 2 kHz, so a quarter of the rate is enough */
 #define WINDOW 96
-#define TAIL (WINDOW - 2 * HOP) /* a window is two hops and the tail of a third */
+#define TAIL (WINDOW - 2 * HOP)                 /* a window is two hops and the tail of a third */
 #define LONGEST_LAG (REC_VOICING_SPAN - WINDOW) /* 62 Hz; the shortest is 444 Hz */
 #define BINS_BELOW_1_KHZ 32
 #define BINS_BELOW_4_KHZ 128

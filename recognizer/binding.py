@@ -9,7 +9,17 @@ from numpy.typing import NDArray
 
 from recognizer._native import ffi, lib
 
-__all__ = ["KERNELS", "Struct", "aligned_zeros", "ffi", "lend", "lib", "owned", "padded"]
+__all__ = [
+    "KERNELS",
+    "Struct",
+    "aligned_zeros",
+    "diagonal_layout",
+    "ffi",
+    "lend",
+    "lib",
+    "owned",
+    "padded",
+]
 
 # RECOGNIZER_PORTABLE=1 turns the vector code off, for comparisons.
 KERNELS = lib.rec_kernels_select(os.environ.get("RECOGNIZER_PORTABLE") == "1")
@@ -35,6 +45,16 @@ def aligned_zeros(shape: tuple[int, ...], dtype: type = np.float32) -> NDArray[A
     return raw[start : start + size_bytes].view(dtype).reshape(shape)
 
 
+def diagonal_layout(scales: NDArray[Any], means: NDArray[Any]) -> NDArray[Any]:
+    """Diagonal Gaussians as native/kernels.h wants them. The last axis is the features'."""
+    *counts, dimension = means.shape
+    plain = np.zeros((2, *counts, padded(dimension)), np.float32)
+    plain[0, ..., :dimension], plain[1, ..., :dimension] = scales, scales * means
+    gaussians = aligned_zeros((*counts, padded(dimension) // 8, 2, 8))
+    gaussians[..., 0, :], gaussians[..., 1, :] = plain.reshape(2, *counts, -1, 8)
+    return gaussians
+
+
 def owned(pointer: Any, destroy: Any) -> Any:
     if pointer == ffi.NULL:
         raise MemoryError
@@ -51,5 +71,9 @@ class Struct:
             if isinstance(value, np.ndarray):
                 self._kept.append(lend(np.ascontiguousarray(value)))
                 setattr(self.pointer, name, self._kept[-1])  # cffi checks the element type
+            elif isinstance(value, tuple):  # of Structs, which are copied into one array
+                copies = [part.pointer[0] for part in value]
+                self._kept.append(ffi.new(ffi.getctype(ffi.typeof(copies[0]), "[]"), copies))
+                setattr(self.pointer, name, self._kept[-1])
             elif value is not None:
                 setattr(self.pointer, name, value.pointer if isinstance(value, Struct) else value)

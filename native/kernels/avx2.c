@@ -32,15 +32,17 @@ static inline void vec_store_unzipped(float *even, float *odd, vec first, vec se
 }
 static inline void vec_store_transposed(float *to, int step, const vec *rows) {
     vec quarters[8];
-    REC_UNROLLED for (int k = 0; k < 8; k += 4) {
+    unrolled_for (int k = 0; k < 8; k += 4) {
         vec a = _mm256_unpacklo_ps(rows[k], rows[k + 1]);
         vec b = _mm256_unpacklo_ps(rows[k + 2], rows[k + 3]);
         vec c = _mm256_unpackhi_ps(rows[k], rows[k + 1]);
         vec d = _mm256_unpackhi_ps(rows[k + 2], rows[k + 3]);
-        quarters[k] = _mm256_shuffle_ps(a, b, 0x44), quarters[k + 1] = _mm256_shuffle_ps(a, b, 0xee);
-        quarters[k + 2] = _mm256_shuffle_ps(c, d, 0x44), quarters[k + 3] = _mm256_shuffle_ps(c, d, 0xee);
+        quarters[k] = _mm256_shuffle_ps(a, b, 0x44),
+        quarters[k + 1] = _mm256_shuffle_ps(a, b, 0xee);
+        quarters[k + 2] = _mm256_shuffle_ps(c, d, 0x44),
+                     quarters[k + 3] = _mm256_shuffle_ps(c, d, 0xee);
     }
-    REC_UNROLLED for (int k = 0; k < 4; k++) {
+    unrolled_for (int k = 0; k < 4; k++) {
         vec_store(to + k * step, _mm256_permute2f128_ps(quarters[k], quarters[k + 4], 0x20));
         vec_store(to + (k + 4) * step, _mm256_permute2f128_ps(quarters[k], quarters[k + 4], 0x31));
     }
@@ -88,18 +90,19 @@ static inline void tile_sums(const int16_t *words, const int16_t *x, int columns
                              vec *out) {
     __m256i whole[2], upper[2];
     whole[0] = whole[1] = _mm256_set1_epi32(-excess), upper[0] = upper[1] = _mm256_setzero_si256();
-    _Pragma("GCC unroll 4") for (const int16_t *end = x + columns; x < end; x += 2) {
+#pragma GCC unroll 4
+    for (const int16_t *end = x + columns; x < end; x += 2) {
         int32_t both;
         memcpy(&both, x, sizeof both);
         const __m256i pair = _mm256_set1_epi32(both);
-        REC_UNROLLED for (int k = 0; k < 2; k++, words += 16) {
+        unrolled_for (int k = 0; k < 2; k++, words += 16) {
             /* Unlike a plain load, this one is not repeated for each of its two uses. */
             __m256i w = _mm256_lddqu_si256((const __m256i *)words);
             whole[k] = _mm256_add_epi32(whole[k], _mm256_madd_epi16(w, pair));
             upper[k] = _mm256_add_epi32(upper[k], _mm256_madd_epi16(_mm256_srai_epi16(w, 8), pair));
         }
     }
-    REC_UNROLLED for (int k = 0; k < 2; k++) {
+    unrolled_for (int k = 0; k < 2; k++) {
         out[k] = _mm256_cvtepi32_ps(upper[k]);
         out[2 + k] = _mm256_cvtepi32_ps(_mm256_sub_epi32(whole[k], _mm256_slli_epi32(upper[k], 8)));
     }

@@ -4,13 +4,14 @@ static void mix(const float *weights, const float *const *inputs, int taps, int 
     enum { VECTORS = 16 / WIDTH };
     for (int i = 0; i < count; i += 16) {
         vec sums[VECTORS];
-        REC_UNROLLED for (int k = 0; k < VECTORS; k++) sums[k] = vec_all(0.0f);
+        unrolled_for (int k = 0; k < VECTORS; k++) sums[k] = vec_all(0.0f);
         for (int tap = 0; tap < taps; tap++) {
             const float *weight = weights + tap * count + i, *input = inputs[tap] + i;
-            REC_UNROLLED for (int k = 0; k < VECTORS; k++)
-                sums[k] = vec_mul_add(vec_load(weight + k * WIDTH), vec_load(input + k * WIDTH), sums[k]);
+            unrolled_for (int k = 0; k < VECTORS; k++)
+                sums[k] =
+                    vec_mul_add(vec_load(weight + k * WIDTH), vec_load(input + k * WIDTH), sums[k]);
         }
-        REC_UNROLLED for (int k = 0; k < VECTORS; k++) vec_store(out + i + k * WIDTH, sums[k]);
+        unrolled_for (int k = 0; k < VECTORS; k++) vec_store(out + i + k * WIDTH, sums[k]);
     }
 }
 
@@ -38,11 +39,12 @@ static void layer(const rec_layer *layer, const float *input, const float *resid
     for (int tile = 0; tile < layer->rows; tile += REC_TILE_ROWS) {
         vec sums[REC_TILE_ROWS / WIDTH];
         tile_sums(layer->weights + tile / 2 * columns, rounded, columns, 128 * input_sum, sums);
-        REC_UNROLLED for (int k = 0; k < REC_TILE_ROWS / WIDTH; k++) {
+        unrolled_for (int k = 0; k < REC_TILE_ROWS / WIDTH; k++) {
             const int row = tile + k * WIDTH;
             vec result = vec_mul_add(vec_mul(sums[k], step), vec_load(layer->scales + row),
                                      vec_load(layer->biases + row));
-            if (residual) result = vec_add(vec_load(residual + row), vec_max(result, vec_all(0.0f)));
+            if (residual)
+                result = vec_add(vec_load(residual + row), vec_max(result, vec_all(0.0f)));
             vec_store(out + row, result);
         }
     }

@@ -17,12 +17,12 @@ static void remove_offset(float *hop, float *out) {
 
     /* y[i] = step[i] + pole * y[i - 1], put into itself until it reaches back a whole vector. */
     float poles[WIDTH + 1] = {1.0f};
-    REC_UNROLLED for (int k = 0; k < WIDTH; k++) poles[k + 1] = poles[k] * DC_POLE;
+    unrolled_for (int k = 0; k < WIDTH; k++) poles[k + 1] = poles[k] * DC_POLE;
     vec y = vec_load(out - WIDTH);
     if (vec_largest(vec_abs(y)) < 1e-6f) y = vec_all(0.0f); /* denormals are slow */
     for (int i = 0; i < REC_HOP; i += WIDTH) {
         vec recent = vec_load(steps + i);
-        REC_UNROLLED for (int k = 1; k < WIDTH; k++)
+        unrolled_for (int k = 1; k < WIDTH; k++)
             recent = vec_mul_add(vec_load(steps + i - k), vec_all(poles[k]), recent);
         y = vec_mul_add(y, vec_all(poles[WIDTH]), recent);
         vec_store(out + i, y);
@@ -33,9 +33,9 @@ static void band_powers(const rec_four_bands *filters, int count, const float *p
                         float *bands, float *log_bands) {
     for (int band = 0; band < count; band += 4, filters++) {
         vec sums[4];
-        REC_UNROLLED for (int k = 0; k < 4; k++) sums[k] = vec_all(0.0f);
+        unrolled_for (int k = 0; k < 4; k++) sums[k] = vec_all(0.0f);
         for (int i = 0; i < filters->width; i += WIDTH)
-            REC_UNROLLED for (int k = 0; k < 4; k++)
+            unrolled_for (int k = 0; k < 4; k++)
                 sums[k] = vec_mul_add(vec_load(filters->weights[k] + i),
                                       vec_load(power + filters->first[k] + i), sums[k]);
         vec_four_sums(sums[0], sums[1], sums[2], sums[3], bands + band);
@@ -59,12 +59,12 @@ static void correlate(const float *signal, const float *pattern, int count, floa
     enum { VECTORS = 7 }; /* sums at a time; REC_LAGS is a multiple of this many vectors */
     for (int lag = 0; lag < REC_LAGS; lag += VECTORS * WIDTH) {
         vec sums[VECTORS];
-        REC_UNROLLED for (int k = 0; k < VECTORS; k++) sums[k] = vec_all(0.0f);
+        unrolled_for (int k = 0; k < VECTORS; k++) sums[k] = vec_all(0.0f);
         for (int i = 0; i < count; i++) {
             vec weight = vec_all(pattern[i]);
-            REC_UNROLLED for (int k = 0; k < VECTORS; k++)
+            unrolled_for (int k = 0; k < VECTORS; k++)
                 sums[k] = vec_mul_add(vec_load(signal + lag + i + k * WIDTH), weight, sums[k]);
         }
-        REC_UNROLLED for (int k = 0; k < VECTORS; k++) vec_store(out + lag + k * WIDTH, sums[k]);
+        unrolled_for (int k = 0; k < VECTORS; k++) vec_store(out + lag + k * WIDTH, sums[k]);
     }
 }

@@ -42,7 +42,7 @@ static inline void vec_store_unzipped(float *even, float *odd, vec first, vec se
 }
 static inline void vec_store_transposed(float *to, int step, const vec *rows) {
     float32x4x2_t even = vzipq_f32(rows[0], rows[2]), odd = vzipq_f32(rows[1], rows[3]);
-    REC_UNROLLED for (int k = 0; k < 2; k++) {
+    unrolled_for (int k = 0; k < 2; k++) {
         float32x4x2_t columns = vzipq_f32(even.val[k], odd.val[k]);
         vec_store(to + 2 * k * step, columns.val[0]);
         vec_store(to + (2 * k + 1) * step, columns.val[1]);
@@ -67,7 +67,8 @@ static inline void vec_four_sums(vec a, vec b, vec c, vec d, float *out) {
     vst1q_f32(out, vec_pair_sums(vec_pair_sums(a, b), vec_pair_sums(c, d)));
 }
 static inline vec vec_split(vec x, vec *exponent) {
-    int32x4_t bits = vreinterpretq_s32_f32(x), root_half = vreinterpretq_s32_f32(vec_all(0.70710678f));
+    int32x4_t bits = vreinterpretq_s32_f32(x),
+              root_half = vreinterpretq_s32_f32(vec_all(0.70710678f));
     int32x4_t whole = vshrq_n_s32(vqsubq_s32(bits, root_half), 23);
     *exponent = vcvtq_f32_s32(whole);
     return vreinterpretq_f32_s32(vqsubq_s32(bits, vshlq_n_s32(whole, 23)));
@@ -77,32 +78,32 @@ static inline vec vec_low_bits_to_exponent(vec x) {
 }
 
 /* A macro, because the lane must be a constant. Adds one column to the sums of eight words. */
-#define ADD_COLUMN(k, w, x, lane)                                                            \
-    do {                                                                                     \
-        const int16x8_t high_bytes = vshrq_n_s16(w, 8);                                      \
-        whole[k] = vmlal_lane_s16(whole[k], vget_low_s16(w), x, lane);                       \
-        whole[k + 1] = vmlal_lane_s16(whole[k + 1], vget_high_s16(w), x, lane);              \
-        upper[k] = vmlal_lane_s16(upper[k], vget_low_s16(high_bytes), x, lane);              \
-        upper[k + 1] = vmlal_lane_s16(upper[k + 1], vget_high_s16(high_bytes), x, lane);     \
+#define ADD_COLUMN(k, w, x, lane)                                                        \
+    do {                                                                                 \
+        const int16x8_t high_bytes = vshrq_n_s16(w, 8);                                  \
+        whole[k] = vmlal_lane_s16(whole[k], vget_low_s16(w), x, lane);                   \
+        whole[k + 1] = vmlal_lane_s16(whole[k + 1], vget_high_s16(w), x, lane);          \
+        upper[k] = vmlal_lane_s16(upper[k], vget_low_s16(high_bytes), x, lane);          \
+        upper[k + 1] = vmlal_lane_s16(upper[k + 1], vget_high_s16(high_bytes), x, lane); \
     } while (0)
 
-#define ADD_COLUMN_PAIR(x, lane)                                \
-    REC_UNROLLED for (int k = 0; k < 4; k += 2, words += 16) {  \
-        const int16x8x2_t pair = vld2q_s16(words);              \
-        ADD_COLUMN(k, pair.val[0], x, lane);                    \
-        ADD_COLUMN(k, pair.val[1], x, lane + 1);                \
+#define ADD_COLUMN_PAIR(x, lane)                           \
+    unrolled_for (int k = 0; k < 4; k += 2, words += 16) { \
+        const int16x8x2_t pair = vld2q_s16(words);         \
+        ADD_COLUMN(k, pair.val[0], x, lane);               \
+        ADD_COLUMN(k, pair.val[1], x, lane + 1);           \
     }
 
 static inline void tile_sums(const int16_t *words, const int16_t *x, int columns, int32_t excess,
                              vec *out) {
     int32x4_t whole[4], upper[4];
-    REC_UNROLLED for (int k = 0; k < 4; k++) whole[k] = vdupq_n_s32(-excess), upper[k] = vdupq_n_s32(0);
+    unrolled_for (int k = 0; k < 4; k++) whole[k] = vdupq_n_s32(-excess), upper[k] = vdupq_n_s32(0);
     for (const int16_t *end = x + columns; x < end; x += 4) {
         const int16x4_t four = vld1_s16(x);
         ADD_COLUMN_PAIR(four, 0)
         ADD_COLUMN_PAIR(four, 2)
     }
-    REC_UNROLLED for (int k = 0; k < 4; k++) {
+    unrolled_for (int k = 0; k < 4; k++) {
         uint32x4_t lower = vsubq_u32(vreinterpretq_u32_s32(whole[k]),
                                      vshlq_n_u32(vreinterpretq_u32_s32(upper[k]), 8));
         out[k] = vcvtq_f32_s32(upper[k]);

@@ -45,7 +45,7 @@ static inline void tile_sums(const int16_t *words, const int16_t *x, int columns
     uint32_t whole[HALF] = {0}, upper[HALF] = {0};
     for (int i = 0; i < columns; i += 8, words += 8 * HALF)
         for (int r = 0; r < HALF; r++)
-            REC_UNROLLED for (int k = 0; k < 8; k++) {
+            unrolled_for (int k = 0; k < 8; k++) {
                 const int16_t word = words[k / 2 * 2 * HALF + 2 * r + k % 2];
                 whole[r] += (uint32_t)(word * x[i + k]);
                 upper[r] += (uint32_t)((int16_t)(word >> 8) * x[i + k]);

@@ -1,34 +1,43 @@
 /* Diagonal Gaussians and their mixtures. */
 #include <math.h>
 
-static inline vec add_distance(vec x, const float *scales, int stride, vec sum) {
-    vec error = vec_sub_product(vec_load(scales + stride), x, vec_load(scales));
-    return vec_mul_add(error, error, sum);
+/* Several Gaussians share each load of the frame, and their sums do not wait for each other. */
+static inline void distances(const float *frame, const float *parameters, int count, int stride,
+                             vec *sums) {
+    const float *next[4];
+    unrolled_for (int g = 0; g < count; g++)
+        sums[g] = vec_all(0.0f), next[g] = parameters + 2 * g * stride;
+    const float *end = frame + stride;
+    do {
+        vec x[REC_LANES / WIDTH];
+        unrolled_for (int k = 0; k < REC_LANES / WIDTH; k++) x[k] = vec_load(frame + k * WIDTH);
+        unrolled_for (int g = 0; g < count; g++) {
+            unrolled_for (int k = 0; k < REC_LANES / WIDTH; k++) {
+                const float *scales = next[g] + k * WIDTH;
+                vec error = vec_sub_product(vec_load(scales + REC_LANES), x[k], vec_load(scales));
+                sums[g] = vec_mul_add(error, error, sums[g]);
+            }
+            next[g] += 2 * REC_LANES;
+        }
+    } while ((frame += REC_LANES) < end);
 }
 
 static void gaussians(const float *frame, const float *parameters, const float *log_weights,
-                      int count, int stride, float *out) {
-    int g = 0;
-    for (; g + 4 <= count; g += 4, parameters += 8 * stride) {
-        vec sums[4];
-        REC_UNROLLED for (int k = 0; k < 4; k++) sums[k] = vec_all(0.0f);
-        for (int i = 0; i < stride; i += REC_LANES)
-            REC_UNROLLED for (int lane = 0; lane < REC_LANES; lane += WIDTH) {
-                vec x = vec_load(frame + i + lane);
-                REC_UNROLLED for (int k = 0; k < 4; k++)
-                    sums[k] = add_distance(x, parameters + 2 * k * stride + i + lane, stride, sums[k]);
-            }
-        float distances[4];
-        vec_four_sums(sums[0], sums[1], sums[2], sums[3], distances);
-        for (int k = 0; k < 4; k++) distances[k] = log_weights[g + k] - distances[k];
-        for (int k = 0; k < 4; k++) out[g + k] = distances[k];
+                      int count, int stride, float *restrict out) {
+    vec sums[4];
+    float totals[4];
+    for (; count >= 4; count -= 4, parameters += 8 * stride, log_weights += 4, out += 4) {
+        distances(frame, parameters, 4, stride, sums);
+        vec_four_sums(sums[0], sums[1], sums[2], sums[3], totals);
+        for (int g = 0; g < 4; g++) out[g] = log_weights[g] - totals[g];
     }
-    for (; g < count; g++, parameters += 2 * stride) {
-        vec sum = vec_all(0.0f);
-        for (int i = 0; i < stride; i += REC_LANES)
-            REC_UNROLLED for (int lane = 0; lane < REC_LANES; lane += WIDTH)
-                sum = add_distance(vec_load(frame + i + lane), parameters + i + lane, stride, sum);
-        out[g] = log_weights[g] - vec_sum(sum);
+    if (count >= 2) {
+        distances(frame, parameters, 2, stride, sums);
+        for (int g = 0; g < 2; g++) out[g] = log_weights[g] - vec_sum(sums[g]);
+    }
+    if (count % 2) {
+        distances(frame, parameters + 2 * (count - 1) * stride, 1, stride, sums);
+        out[count - 1] = log_weights[count - 1] - vec_sum(sums[0]);
     }
 }
 

@@ -32,17 +32,17 @@ static void fft_of_16(float *restrict re, float *restrict im) {
                                      -1.0f, -0.92387953f, -0.70710678f, -0.38268343f,
                                      0.0f,  0.38268343f};
     phasor half_done[SIDE], x[4];
-    REC_UNROLLED for (int n = 0; n < 4; n++) {
-        REC_UNROLLED for (int k = 0; k < 4; k++)
+    unrolled_for (int n = 0; n < 4; n++) {
+        unrolled_for (int k = 0; k < 4; k++)
             x[k] = (phasor){vec_load(re + (n + 4 * k) * SIDE), vec_load(im + (n + 4 * k) * SIDE)};
         fft_of_4(x[0], x[1], x[2], x[3], half_done + n, 4);
     }
-    REC_UNROLLED for (int k = 0; k < 4; k++) {
+    unrolled_for (int k = 0; k < 4; k++) {
         phasor *y = half_done + 4 * k;
-        REC_UNROLLED for (int n = 1; n < 4; n++)
+        unrolled_for (int n = 1; n < 4; n++)
             if (k) y[n] = turned(y[n], vec_all(cosine[n * k]), vec_all(cosine[n * k + 4]));
         fft_of_4(y[0], y[1], y[2], y[3], x, 1);
-        REC_UNROLLED for (int n = 0; n < 4; n++) {
+        unrolled_for (int n = 0; n < 4; n++) {
             vec_store(re + (k + 4 * n) * SIDE, x[n].re);
             vec_store(im + (k + 4 * n) * SIDE, x[n].im);
         }
@@ -54,10 +54,11 @@ static inline void turn_and_transpose(const rec_spectrum_tables *tables, const f
     for (int row = 0; row < SIDE; row += WIDTH)
         for (int column = 0; column < SIDE; column += WIDTH) {
             vec block_re[WIDTH], block_im[WIDTH];
-            REC_UNROLLED for (int k = 0; k < WIDTH; k++) {
+            unrolled_for (int k = 0; k < WIDTH; k++) {
                 const int i = (row + k) * SIDE + column;
-                phasor x = turned((phasor){vec_load(re + i), vec_load(im + i)},
-                                  vec_load(tables->twiddle_re + i), vec_load(tables->twiddle_im + i));
+                phasor x =
+                    turned((phasor){vec_load(re + i), vec_load(im + i)},
+                           vec_load(tables->twiddle_re + i), vec_load(tables->twiddle_im + i));
                 block_re[k] = x.re, block_im[k] = x.im;
             }
             vec_store_transposed(out_re + column * SIDE + row, SIDE, block_re);
@@ -93,7 +94,8 @@ static float power_spectrum(const rec_spectrum_tables *tables, const float *samp
     for (int k = 0; k < REC_FFT_HALF / 2; k += WIDTH) {
         const int mirror = REC_FFT_HALF - k - (WIDTH - 1);
         const phasor low = {vec_load(re + k), vec_load(im + k)};
-        const phasor high = {vec_reversed(vec_load(re + mirror)), vec_reversed(vec_load(im + mirror))};
+        const phasor high = {vec_reversed(vec_load(re + mirror)),
+                             vec_reversed(vec_load(im + mirror))};
         const phasor a = {vec_add(low.re, high.re), vec_sub(low.im, high.im)};
         const phasor b = turned((phasor){vec_add(low.im, high.im), vec_sub(high.re, low.re)},
                                 vec_load(tables->split_cos + k), vec_load(tables->split_sin + k));

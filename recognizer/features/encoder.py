@@ -7,7 +7,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from recognizer.arrays import Float32s, Int32s
-from recognizer.binding import Struct, aligned_zeros, ffi, padded
+from recognizer.binding import Struct, aligned_zeros, padded
 from recognizer.checks import require, require_array
 
 MAX_WIDTH = 512
@@ -90,5 +90,5 @@ class Encoder:
             input_scales=self.input_scales,
             dilations=self.dilations,
             depthwise=depthwise,
-            layers=ffi.new("rec_layer[]", [layer.native.pointer[0] for layer in self.layers]),
+            layers=tuple(layer.native for layer in self.layers),
         )

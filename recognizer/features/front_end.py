@@ -6,7 +6,7 @@ from functools import cached_property
 import numpy as np
 
 from recognizer.arrays import SAMPLE_RATE_HZ, Float32s
-from recognizer.binding import KERNELS, Struct, lend, lib, owned, padded
+from recognizer.binding import KERNELS, Struct, diagonal_layout, lend, lib, owned, padded
 from recognizer.checks import require, require_array
 from recognizer.features.encoder import Encoder
 
@@ -97,10 +97,7 @@ class FrontEnd:
     def native(self) -> Struct:
         codewords = None
         if self.codebook:
-            count, dimension = self.codebook.codewords.shape
-            codewords = np.zeros((count, 2, padded(dimension)), np.float32)
-            codewords[:, 0, :dimension] = self.codebook.scales
-            codewords[:, 1, :dimension] = self.codebook.scales * self.codebook.codewords
+            codewords = diagonal_layout(self.codebook.scales, self.codebook.codewords)
         return Struct(
             "rec_front_end_settings",
             band_count=len(self.filters),

@@ -6,7 +6,7 @@ from typing import Any
 import numpy as np
 
 from recognizer.arrays import Float32s
-from recognizer.binding import aligned_zeros, lib, padded
+from recognizer.binding import aligned_zeros, diagonal_layout, lib, padded
 from recognizer.checks import require, require_array, require_probabilities
 
 MAX_COMPONENTS = 1024
@@ -50,19 +50,17 @@ class Mixtures:
 
     def native_fields(self) -> dict[str, Any]:
         dimension = self.dimension
-        rows = dimension + 1 if self.is_full else 2
-        gaussians = aligned_zeros((*self.weights.shape, rows, padded(dimension)))
         # Folding the 1/2 into the whitening leaves C with a plain sum of squares.
         doubled = 2 * self.covariances.astype(np.float64)
         if self.is_full:
             whitening = np.linalg.inv(np.linalg.cholesky(doubled))
             scales = np.diagonal(whitening, 0, 2, 3)
+            gaussians = aligned_zeros((*self.weights.shape, dimension + 1, padded(dimension)))
             gaussians[:, :, :-1, :dimension] = whitening
             gaussians[:, :, -1, :dimension] = (whitening @ self.means[..., None])[..., 0]
         else:
             scales = doubled**-0.5
-            gaussians[:, :, 0, :dimension] = scales
-            gaussians[:, :, 1, :dimension] = scales * self.means
+            gaussians = diagonal_layout(scales, self.means)
         log_weights = np.log(np.maximum(self.weights, _SMALLEST_PROBABILITY))
         log_weights += np.log(scales).sum(axis=2) - dimension / 2 * np.log(np.pi)
         return {

@@ -1,4 +1,6 @@
+import gc
 from dataclasses import replace
+from types import SimpleNamespace
 
 import numpy as np
 import pytest
@@ -56,6 +58,17 @@ def test_each_whole_hop_gives_one_frame(front_end, sample_count):
     frames = streamed(front_end, [SOUND[:sample_count]])
     assert len(frames) == sample_count // front_end.hop_samples
     np.testing.assert_array_equal(frames, front_end.extract(SOUND[:sample_count]))
+
+
+def test_the_struct_outlives_the_objects_that_it_was_made_from():
+    def make():
+        encoder = random_encoder(np.random.default_rng(0), 14, 4, 48, [1, 2], 5, 24)
+        return replace(cepstral_front_end(differences=False), encoder=encoder)
+
+    orphan = SimpleNamespace(native=make().native, dimension=24)
+    gc.collect()
+    _reuse_of_freed_memory = [np.ones(size, np.uint8) for size in range(64, 8000, 8)]
+    np.testing.assert_array_equal(streamed(orphan, [SOUND]), make().extract(SOUND))
 
 
 def test_a_frame_becomes_its_nearest_codeword():
