@@ -1,0 +1,130 @@
+#include "spotter.h"
+#include "tests.h"
+
+enum { WORDS = 3, CODEWORDS = 8, NOTHING = CODEWORDS - 1 };
+static const int32_t longest_frames[WORDS] = {60, 60, 60}, no_priority[WORDS] = {0};
+
+static rec_network network_of(const rec_hmm *const *words, const rec_arc *arcs, int arc_count,
+                              const int32_t *finals, int node_count) {
+    return (rec_network){.word_count = WORDS,
+                         .node_count = node_count,
+                         .arc_count = arc_count,
+                         .words = words,
+                         .word_longest_frames = longest_frames,
+                         .word_is_priority = no_priority,
+                         .arcs = arcs,
+                         .node_is_final = finals,
+                         .phrase_penalty = 4.0f,
+                         .word_penalty = 2.0f,
+                         .beam = 30.0f,
+                         .speech_share = 1.0f,
+                         .pause_cost = INFINITY,
+                         .settle_frames = 5,
+                         .priority_frames = 1,
+                         .longest_pause_frames = 10,
+                         .longest_phrase_frames = 200};
+}
+
+/* Word w is a run of codeword 2w, then a run of 2w + 1. */
+static const rec_hmm *spelled_word(const rec_kernels *kernels, int word) {
+    rec_hmm *hmm = random_hmm(kernels, REC_DISCRETE, 2, CODEWORDS, 1, 1);
+    float *weights = NEW(float, 2 * CODEWORDS);
+    for (int i = 0; i < 2 * CODEWORDS; i++)
+        weights[i] = i % CODEWORDS == 2 * word + i / CODEWORDS ? 0.0f : -20.0f;
+    hmm->log_weights = weights;
+    return hmm;
+}
+
+void test_decoder_finds_a_phrase(const rec_kernels *kernels) {
+    const rec_hmm *words[WORDS];
+    for (int word = 0; word < WORDS; word++) words[word] = spelled_word(kernels, word);
+    const rec_arc arcs[] = {{0, 1, 0, 0.0f}, {1, 2, 1, 0.0f}, {1, 2, 2, 0.0f}};
+    const int32_t finals[] = {0, 0, 1};
+    const rec_network network = network_of(words, arcs, 3, finals, 3);
+    rec_decoder *decoder = rec_decoder_create(&network);
+    /* The second word alone is no phrase; the first and the third together are. */
+    const char *codewords =
+        "..222333...................000111..444555..............................";
+    int report_count = 0;
+    for (const char *codeword = codewords; *codeword; codeword++) {
+        const float frame[REC_LANES] = {(float)(*codeword == '.' ? NOTHING : *codeword - '0')};
+        rec_phrase phrase;
+        rec_decoder_step(decoder, frame, -4.0f, *codeword == '.' ? 0.0f : -10.0f, &phrase);
+        if (!phrase.word_count) continue;
+        report_count++;
+        CHECK(phrase.word_count == 2 && phrase.words[0] == 0 && phrase.words[1] == 2);
+        CHECK(phrase.first_frames[0] == 27 && phrase.end_frames[0] == 33);
+        CHECK(phrase.first_frames[1] == 35 && phrase.end_frames[1] == 41);
+    }
+    CHECK(report_count == 1);
+    rec_decoder_destroy(decoder);
+}
+
+/* Loops, backward moves and impossible scores, for long enough to reuse every stored link. */
+void test_decoder_survives_random_networks(const rec_kernels *kernels) {
+    static const float wild[] = {NAN, INFINITY, -INFINITY, -3e38f};
+    int report_count = 0;
+    for (int round = 0; round < 12; round++) {
+        const rec_hmm *words[WORDS];
+        for (int word = 0; word < WORDS; word++)
+            words[word] =
+                random_hmm(kernels, REC_DISCRETE, 1 + random_below(4), CODEWORDS, 1, word);
+        rec_arc arcs[6];
+        for (int i = 0; i < 6; i++)
+            arcs[i] = (rec_arc){i < 2 ? 0 : random_below(4), 1 + random_below(3), i % WORDS, -0.1f};
+        const int32_t finals[] = {0, round % 2, 1, 1}, priority[WORDS] = {0, round % 3 == 0, 0};
+        rec_network network = network_of(words, arcs, 6, finals, 4);
+        network.word_is_priority = priority;
+        rec_decoder *decoder = rec_decoder_create(&network);
+        for (int t = 0; t < (round ? 1500 : 30000); t++) {
+            const float frame[REC_LANES] = {random_between(-1.0f, CODEWORDS + 1)};
+            float background = random_between(-3.0f, 0.0f) + (t / 40 % 2 ? 3.0f : -3.0f);
+            if (round > 7 && !random_below(200)) background = wild[round % 4];
+            rec_phrase phrase;
+            rec_decoder_step(decoder, frame, background, random_between(-2.0f, 0.0f), &phrase);
+            CHECK(phrase.word_count >= 0 && phrase.word_count <= REC_MAX_PHRASE_WORDS);
+            report_count += phrase.word_count > 0;
+            for (int i = 0; i < phrase.word_count; i++) {
+                CHECK(phrase.words[i] >= 0 && phrase.words[i] < WORDS);
+                CHECK(phrase.first_frames[i] >= (i ? phrase.end_frames[i - 1] : 0));
+                CHECK(phrase.first_frames[i] < phrase.end_frames[i] &&
+                      phrase.end_frames[i] <= t + 1);
+            }
+        }
+        rec_decoder_destroy(decoder);
+    }
+    CHECK(report_count > 100);
+}
+
+static const rec_hmm *energy_model(const rec_kernels *kernels, float log_energy, float log_weight) {
+    rec_hmm *hmm = random_hmm(kernels, REC_DIAGONAL, 1, 1, 1, 1);
+    float *gaussian = NEW(float, 2 * REC_LANES);
+    gaussian[0] = 0.2f, gaussian[REC_LANES] = 0.2f * log_energy;
+    hmm->gaussians = gaussian;
+    hmm->log_weights = random_floats(1, log_weight, log_weight);
+    return hmm;
+}
+
+void test_spotter_hears_a_buzz(const rec_kernels *kernels) {
+    enum { SAMPLES = 100 * REC_HOP, HISTORY = 7 };
+    const rec_hmm *loud = energy_model(kernels, 18.0f, 0.0f), *words[WORDS] = {loud, loud, loud};
+    const rec_arc arc = {0, 1, 2, 0.0f};
+    const int32_t finals[] = {0, 1};
+    const rec_network network = network_of(words, &arc, 1, finals, 2);
+    rec_spotter_output output = {.history_length = HISTORY,
+                                 .frames = NEW(float, REC_LANES *HISTORY),
+                                 .quiet = NEW(float, HISTORY),
+                                 .speech = NEW(float, HISTORY)};
+    rec_spotter *spotter =
+        rec_spotter_create(cepstral_settings(8, 0), energy_model(kernels, 0.0f, 0.0f),
+                           energy_model(kernels, 18.0f, -4.0f), &network, &output);
+    float *samples = NEW(float, SAMPLES);
+    memcpy(samples + 20 * REC_HOP, random_sound(30 * REC_HOP), 30 * REC_HOP * sizeof(float));
+    const int taken = rec_spotter_feed(spotter, samples, SAMPLES);
+    CHECK(output.phrase.word_count == 1 && output.phrase.words[0] == 2);
+    CHECK_NEAR(output.phrase.first_frames[0], 20, 1);
+    CHECK_NEAR(output.phrase.end_frames[0], 52, 1);
+    CHECK(rec_spotter_feed(spotter, samples + taken, SAMPLES - taken) == SAMPLES - taken);
+    CHECK(!output.phrase.word_count && output.frame_count == 100 && output.quiet_frames > 40);
+    rec_spotter_destroy(spotter);
+}

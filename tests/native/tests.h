@@ -1,0 +1,30 @@
+/* Each test runs once with the portable kernels and once with this processor's best. */
+#ifndef TESTS_H
+#define TESTS_H
+
+#include <string.h>
+
+#include "models.h"
+
+#define ALL_TESTS(X)                    \
+    X(sums_and_products)                \
+    X(offset_removal)                   \
+    X(spectrum_matches_the_dft)         \
+    X(logarithms_and_exponentials)      \
+    X(layers_are_exact)                 \
+    X(gaussians)                        \
+    X(front_ends_match_the_portable)    \
+    X(block_size_changes_nothing)       \
+    X(wild_samples_give_finite_frames)  \
+    X(trellis_matches_every_path)       \
+    X(counts_add_up)                    \
+    X(takes_that_do_not_fit)            \
+    X(decoder_finds_a_phrase)           \
+    X(decoder_finds_the_best_reading)   \
+    X(decoder_survives_random_networks) \
+    X(spotter_hears_a_buzz)
+
+#define DECLARE(name) void test_##name(const rec_kernels *kernels);
+ALL_TESTS(DECLARE)
+
+#endif
