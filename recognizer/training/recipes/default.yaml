@@ -3,12 +3,12 @@ features: encoder
 states: length
 seconds_per_state: 0.05
 topology: chain-end
-gaussians: 2
-takes_per_gaussian: 150
+gaussians: 4
+takes_per_gaussian: 80
 variance_prior_frames: 200
 augment: yes
 refinement: selective
 rounds: 3
-pairs: 16
+pairs: 12
 pair_states: [1]
-pair_gaussians: [3]
+pair_gaussians: [1.5]
