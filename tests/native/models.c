@@ -22,7 +22,7 @@ rec_layer packed_layer(const int8_t *weights, int rows, int columns) {
 }
 
 static rec_layer random_layer(int rows, int columns) {
-    int8_t *weights = NEW(int8_t, rows *columns);
+    int8_t *weights = NEW(int8_t, rows * columns);
     for (int i = 0; i < rows * columns; i++) weights[i] = (int8_t)(random_below(256) - 128);
     return packed_layer(weights, rows, columns);
 }
@@ -49,7 +49,7 @@ rec_encoder_weights *random_encoder(int measure_count, int stacked_frames, int c
 
 rec_front_end_settings *cepstral_settings(int band_count, int with_voicing) {
     rec_front_end_settings *settings = NEW(rec_front_end_settings, 1);
-    float *filters = NEW(float, band_count *REC_FFT_BINS);
+    float *filters = NEW(float, band_count * REC_FFT_BINS);
     const double mel_step = log1p(8000.0 / 700.0) / (band_count + 1);
     for (int band = 0; band < band_count; band++)
         for (int bin = 0; bin < REC_FFT_HALF; bin++) {
@@ -68,7 +68,7 @@ void add_encoder(rec_front_end_settings *settings, const rec_encoder_weights *en
 
 static float *random_rows(int count, int dimension, float low, float high) {
     const int stride = rec_padded(dimension, REC_LANES);
-    float *rows = NEW(float, count *stride);
+    float *rows = NEW(float, count * stride);
     for (int i = 0; i < count * stride; i++)
         if (i % stride < dimension) rows[i] = random_between(low, high);
     return rows;
@@ -78,7 +78,7 @@ rec_hmm *random_hmm(const rec_kernels *kernels, int kind, int state_count, int c
                     int dimension, int is_chain) {
     rec_hmm *hmm = NEW(rec_hmm, 1);
     int32_t *densities = NEW(int32_t, state_count), *first = NEW(int32_t, state_count + 1);
-    int32_t *sources = NEW(int32_t, state_count *state_count), move_count = 0;
+    int32_t *sources = NEW(int32_t, state_count * state_count), move_count = 0;
     float *entry = random_floats(state_count, -2.0f, 0.0f);
     float *exit = random_floats(state_count, -2.0f, 0.0f);
     for (int s = 0; s < state_count; s++) {

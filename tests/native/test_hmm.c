@@ -52,9 +52,9 @@ static double score(const walk *paths, int32_t end, int forward) {
 static rec_counts new_counts(const rec_hmm *hmm) {
     const int means = STATES * COMPONENTS * hmm->dimension;
     const int squares = hmm->kind == REC_FULL ? means * hmm->dimension : means;
-    return (rec_counts){NEW(double, STATES),         NEW(double, STATES),
-                        NEW(double, STATES *STATES), NEW(double, STATES *COMPONENTS),
-                        NEW(double, means),          NEW(double, squares)};
+    return (rec_counts){NEW(double, STATES),          NEW(double, STATES),
+                        NEW(double, STATES * STATES), NEW(double, STATES * COMPONENTS),
+                        NEW(double, means),           NEW(double, squares)};
 }
 
 static double sum_of(const double *values, int count) {
@@ -65,7 +65,7 @@ void test_trellis_matches_every_path(const rec_kernels *kernels) {
     for (int which = 0; which < 12; which++) {
         const walk paths = every_path(kernels, which);
         int32_t *states = NEW(int32_t, FRAMES);
-        float *emissions = NEW(float, FRAMES), *all = NEW(float, FRAMES *STATES);
+        float *emissions = NEW(float, FRAMES), *all = NEW(float, FRAMES * STATES);
         CHECK_NEAR(score(&paths, FRAMES, 1), log(paths.sum), 1e-4);
         CHECK_NEAR(score(&paths, FRAMES, 0), paths.best, 1e-4);
         CHECK_NEAR(

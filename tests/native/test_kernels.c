@@ -106,7 +106,7 @@ void test_logarithms_and_exponentials(const rec_kernels *kernels) {
 
 /* Inputs are whole numbers up to the top level, so that rounding them loses nothing. */
 static void check_layer(const rec_kernels *kernels, int rows, int columns, int is_extreme) {
-    int8_t *weights = NEW(int8_t, rows *columns);
+    int8_t *weights = NEW(int8_t, rows * columns);
     float *input = NEW(float, columns);
     for (int i = 0; i < rows * columns; i++)
         weights[i] =
