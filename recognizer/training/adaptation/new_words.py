@@ -27,8 +27,6 @@ def add_new_words(
 ) -> Model:
     """Adds those words of `data` that the model lacks, and listens for them by default."""
     prior = variance_prior(data, model.front_end, recipe.variance_prior_frames)
-    # Where the calibration counts on a world model, any speech must stand in for it.
-    world = model.background.speech if any(word.world for word in model.words) else None
     words, pairs = list(model.words), list(model.pairs)
     for label, name in enumerate(data.names):
         if name in model.word_names:
@@ -36,7 +34,7 @@ def add_new_words(
         own = data.of_word(label)
         structure = structure_for(own, model.front_end, recipe, phoneme_counts.get(name))
         hmm = fit_model(own.takes, own.cut, structure, prior)
-        word = replace(describe_word(name, hmm, own, model.background, prior), world=world)
+        word = describe_word(name, hmm, own, model.background, prior)
         pairs += [_plain_pair(word, other) for other in words if model.voting]
         words.append(word)
     default_words = (*model.default_words, *(word.name for word in words[len(model.words) :]))

@@ -1,0 +1,35 @@
+"""Make a profile of the speaker who is to be obeyed."""
+
+import argparse
+from pathlib import Path
+
+from recognizer.audio.dataset import scan_dataset
+from recognizer.cli import arguments
+from recognizer.model_file import load_model
+from recognizer.storage.atomic import check_writable
+from recognizer.storage.container import write_container
+from recognizer.training.speakers.enrollment import enroll
+
+
+def add_arguments(parser: argparse.ArgumentParser) -> None:
+    parser.add_argument(
+        "data", metavar="DATA", type=Path, help="one person's word folders, or a CSV file"
+    )
+    parser.add_argument("-o", "--output", metavar="PROFILE", type=Path, required=True)
+    arguments.add_model(parser)
+    parser.add_argument(
+        "--strictness",
+        metavar="0..1",
+        type=arguments.number_between(0, 1),
+        default=0.5,
+        help="higher refuses more commands, other people's and your own (default: 0.5)",
+    )
+
+
+def run(args: argparse.Namespace) -> int:
+    model = load_model(args.model)
+    check_writable(args.output)
+    profile = enroll(scan_dataset(args.data), model, args.strictness)
+    write_container(profile, args.output)
+    print(f"Wrote {args.output} from {len(profile.words)} words; pass it to --speaker")
+    return 0

@@ -1,0 +1,1 @@
+"""Speaker profiles, and the world that they are trained against."""
