@@ -9,7 +9,7 @@ from recognizer.decision.vocabulary import Vocabulary
 from recognizer.model import Model
 
 _SENSITIVITY_RANGE = 10.0  # log-odds between sensitivity 0 and 1
-PRIORITY_ALLOWANCE = 2.0  # log-odds; a missed "stop" is worse than a needless one
+_PRIORITY_ALLOWANCE = 1.5  # log-odds; a missed "stop" is worse than a needless one
 # Each further word that fits the grammar makes chance a less likely cause, and makes up for the
 # blurring of words that run together.
 _PHRASE_BONUS = 3.0
@@ -32,12 +32,14 @@ class Confidence:
         is_priority = len(words) == 1 and words[0] in vocabulary.priority
         readings = []  # log-odds and threshold
         if around is not None:
+            if is_priority:  # "left, stop" and "please stop" are meant
+                around = around._replace(before=0.0, before_squared=0.0, earlier=0.0)
             weakest = min(
                 sum(map(mul, self._in_quiet, fit + around)) + self._model.words[word].log_odds
                 for word, fit in zip(words, fits, strict=True)
             )
             bonus = min(_PHRASE_BONUS * (len(words) - 1), _MOST_PHRASE_BONUS)
-            threshold = calibration.in_quiet_threshold - PRIORITY_ALLOWANCE * is_priority
+            threshold = calibration.in_quiet_threshold - _PRIORITY_ALLOWANCE * is_priority
             readings.append((weakest + bonus, threshold))
         if is_priority:
             log_odds = sum(map(mul, self._anywhere, fits[0]))

@@ -23,6 +23,7 @@ _log = logging.getLogger(__name__)
 _CLOSE_AFTER_QUIET_S = 1.0
 _WORTH_REPORTING = 0.02  # a rejection under this confidence is just talk or noise
 _PROBABLY_NO_TALK = 0.3  # such a near miss must not count against the user's second try
+_FADING_SAMPLES = 2400  # a word's model ends this much after a talker would release a button
 _SPEAKER_MARGIN_SAMPLES = 1600
 _DEFAULTS = ListenSettings()
 
@@ -157,7 +158,7 @@ class Listener:
     def _objection(self, heard: Heard, start: float, end: float, woken: bool) -> str | None:
         if start < self._unsafe_until:
             return "audio lost"
-        if any(began < end and start < ended for began, ended in self._mutes):
+        if any(began < end - _FADING_SAMPLES and start < ended for began, ended in self._mutes):
             return "muted"
         if self._vocabulary.wake is not None and not woken and start > self._awake_until:
             return "asleep"

@@ -6,7 +6,6 @@ from collections.abc import Sequence
 import numpy as np
 
 from recognizer.arrays import SAMPLE_RATE_HZ, Float32s, Float64s
-from recognizer.decision.confidence import PRIORITY_ALLOWANCE
 from recognizer.decision.evidence import Fit
 from recognizer.model import EVIDENCE_COUNT, Calibration, Model
 from recognizer.training.augment import Augmenter
@@ -24,6 +23,7 @@ _WANTED_TAKES = 2500
 _WANTED_TALK_S = 4 * 3600
 _MOST_PLAYS = 14
 _FEWEST_TAKES = 40
+_FEWEST_TALK_HOURS = 1
 _FALSE_COMMANDS_AN_HOUR = 0.6
 _FALSE_PRIORITY_AN_HOUR = 0.3
 _PULL = 0.3  # toward the starting weights
@@ -31,6 +31,7 @@ _WORD_PULL = 3.0
 # Log-odds. The floor is there because a wrong command is worse than a missed one. The ceiling is
 # there because talk holds the odd real "Yes.", which no threshold should try to refuse.
 _THRESHOLD_RANGE = (0.8, 1.4)
+_PRIORITY_THRESHOLD_RANGE = (0.0, 0.4)  # about "more likely than not"
 
 
 def calibrate(
@@ -122,24 +123,23 @@ def fit_calibration(
     guess = np.r_[start.in_quiet, np.zeros(len(names))]
     meant = right & ~np.array([trial.is_in_talk for trial in everything], bool)
     weights = logistic_regression(design[~early], meant[~early], guess, pulls)
-    log_odds = design @ weights + PRIORITY_ALLOWANCE * priority
+    log_odds = design @ weights
 
     evidence[:, len(Fit._fields) :] = 0
     general = logistic_regression(evidence[~early], right[~early], start.anywhere, _PULL)
     anywhere = logistic_regression(evidence[priority], right[priority], general, _WORD_PULL)
+    in_quiet_threshold, anywhere_threshold = start.in_quiet_threshold, start.anywhere_threshold
+    if talk_hours >= _FEWEST_TALK_HOURS:
+        allowed = _FALSE_COMMANDS_AN_HOUR * talk_hours
+        in_quiet_threshold = _threshold(log_odds[in_talk & ~priority], allowed, _THRESHOLD_RANGE)
+    if talk_hours >= _FEWEST_TALK_HOURS and priority.any():
+        false, allowed = evidence[in_talk & priority], _FALSE_PRIORITY_AN_HOUR * talk_hours
+        anywhere_threshold = _threshold(false @ anywhere, allowed, _PRIORITY_THRESHOLD_RANGE)
     calibration = Calibration(
         weights[:EVIDENCE_COUNT].astype(np.float32),
         anywhere.astype(np.float32),
-        _threshold(
-            log_odds[in_talk & ~early],
-            _FALSE_COMMANDS_AN_HOUR * talk_hours,
-            start.in_quiet_threshold,
-        ),
-        _threshold(
-            (evidence @ anywhere)[in_talk & priority],
-            _FALSE_PRIORITY_AN_HOUR * talk_hours,
-            start.anywhere_threshold,
-        ),
+        in_quiet_threshold,
+        anywhere_threshold,
     )
     return calibration, dict(zip(names, weights[EVIDENCE_COUNT:].tolist(), strict=True))
 
@@ -161,9 +161,7 @@ def logistic_regression(
     return np.asarray(minimize(cost, guess.astype(np.float64), jac=True, method="BFGS").x)
 
 
-def _threshold(false_log_odds: Float64s, allowed: float, otherwise: float) -> float:
+def _threshold(false_log_odds: Float64s, allowed: float, limits: tuple[float, float]) -> float:
     """The lowest threshold that passes no more than `allowed` false candidates."""
-    if allowed < 0.5:
-        return otherwise  # too little talk to tell
     ranked = np.r_[np.sort(false_log_odds)[::-1], np.full(int(allowed) + 1, -np.inf)]
-    return float(np.clip(ranked[int(allowed)] + 0.01, *_THRESHOLD_RANGE))
+    return float(np.clip(ranked[int(allowed)] + 0.01, *limits))

@@ -18,6 +18,7 @@ from recognizer.training.filter_bank import cepstral_front_end
 _FIRST_GUESS = Calibration(
     np.array([-2, 1, 1, 1, 3, 2, 0, -3, -2, -3, -2, -3, -2, -2], np.float32),
     np.array([-4, 1, 1, 1, 3, 2, 0, -3, 0, 0, 0, 0, 0, 0], np.float32),
+    anywhere_threshold=1.0,  # it stays: the few-take tasks have no priority word
 )
 
 
