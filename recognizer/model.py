@@ -60,7 +60,7 @@ class Background:
         return emissions(self.quiet, frames)[:, 0], emissions(self.speech, frames)[:, 0]
 
     def edges(self, quiet: Float32s, speech: Float32s) -> Float32s:
-        return np.logaddexp(quiet, speech - np.float32(self.edge_penalty))
+        return np.asarray(np.logaddexp(quiet, speech - np.float32(self.edge_penalty)))
 
 
 @dataclass(frozen=True, eq=False)

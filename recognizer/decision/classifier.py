@@ -7,14 +7,11 @@ import numpy as np
 from recognizer.arrays import SAMPLE_RATE_HZ, Float32s, Float64s
 from recognizer.decision.confidence import Confidence
 from recognizer.decision.evidence import measure_fit, measure_surroundings, speech_shares
-from recognizer.decision.settings import ListenSettings
+from recognizer.decision.settings import DEFAULTS, SPEAKER_MARGIN_SAMPLES, ListenSettings
 from recognizer.decision.stages import Distances, Stages
 from recognizer.decision.vocabulary import Vocabulary
 from recognizer.hmm.takes import Takes
 from recognizer.model import Model
-
-_SPEAKER_MARGIN_SAMPLES = 1600
-_DEFAULTS = ListenSettings()
 
 
 @dataclass(frozen=True, eq=False)
@@ -30,7 +27,7 @@ class Classification:
 
 
 class Classifier:
-    def __init__(self, model: Model, settings: ListenSettings = _DEFAULTS) -> None:
+    def __init__(self, model: Model, settings: ListenSettings = DEFAULTS) -> None:
         self._model = model
         self._vocabulary = Vocabulary(model, settings)
         self._confidence = Confidence(model, self._vocabulary)
@@ -55,8 +52,8 @@ class Classifier:
         confidence, accepted = self._confidence.weigh([verdict.best], [fit], around)
         stage_one, best = vocabulary.names([verdict.stage_one, verdict.best])
         if accepted and self._speaker and verdict.best not in vocabulary.priority:
-            start = max(0, first * hop - delay - _SPEAKER_MARGIN_SAMPLES)
-            spoken = samples[start : max(0, end * hop - delay + _SPEAKER_MARGIN_SAMPLES)]
+            start = max(0, first * hop - delay - SPEAKER_MARGIN_SAMPLES)
+            spoken = samples[start : max(0, end * hop - delay + SPEAKER_MARGIN_SAMPLES)]
             accepted = self._speaker.accepts(spoken, (best,))
         meaning = vocabulary.meaning([verdict.best]) if accepted else None
         return Classification(

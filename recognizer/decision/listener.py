@@ -13,7 +13,7 @@ from recognizer.decision.confidence import Confidence
 from recognizer.decision.detection import Command, Detection, Rejection
 from recognizer.decision.evidence import NEAR_S
 from recognizer.decision.hearing import Heard, Hearing
-from recognizer.decision.settings import ListenSettings
+from recognizer.decision.settings import DEFAULTS, SPEAKER_MARGIN_SAMPLES, ListenSettings
 from recognizer.decision.vocabulary import Vocabulary
 from recognizer.hmm.spotter import LONGEST_PAUSE_S, LONGEST_PHRASE_S
 from recognizer.model import Model
@@ -24,14 +24,12 @@ _CLOSE_AFTER_QUIET_S = 1.0
 _WORTH_REPORTING = 0.02  # a rejection under this confidence is just talk or noise
 _PROBABLY_NO_TALK = 0.3  # such a near miss must not count against the user's second try
 _FADING_SAMPLES = 2400  # a word's model ends this much after a talker would release a button
-_SPEAKER_MARGIN_SAMPLES = 1600
-_DEFAULTS = ListenSettings()
 
 
 class Listener:
     """Positions are samples of the stream, lost ones included."""
 
-    def __init__(self, model: Model, settings: ListenSettings = _DEFAULTS) -> None:
+    def __init__(self, model: Model, settings: ListenSettings = DEFAULTS) -> None:
         self._vocabulary = Vocabulary(model, settings)
         self._confidence = Confidence(model, self._vocabulary)
         self._hearing = Hearing(model, self._vocabulary)
@@ -132,14 +130,10 @@ class Listener:
         meaning = vocabulary.meaning(words) if words else None
         if meaning is None:
             return None
-        times_s = (round(position / SAMPLE_RATE_HZ, 3) for position in (start, end, at))
+        start_s, end_s, at_s = (round(sample / SAMPLE_RATE_HZ, 3) for sample in (start, end, at))
+        names = vocabulary.names(words)
         command = Command(
-            meaning.command,
-            vocabulary.names(words),
-            confidence,
-            *times_s,
-            slots=meaning.slots,
-            priority=is_priority,
+            meaning.command, names, confidence, start_s, end_s, at_s, meaning.slots, is_priority
         )
         return Rejection(command, reason) if reason else command
 
@@ -164,8 +158,8 @@ class Listener:
             return "asleep"
         if self._speaker:
             speech = self._recent.between(
-                heard.bounds[0][0] - _SPEAKER_MARGIN_SAMPLES,
-                heard.bounds[-1][1] + _SPEAKER_MARGIN_SAMPLES,
+                heard.bounds[0][0] - SPEAKER_MARGIN_SAMPLES,
+                heard.bounds[-1][1] + SPEAKER_MARGIN_SAMPLES,
             )
             if not self._speaker.accepts(speech, self._vocabulary.names(heard.words)):
                 return "speaker"

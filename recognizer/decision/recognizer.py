@@ -10,10 +10,8 @@ from recognizer.arrays import SAMPLE_RATE_HZ
 from recognizer.audio.resample import Converter
 from recognizer.decision.detection import Command, Detection
 from recognizer.decision.listener import Listener
-from recognizer.decision.settings import ListenSettings
+from recognizer.decision.settings import DEFAULTS, ListenSettings
 from recognizer.model_file import load_model
-
-_DEFAULTS = ListenSettings()
 
 
 class Recognizer:
@@ -31,11 +29,11 @@ class Recognizer:
         words: Iterable[str] | None = None,
         grammar: str | os.PathLike[str] | None = None,
         speaker: str | os.PathLike[str] | None = None,
-        sensitivity: float = _DEFAULTS.sensitivity,
+        sensitivity: float = DEFAULTS.sensitivity,
         word_sensitivity: Mapping[str, float] | None = None,
         priority: Iterable[str] | None = None,
         wake_word: str | None = None,
-        wake_window_s: float = _DEFAULTS.wake_window_s,
+        wake_window_s: float = DEFAULTS.wake_window_s,
         rename: Mapping[str, str] | None = None,
     ) -> None:
         settings = ListenSettings(

@@ -16,3 +16,7 @@ class ListenSettings:
     wake_word: str | None = None
     wake_window_s: float = 8.0
     rename: Mapping[str, str] = field(default_factory=dict)
+
+
+DEFAULTS = ListenSettings()
+SPEAKER_MARGIN_SAMPLES = 1600  # audio on each side of a command that the speaker check also gets

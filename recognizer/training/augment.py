@@ -84,7 +84,7 @@ class Augmenter:
         kind = random.random()
         if self._talk and kind < 0.36:
             voices = [excerpt(random, self._talk, length) for _ in range(random.integers(3, 9))]
-            babble = np.sum(voices, axis=0, dtype=np.float32)
+            babble = np.asarray(np.sum(voices, axis=0), np.float32)
             return np.asarray(babble / rms(babble))
         if self.noises and kind < 0.8:
             factor = random.uniform(0.7, 1.4)
@@ -115,7 +115,7 @@ class Augmenter:
         overdriven = random.random() < 0.12
         sound *= decibels(random, -10, 6) if overdriven else decibels(random, -58, -12)
         if random.random() < 0.6:
-            sound = np.round(sound * 32768) / 32768
+            sound = np.asarray(np.round(sound * 32768) / 32768, np.float32)
         return np.asarray(np.clip(sound, -1, 1), np.float32)
 
 

@@ -140,7 +140,7 @@ def _run_on(
     random: Random, utterance: Utterance, others: Sequence[Utterance]
 ) -> tuple[Float32s, tuple[Spoken, ...]]:
     """The word straight after another, as in "left stop": its features depend on what precedes."""
-    ((word, first, end),), other = utterance.spoken, others[random.integers(len(others))]
+    ((word, first, end),), other = utterance.spoken, others[int(random.integers(len(others)))]
     lead = other.samples[other.spoken[0].first : other.spoken[0].end]
     lead = lead[: word_span(lead)[1]] - lead.mean()
     rest = utterance.samples[first:] - utterance.samples.mean()

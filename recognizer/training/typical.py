@@ -37,7 +37,7 @@ def describe_word(
             inside = path.states >= 0
             if inside.any():
                 rest = np.logaddexp(*background.score(frames[inside]))
-                gains.append(np.mean(path.emissions[inside] - rest))
+                gains.append(float(np.mean(path.emissions[inside] - rest)))
                 lengths.append(inside.sum())
     gain = float(np.median(gains or [0])) * (1 if len(parts) > 1 else _ONE_TAKE_DISCOUNT)
     return Word(name, hmm, float(np.median(lengths or [hmm.state_count])), max(gain, _LEAST_GAIN))

@@ -58,7 +58,8 @@ def _merged_classes(frames: Float32s, classes: Int32s, count: int) -> Mixtures:
     """One Gaussian per group of similar classes."""
     from scipy.cluster.hierarchy import fcluster, linkage
 
-    present, classes = np.unique(classes, return_inverse=True)
+    present = np.unique(classes)
+    classes = np.searchsorted(present, classes).astype(np.int32)
     tree = linkage(_class_means(frames, classes), "ward")
     groups = (fcluster(tree, min(count, len(present)), "maxclust") - 1)[classes]
     means, sizes = _class_means(frames, groups), np.bincount(groups)[:, None]

@@ -19,7 +19,7 @@ from recognizer.training.recipe import load_recipe
 from recognizer.training.split import held_out_speakers
 from recognizer.training.trainer import variance_prior
 from recognizer.training.training_set import build_training_set
-from recognizer.training.trials import noises_alone, run_trials
+from recognizer.training.trials import Trial, noises_alone, run_trials
 from recognizer.training.typical import describe_word
 from recognizer.training.utterances import Utterance, locate_words, read_utterances
 from recognizer.training.word_models import train_word_models
@@ -33,7 +33,9 @@ def few_take_calibration(base: Base, speech: Path) -> Calibration:
     noise = [Take(path, (), "") for path in sorted((speech / "noise/train").glob("*/*.opus"))]
     noises = [one.samples for one in read_utterances(noise, "Noise")]
     augmenter = Augmenter(noises, [one.samples for one in talk])
-    trials, false, hours = [], [], 0.0
+    trials: list[Trial] = []
+    false: list[Trial] = []
+    hours = 0.0
     for seed, (given, tried) in enumerate(_tasks(speech)):
         model = _few_take_model(base, given)
         tried = locate_words(tried, base.front_end, base.background)

@@ -44,7 +44,9 @@ def fit_network(
     if saved:
         means, scales = saved["means"].numpy(), saved["scales"].numpy()
     network, objective = Network(means, scales), Objective(corpus)
-    matrices = [p for name, p in network.named_parameters() if "pointwise" in name]
+    matrices: list[torch.Tensor] = [
+        p for name, p in network.named_parameters() if "pointwise" in name
+    ]
     matrices.append(network.first.weight)
     rest = [p for p in network.parameters() if all(p is not matrix for matrix in matrices)]
     optimisers = [

@@ -47,7 +47,9 @@ class Network(nn.Module):
 
     def forward(self, measures: Tensor) -> Tensor:
         """Scenes x hops x measures, to scenes x (hops / 2) x DIMENSION."""
-        pairs = ((measures - self.means) * self.scales).unflatten(1, (-1, 2)).flatten(2)
+        pairs = ((measures - self.means) * self.scales).reshape(
+            len(measures), -1, 2 * len(self.means)
+        )
         stacked = torch.cat([functional.pad(pairs, (0, 0, 1, 0))[:, :-1], pairs], dim=2)
         encoded: Tensor = self.last(self.blocks(self.first(stacked)))
         return encoded

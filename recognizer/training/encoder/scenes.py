@@ -132,4 +132,4 @@ def _music(random: Random) -> Float32s:
             if is_drum:
                 note = envelope * random.standard_normal(beat)
             tune[first : first + beat] += note * envelope * (random.random() < 0.85)
-    return tune[: 5 * SAMPLE_RATE_HZ] / 10
+    return np.asarray(tune[: 5 * SAMPLE_RATE_HZ] / 10, np.float32)
