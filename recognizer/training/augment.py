@@ -69,9 +69,9 @@ def made_up_noise(random: Random, length: int) -> Float32s:
 
 def excerpt(random: Random, recordings: Sequence[Float32s], length: int) -> Float32s:
     """A piece of one recording, looped if need be, scaled by the whole recording's RMS."""
-    recording = recordings[random.integers(len(recordings))]
+    recording = recordings[int(random.integers(len(recordings)))]
     piece = np.resize(np.roll(recording, -random.integers(len(recording))), length)
-    return piece / max(rms(recording[::7]), 0.5 * rms(piece))
+    return np.asarray(piece / max(rms(recording[::7]), 0.5 * rms(piece)), np.float32)
 
 
 class Augmenter:
