@@ -2,6 +2,8 @@
 
 #include <stdlib.h>
 
+#include "word_table.h"
+
 #define LINK_RING 8192 /* word ends remembered; a phrase that reaches further back is dropped */
 #define NO_LINK (-1)
 
@@ -16,24 +18,16 @@ typedef struct { /* a word that ended */
 } word_link;
 
 typedef struct { /* one arc's copy of a word model */
-    token *tokens;
-    int live_states; /* no token lives at or after this state */
+    token *tokens, *spare;
+    int live_states; /* tokens at or after this state are dead, whatever they hold */
 } instance;
-
-typedef struct { /* what the instances of one word share */
-    int entry_states, longest_jump;
-    float *emissions;
-    int64_t *emission_frames;
-} word_cache;
 
 struct rec_decoder {
     const rec_network *network;
     instance *instances;
-    word_cache *caches;
+    rec_word *words;
     token *tokens, *nodes, *arrivals;
     int32_t *arrival_words, *node_continues;
-    float *emissions;
-    int64_t *emission_frames;
     int64_t frame, link_count, reported_end, early_link;
     int is_hushed;
     word_link links[LINK_RING];
@@ -41,70 +35,40 @@ struct rec_decoder {
 
 static const token dead = {-INFINITY, 0, 0, NO_LINK};
 
-static void measure_reach(const rec_hmm *hmm, word_cache *cache) {
-    for (int s = 0; s < hmm->state_count; s++) {
-        if (hmm->log_entry[s] > -INFINITY) cache->entry_states = s + 1;
-        for (int move = hmm->move_first[s]; move < hmm->move_first[s + 1]; move++)
-            if (s - hmm->move_source[move] > cache->longest_jump)
-                cache->longest_jump = s - hmm->move_source[move];
-    }
-}
-
 rec_decoder *rec_decoder_create(const rec_network *network) {
     rec_decoder *decoder = calloc(1, sizeof *decoder);
     if (!decoder) return NULL;
-    size_t token_count = 0, density_count = 0, node_count = (size_t)network->node_count;
+    size_t token_count = 0, node_count = (size_t)network->node_count;
     for (int arc = 0; arc < network->arc_count; arc++)
         token_count += (size_t)network->words[network->arcs[arc].word]->state_count;
-    for (int word = 0; word < network->word_count; word++)
-        density_count += (size_t)network->words[word]->density_count;
     decoder->network = network;
     decoder->early_link = NO_LINK;
     if (!(decoder->instances = calloc((size_t)network->arc_count, sizeof(instance))) ||
-        !(decoder->caches = calloc((size_t)network->word_count, sizeof(word_cache))) ||
-        !(decoder->tokens = calloc(token_count, sizeof(token))) ||
+        !(decoder->words = rec_word_table_create(network->words, network->word_count)) ||
+        !(decoder->tokens = calloc(2 * token_count, sizeof(token))) ||
         !(decoder->nodes = calloc(node_count, sizeof(token))) ||
         !(decoder->arrivals = calloc(node_count, sizeof(token))) ||
         !(decoder->arrival_words = calloc(node_count, sizeof(int32_t))) ||
-        !(decoder->node_continues = calloc(node_count, sizeof(int32_t))) ||
-        !(decoder->emissions = calloc(density_count, sizeof(float))) ||
-        !(decoder->emission_frames = calloc(density_count, sizeof(int64_t)))) {
+        !(decoder->node_continues = calloc(node_count, sizeof(int32_t)))) {
         rec_decoder_destroy(decoder);
         return NULL;
     }
-    for (size_t i = 0; i < token_count; i++) decoder->tokens[i] = dead;
     for (size_t i = 0; i < node_count; i++) decoder->nodes[i] = decoder->arrivals[i] = dead;
     decoder->nodes[0].score = 0.0f;
     for (int arc = 0, first = 0; arc < network->arc_count; arc++) {
         decoder->instances[arc].tokens = decoder->tokens + first;
+        decoder->instances[arc].spare = decoder->tokens + token_count + first;
         decoder->node_continues[network->arcs[arc].source] = 1;
         first += network->words[network->arcs[arc].word]->state_count;
-    }
-    for (int word = 0, first = 0; word < network->word_count; word++) {
-        measure_reach(network->words[word], &decoder->caches[word]);
-        decoder->caches[word].emissions = decoder->emissions + first;
-        decoder->caches[word].emission_frames = decoder->emission_frames + first;
-        first += network->words[word]->density_count;
     }
     return decoder;
 }
 
 void rec_decoder_destroy(rec_decoder *decoder) {
     if (!decoder) return;
-    free(decoder->instances), free(decoder->caches), free(decoder->tokens), free(decoder->nodes);
+    free(decoder->instances), free(decoder->words), free(decoder->tokens), free(decoder->nodes);
     free(decoder->arrivals), free(decoder->arrival_words), free(decoder->node_continues);
-    free(decoder->emissions), free(decoder->emission_frames), free(decoder);
-}
-
-static float emission(const rec_decoder *decoder, int word, int state, const float *frame) {
-    const rec_hmm *hmm = decoder->network->words[word];
-    const word_cache *cache = &decoder->caches[word];
-    const int density = hmm->state_density[state];
-    if (cache->emission_frames[density] != decoder->frame + 1) {
-        cache->emission_frames[density] = decoder->frame + 1;
-        cache->emissions[density] = rec_hmm_density(hmm, density, frame);
-    }
-    return cache->emissions[density];
+    free(decoder);
 }
 
 /* The beam is measured from node 0, not from the best token, so that a phrase under way can
@@ -112,42 +76,51 @@ static float emission(const rec_decoder *decoder, int word, int state, const flo
 static void pass_tokens(rec_decoder *decoder, int arc_index, const float *frame, float background) {
     const rec_network *network = decoder->network;
     const rec_arc *arc = &network->arcs[arc_index];
-    const rec_hmm *hmm = network->words[arc->word];
-    const word_cache *cache = &decoder->caches[arc->word];
+    const rec_word *word = &decoder->words[arc->word];
     instance *copy = &decoder->instances[arc_index];
-    token entering = decoder->nodes[arc->source], moved[REC_MAX_STATES];
-    if (!copy->live_states && entering.score == -INFINITY) return;
+    const int live_states = copy->live_states;
+    token entering = decoder->nodes[arc->source], *before = copy->tokens, *now = copy->spare;
+    if (!live_states && entering.score == -INFINITY) return;
     entering.word_start = decoder->frame;
     entering.score +=
         arc->log_weight - (arc->source ? network->word_penalty : network->phrase_penalty);
     if (!arc->source) entering.phrase_start = decoder->frame;
 
-    int reach = copy->live_states ? copy->live_states + cache->longest_jump : 0;
-    if (reach < cache->entry_states) reach = cache->entry_states;
-    if (reach > hmm->state_count) reach = hmm->state_count;
+    int reach = live_states ? live_states + word->longest_jump : 0;
+    if (reach < word->entry_states) reach = word->entry_states;
+    if (reach > word->hmm.state_count) reach = word->hmm.state_count;
     const int64_t oldest_start = decoder->frame - network->word_longest_frames[arc->word];
-    copy->live_states = 0;
+    const rec_move *move = word->moves;
     for (int s = 0; s < reach; s++) {
         const token *best = &entering;
-        float score = entering.score + hmm->log_entry[s];
-        for (int move = hmm->move_first[s]; move < hmm->move_first[s + 1]; move++) {
-            const token *source = &copy->tokens[hmm->move_source[move]];
-            float candidate = source->score + hmm->move_log_probability[move];
+        float score = entering.score + word->states[s].log_entry;
+        for (const rec_move *end = move + word->states[s].move_count; move < end; move++) {
+            if (move->source >= live_states) continue;
+            const token *source = &before[move->source];
+            const float candidate = source->score + move->log_probability;
             if (candidate > score && source->word_start > oldest_start)
                 score = candidate, best = source;
         }
-        if (score > -INFINITY) score += emission(decoder, arc->word, s, frame) - background;
-        moved[s] = *best;
-        moved[s].score = score > -network->beam ? score : -INFINITY;
-        if (moved[s].score == -INFINITY) continue;
-        copy->live_states = s + 1;
-        if (score + hmm->log_exit[s] > decoder->arrivals[arc->target].score) {
-            decoder->arrivals[arc->target] = *best;
-            decoder->arrivals[arc->target].score = score + hmm->log_exit[s];
+        now[s] = (token){score, best->word_start, best->phrase_start, best->link};
+    }
+
+    /* A loop of its own, so that one state's Gaussians need not wait for another's score. */
+    token *arrival = &decoder->arrivals[arc->target];
+    *copy = (instance){now, before, 0};
+    for (int s = 0; s < reach; s++) {
+        if (now[s].score == -INFINITY) continue;
+        const rec_state *state = &word->states[s];
+        const float emission = rec_word_emission(word, state->density, frame, decoder->frame);
+        const float score = now[s].score + (emission - background);
+        const int lives = score > -network->beam;
+        now[s].score = lives ? score : -INFINITY;
+        copy->live_states = lives ? s + 1 : copy->live_states;
+        if (score + state->log_exit > arrival->score && lives) {
+            *arrival = now[s];
+            arrival->score = score + state->log_exit;
             decoder->arrival_words[arc->target] = arc->word;
         }
     }
-    for (int s = 0; s < reach; s++) copy->tokens[s] = moved[s];
 }
 
 /* In a node, word_start is when its pause began. */
