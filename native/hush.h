@@ -7,6 +7,7 @@
 
 typedef struct {
     float tilted[2 * REC_HOP], previous, peak;
+    float power; /* of the last frame */
     int sample_count, hushed_samples;
 } rec_hush; /* start zeroed */
 

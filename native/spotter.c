@@ -46,6 +46,7 @@ int rec_spotter_feed(rec_spotter *spotter, const float *samples, int count) {
         if (!complete) break;
         const int is_hushed = rec_hush_end_frame(&spotter->hush, spotter->quiet->kernels);
         rec_decoder_hurry(spotter->decoder, is_hushed);
+        output->powers[row] = spotter->hush.power;
         float quiet = output->quiet[row] = rec_hmm_density(spotter->quiet, 0, frame);
         float speech = output->speech[row] = rec_hmm_density(spotter->speech, 0, frame);
         float background = (float)rec_log_add(quiet, speech);

@@ -11,6 +11,7 @@ typedef struct {
     int history_length;
     float *frames;                     /* history_length x stride */
     float *quiet, *speech;             /* the two background log-likelihoods */
+    float *powers;                     /* of the samples that completed the frame */
     int64_t frame_count, quiet_frames; /* all frames, and the latest run without speech */
     rec_phrase phrase;
 } rec_spotter_output;

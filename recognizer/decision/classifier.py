@@ -4,12 +4,13 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from recognizer.arrays import SAMPLE_RATE_HZ, Float32s, Float64s
+from recognizer.arrays import Float32s, Float64s
 from recognizer.decision.confidence import Confidence
-from recognizer.decision.evidence import measure_fit, measure_surroundings, speech_shares
+from recognizer.decision.evidence import measure_fit, measure_surroundings
 from recognizer.decision.settings import DEFAULTS, SPEAKER_MARGIN_SAMPLES, ListenSettings
 from recognizer.decision.stages import Distances, Stages
 from recognizer.decision.vocabulary import Vocabulary
+from recognizer.hmm.spotter import hop_powers
 from recognizer.hmm.takes import Takes
 from recognizer.model import Model
 
@@ -47,8 +48,8 @@ class Classifier:
         background, edges = np.logaddexp(quiet, speech), model.background.edges(quiet, speech)
         verdict = self._stages.decide(Takes.single(frames, edges), vocabulary.commands)
         fit, first, end = measure_fit(model, verdict, frames, edges, background)
-        shares = speech_shares(speech, background)
-        around = measure_surroundings(shares, [(first, end)], hop / SAMPLE_RATE_HZ)
+        powers = hop_powers(samples, hop)
+        around = measure_surroundings(model.front_end, speech - background, powers, [(first, end)])
         confidence, accepted = self._confidence.weigh([verdict.best], [fit], around)
         stage_one, best = vocabulary.names([verdict.stage_one, verdict.best])
         if accepted and self._speaker and verdict.best not in vocabulary.priority:

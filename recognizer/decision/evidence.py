@@ -1,6 +1,7 @@
 """The measurements from which a word's confidence is computed."""
 
 import math
+from collections.abc import Callable
 from itertools import pairwise
 from typing import NamedTuple
 
@@ -8,6 +9,7 @@ import numpy as np
 
 from recognizer.arrays import Float32s
 from recognizer.decision.stages import Verdict
+from recognizer.features.front_end import FrontEnd
 from recognizer.hmm.scoring import align
 from recognizer.hmm.spotter import SETTLE_S
 from recognizer.model import Model
@@ -16,6 +18,7 @@ NEAR_S = 0.22  # the stretch before a word that must be quiet
 _EARLIER_S = 0.8
 FAR_S = 2.0  # talk further back than this counts for nothing
 _SHORTEST_FRAMES = 4
+_FAINT, _LOUD = 0.32, 0.67  # amplitudes against the word's: 10 dB and 3.5 dB under it
 
 
 class Fit(NamedTuple):
@@ -76,33 +79,50 @@ def measure_fit(
 
 
 def measure_surroundings(
-    speech_shares: list[float], words: list[tuple[int, int]], frame_s: float, ignore_before: int = 0
+    front_end: FrontEnd,
+    log_speech: Float32s,
+    powers: Float32s,
+    words: list[tuple[int, int]],
+    ignore_before: int = 0,
 ) -> Surroundings:
-    """Frames that are not in the list count as quiet, and so does speech before `ignore_before`
-    unless it is near."""
-    near, earlier, far, settle = (
-        round(span_s / frame_s) for span_s in (NEAR_S, _EARLIER_S, FAR_S, SETTLE_S)
-    )
+    """`log_speech` is each frame's log-probability of being speech. Frames that are not given
+    count as quiet, and so does speech before `ignore_before` unless it is near."""
+    near, earlier, far, settle = map(front_end.frames_in, (NEAR_S, _EARLIER_S, FAR_S, SETTLE_S))
+    first, end = words[0][0], words[-1][1]
+    shares = np.exp(log_speech).tolist()
+    lag = round(front_end.delay_samples / front_end.hop_samples)
+    loudness = _loudness([0.0] * lag + powers.tolist(), first, end)
 
-    def share(low: int, high: int, not_before: int = 0) -> float:
-        return sum(speech_shares[max(0, low, not_before) : max(0, high)]) / (high - low)
+    def distant(low: int, high: int) -> float:
+        return float(sum(shares[max(0, low, ignore_before) : max(0, high)]) / (high - low))
+
+    def close(low: int, high: int) -> float:
+        # The background may take an unfamiliar voice for noise, so a loud sound counts as well.
+        frames = range(max(0, low), min(high, len(shares)))
+        return float(sum(max(shares[frame], loudness(frame)) for frame in frames))
 
     # The frame on each side is left out: a word's bounds are not that exact.
-    first, end = words[0][0], words[-1][1]
-    before, after = share(first - near, first - 1), share(end + 1, end + settle)
+    before = close(first - near, first - 1) / (near - 1)
+    after = close(end + 1, end + settle) / (settle - 1)
     for (_, pause), (resumed, _) in pairwise(words):  # speech here may be a word that was missed
-        before = max(before, min(1.0, sum(speech_shares[pause + 2 : resumed - 2]) / near))
+        before = max(before, min(1.0, close(pause + 2, resumed - 2) / near))
     return Surroundings(
         before,
         before**2,
         after,
         after**2,
-        share(first - earlier, first - near, ignore_before),
-        share(first - far, first - earlier, ignore_before),
+        distant(first - earlier, first - near),
+        distant(first - far, first - earlier),
     )
 
 
-def speech_shares(speech: Float32s, background: Float32s) -> list[float]:
-    """Each frame's probability of being speech."""
-    shares: list[float] = np.exp(speech - background).tolist()
-    return shares
+def _loudness(powers: list[float], first: int, end: int) -> Callable[[int], float]:
+    """From 0 for a frame far under the word to 1 for one about as loud; steady noise aside."""
+    noise = 2 * sorted(powers)[len(powers) // 5]
+    word = max(sum(powers[first:end]) / max(1, end - first) - noise, noise, 1e-12)
+
+    def of_frame(frame: int) -> float:
+        excess = max(0.0, powers[frame] - noise) if frame < len(powers) else 0.0
+        return min(1.0, (math.sqrt(excess / word) - _FAINT) / (_LOUD - _FAINT))
+
+    return of_frame

@@ -5,14 +5,13 @@ from typing import NamedTuple
 
 import numpy as np
 
-from recognizer.arrays import SAMPLE_RATE_HZ, Float32s
+from recognizer.arrays import Float32s
 from recognizer.decision.evidence import (
     FAR_S,
     Fit,
     Surroundings,
     measure_fit,
     measure_surroundings,
-    speech_shares,
 )
 from recognizer.decision.stages import Stages
 from recognizer.decision.vocabulary import Vocabulary
@@ -56,7 +55,7 @@ class Hearing:
     def _examine(self, candidate: Candidate) -> Heard:
         model, spans = self._model, candidate.spans
         origin = max(0, spans[0].first - self._far_frames)
-        frames, quiet, speech = self.spotter.history_from(origin)
+        frames, quiet, speech, powers = self.spotter.history_from(origin)
         background, edges = np.logaddexp(quiet, speech), model.background.edges(quiet, speech)
         words = [self._vocabulary.listened[span.word] for span in spans]
         fits, bounds = [], []
@@ -81,9 +80,10 @@ class Hearing:
         around = None
         if not candidate.is_early:
             around = measure_surroundings(
-                speech_shares(speech, background),
+                model.front_end,
+                speech - background,
+                powers,
                 [(first - origin, end - origin) for first, end in bounds],
-                hop / SAMPLE_RATE_HZ,
                 self._command_end_frame + 2 - origin,
             )
         samples = tuple((first * hop - delay, end * hop - delay) for first, end in bounds)

@@ -51,6 +51,7 @@ class History(NamedTuple):
     frames: Float32s
     quiet: Float32s
     speech: Float32s
+    powers: Float32s  # of the newest samples, which are ahead of what a frame describes
 
 
 class Spotter:
@@ -59,8 +60,7 @@ class Spotter:
         self._length = front_end.frames_in(_HISTORY_S)
         self._history = History(
             np.zeros((self._length, padded(front_end.dimension)), np.float32),
-            np.zeros(self._length, np.float32),
-            np.zeros(self._length, np.float32),
+            *np.zeros((3, self._length), np.float32),
         )
         output = Struct(
             "rec_spotter_output", history_length=self._length, **self._history._asdict()
@@ -121,8 +121,14 @@ class Spotter:
         start = first % self._length
         end = start + self.frame_count - first
         rows = slice(start, end) if end <= self._length else np.arange(start, end) % self._length
-        frames, quiet, speech = self._history
-        return History(frames[rows], quiet[rows], speech[rows])
+        return History(*(column[rows] for column in self._history))
+
+
+def hop_powers(samples: Float32s, hop_samples: int) -> Float32s:
+    """The history's `powers` for a whole recording; see hush.c."""
+    padded_samples = np.pad(samples, (1, -len(samples) % hop_samples))
+    tilted = padded_samples[1:] - np.float32(0.7) * padded_samples[:-1]
+    return np.asarray(tilted.reshape(-1, hop_samples).var(axis=1), np.float32)
 
 
 def beam_for(front_end: FrontEnd) -> float:

@@ -66,17 +66,20 @@ def locate_words(
         return _speech_span(utterance.samples, front_end, background) if background else None
 
     spans = in_parallel(speech_span, utterances, "Finding words")
-    found: dict[tuple[str, ...], list[bool]] = {}
-    for utterance, span in zip(utterances, spans, strict=True):
-        found.setdefault(utterance.take.words, []).append(span is not None)
+    loud_spans = [word_span(utterance.samples) for utterance in utterances]
+    coverage: dict[tuple[str, ...], list[float]] = {}
+    for utterance, span, (first, end) in zip(utterances, spans, loud_spans, strict=True):
+        share = (span[1] - span[0]) / max(1, end - first) if span else 0.0
+        coverage.setdefault(utterance.take.words, []).append(share)
+    # A whistle, or a voice that the encoder takes for noise, is found by its loudness.
+    is_speech = {words: np.median(shares) > 0.7 for words, shares in coverage.items()}
     located = []
-    for utterance, span in zip(utterances, spans, strict=True):
+    for utterance, span, loud_span in zip(utterances, spans, loud_spans, strict=True):
         take = utterance.take
-        # A whistle or a beep is a fair command, so only the odd one out is suspect.
-        if span is None and np.mean(found[take.words]) > 0.6:
+        if not (bounds := span if is_speech[take.words] else loud_span):
             _log.warning("skipped %s: no speech was found in it; record it again", take.path)
             continue
-        first, end = span or word_span(utterance.samples)
+        first, end = bounds
         if end - first > LONGEST_WORD_S * SAMPLE_RATE_HZ:
             _log.warning(
                 "skipped %s: the sound lasts over %d s; put one take of the word in each file",

@@ -1,11 +1,16 @@
 """The shipped English model on streams of synthetic speech."""
 
+import itertools
+import subprocess
+
 import numpy as np
 import pytest
 import soxr
 from support.flite import RATE_HZ, stream
 
 import recognizer
+from recognizer.audio.files import read_audio
+from recognizer.cli import main
 from recognizer.decision.detection import Command, Rejection
 from recognizer.decision.listener import Listener
 from recognizer.decision.settings import ListenSettings
@@ -95,6 +100,20 @@ def test_commands_inside_talk_are_not_obeyed(model, voice):
     talk = ["don't go yet", "she left the house early", "turn it up a little", "that is right"]
     samples, _ = stream(*spaced([*talk, "we walked down to the river"], 1.5), voice=voice)
     assert obeyed(detect(model, samples)) == []
+
+
+def test_a_word_in_a_sentence_of_an_unfamiliar_voice_is_not_obeyed(tmp_path):
+    def spoken(text, path, speed=150):
+        path.parent.mkdir(exist_ok=True)
+        subprocess.run(["espeak-ng", "-v", "pl", "-s", str(speed), "-w", path, text], check=True)
+        return np.pad(read_audio(path), RATE_HZ)
+
+    for word, speed in itertools.product(["lewo", "prawo", "stój"], [130, 160, 190]):
+        spoken(word, tmp_path / word / f"{speed}.wav", speed)
+    assert main(["train", str(tmp_path), "-o", str(tmp_path / ".model")]) == 0
+    texts = ["lewo", "idę w lewo do domu", "kot", "on ma prawo jazdy", "stój"]
+    samples = np.concatenate([spoken(text, tmp_path / ".said.wav") for text in texts])
+    assert obeyed(detect(load_model(tmp_path / ".model"), samples)) == ["lewo", "stój"]
 
 
 def test_speech_that_never_ends_hides_no_later_command(model):

@@ -112,6 +112,7 @@ void test_spotter_hears_a_buzz(const rec_kernels *kernels) {
     const int32_t finals[] = {0, 1};
     const rec_network network = network_of(words, &arc, 1, finals, 2);
     rec_spotter_output output = {.history_length = HISTORY,
+                                 .powers = NEW(float, HISTORY),
                                  .frames = NEW(float, REC_LANES * HISTORY),
                                  .quiet = NEW(float, HISTORY),
                                  .speech = NEW(float, HISTORY)};
