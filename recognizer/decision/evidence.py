@@ -18,6 +18,8 @@ NEAR_S = 0.22  # the stretch before a word that must be quiet
 _EARLIER_S = 0.8
 FAR_S = 2.0  # talk further back than this counts for nothing
 _SHORTEST_FRAMES = 4
+_CLEARLY_NO_SPEECH = 1e-6
+_NOISE_SWING = 40.0
 _FAINT, _LOUD = 0.32, 0.67  # amplitudes against the word's: 10 dB and 3.5 dB under it
 
 
@@ -91,15 +93,17 @@ def measure_surroundings(
     first, end = words[0][0], words[-1][1]
     shares = np.exp(log_speech).tolist()
     lag = round(front_end.delay_samples / front_end.hop_samples)
-    loudness = _loudness([0.0] * lag + powers.tolist(), first, end)
+    loudness = _loudness([0.0] * lag + powers.tolist(), first, end, near)
 
     def distant(low: int, high: int) -> float:
         return float(sum(shares[max(0, low, ignore_before) : max(0, high)]) / (high - low))
 
     def close(low: int, high: int) -> float:
-        # The background may take an unfamiliar voice for noise, so a loud sound counts as well.
+        # The background may take an unfamiliar voice for noise, so loud sound counts as well,
+        # unless it is clearly no speech.
         frames = range(max(0, low), min(high, len(shares)))
-        return float(sum(max(shares[frame], loudness(frame)) for frame in frames))
+        doubtful = (frame for frame in frames if shares[frame] > _CLEARLY_NO_SPEECH)
+        return float(sum(max(shares[frame], loudness(frame)) for frame in doubtful))
 
     # The frame on each side is left out: a word's bounds are not that exact.
     before = close(first - near, first - 1) / (near - 1)
@@ -116,9 +120,10 @@ def measure_surroundings(
     )
 
 
-def _loudness(powers: list[float], first: int, end: int) -> Callable[[int], float]:
+def _loudness(powers: list[float], first: int, end: int, near: int) -> Callable[[int], float]:
     """From 0 for a frame far under the word to 1 for one about as loud; steady noise aside."""
-    noise = 2 * sorted(powers)[len(powers) // 5]
+    # Speech falls into deep valleys between its sounds; noise stays near its lowest level.
+    noise = _NOISE_SWING * min(powers[max(0, first - near) : end + near], default=0.0)
     word = max(sum(powers[first:end]) / max(1, end - first) - noise, noise, 1e-12)
 
     def of_frame(frame: int) -> float:
