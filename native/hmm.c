@@ -30,7 +30,8 @@ float rec_hmm_density(const rec_hmm *hmm, int density, const float *frame) {
         return hmm->log_weights[density * count + rec_hmm_codeword(hmm, frame)];
     REC_ALIGNED float scores[REC_MAX_COMPONENTS];
     rec_hmm_components(hmm, density, frame, scores);
-    return count == 1 ? scores[0] : hmm->kernels->log_sum_exp(scores, count);
+    if (count <= 2) return count == 1 ? scores[0] : (float)rec_log_add(scores[0], scores[1]);
+    return hmm->kernels->log_sum_exp(scores, count);
 }
 
 void rec_hmm_emissions(const rec_hmm *hmm, const float *frames, int frame_count, float *out) {
