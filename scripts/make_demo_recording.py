@@ -11,8 +11,8 @@ from recognizer.arrays import SAMPLE_RATE_HZ, Float32s
 from recognizer.audio.files import read_audio
 from recognizer.service.demo import RECORDING, SCRIPT
 
-VOICE = "kal16"
-PAUSE_S = 0.9
+VOICE = "rms"
+PAUSE_S = 1.3
 PEAK = 0.4
 ROOM_NOISE_RMS = 3e-4
 

@@ -2,6 +2,7 @@
 
 import argparse
 import contextlib
+import gc
 from pathlib import Path
 from typing import Any
 
@@ -56,7 +57,9 @@ def run(args: argparse.Namespace) -> int:
     if args.realtime and args.input is None:
         args.usage_error("--realtime is for files; add --input FILE")
     head_start = portaudio_starting() if args.input is None else contextlib.nullcontext()
-    with daemon_log(), Signals() as signals, head_start:
+    with daemon_log(), Signals() as signals, head_start, contextlib.ExitStack() as undo:
+        gc.disable()  # until all is loaded: imports make no garbage, but set off many searches
+        undo.callback(gc.enable)
         # Imported once the signals are caught: until then, a mute or a reload would kill us.
         from recognizer.service.listening import listen
 

@@ -1,6 +1,7 @@
 """Puts the daemon together and runs it."""
 
 import contextlib
+import gc
 from collections.abc import Mapping
 from functools import partial
 from pathlib import Path
@@ -28,6 +29,8 @@ def listen(
 ) -> None:
     """Listen to the microphone, or to `input_name`, until it ends or a signal says stop."""
     setup = load_setup(config_path, flags)  # first, or the microphone would overflow meanwhile
+    gc.freeze()  # what is loaded stays, so the collector need never walk it
+    gc.enable()
     signals.muted |= setup.config.start_muted
     systemd = Systemd()
     source = _open_source(setup.config, input_name, realtime, systemd)
