@@ -1,6 +1,7 @@
 """What `recognizer adapt` gains for one person, and what it costs the other words and people."""
 
 import functools
+import logging
 import operator
 import tempfile
 from collections.abc import Callable, Iterable, Iterator, Sequence
@@ -174,6 +175,7 @@ def main() -> None:
     add_held_out(parser)
     args = parser.parse_args()
     speech = Speech(args.speech, held_out=args.held_out)
+    logging.getLogger("recognizer").setLevel(logging.ERROR)  # advice to users is no result
     print(f"Measured on {speech}.")
     print_header("Measure", "Result (95 % interval)", "Target", "Met")
     for name in args.rows:

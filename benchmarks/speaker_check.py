@@ -1,6 +1,7 @@
 """How often the speaker check refuses the owner, and how often it lets somebody else through."""
 
 import functools
+import logging
 import tempfile
 import time
 from collections.abc import Callable, Iterable, Iterator, Sequence
@@ -76,10 +77,8 @@ class Trials:
 
     def row(self, name: str, shift: float = 0.0) -> Row:
         owner, others = (100 * np.mean(np.array(s) >= shift) for s in (self.owner, self.others))
-        passes = (
-            f"passes {owner:.1f} % of {len(self.owner)} and {others:.1f} % of {len(self.others)}"
-        )
-        return Row(name, f"equal error {self.equal_error_percent:.1f} %; {passes}")
+        passes = f"{owner:.1f} % of {len(self.owner)} and {others:.1f} % of {len(self.others)}"
+        return Row(name, f"equal error {self.equal_error_percent:.1f} %; passes {passes}")
 
 
 class Bench:
@@ -248,6 +247,7 @@ def main() -> None:
     add_held_out(parser)
     args = parser.parse_args()
     bench = Bench(Speech(args.speech, held_out=args.held_out))
+    logging.getLogger("recognizer").setLevel(logging.ERROR)  # advice to users is no result
     print(f"Measured on {bench.speech}. \"Passes\" gives the owner's takes, then other people's.")
     print_header("Measure", "Result", "Target", "Met")
     for name in args.rows:

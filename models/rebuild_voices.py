@@ -15,7 +15,7 @@ from recognizer.training.speakers.network import fit_voice_encoder
 from recognizer.training.speakers.world import WORLD_FILE, make_world
 from recognizer.training.utterances import read_utterances
 
-STEPS = 4000
+STEPS = 1200
 
 if __name__ == "__main__":
     parser = argparse.ArgumentParser(description=__doc__)

@@ -1,5 +1,6 @@
 """Fitting the words that a model already has, and their pair and world models."""
 
+import math
 from collections.abc import Mapping
 from dataclasses import replace
 
@@ -7,6 +8,7 @@ import numpy as np
 
 from recognizer.hmm.densities import Mixtures
 from recognizer.hmm.hmm import Hmm
+from recognizer.hmm.scoring import align
 from recognizer.model import Model, Pair, Word
 from recognizer.training.adaptation.mllr import Transform, fit_transform
 from recognizer.training.adaptation.personal import observe, personal_counts, personalised
@@ -45,7 +47,8 @@ def adapt_known_words(model: Model, data: TrainingSet) -> Model:
         rest = data.select(np.array(data.names)[data.labels] != word.name)
         if world and len(rest):
             world = personalised(world, personal_counts(world, rest), transform, share)
-        return replace(word, hmm=fitted(word.hmm, word.name), world=world)
+        word = replace(word, hmm=fitted(word.hmm, word.name), world=world)
+        return _paced(word, takes[word.name]) if word.name in takes else word
 
     def fitted_pair(pair: Pair) -> Pair:
         first, second = fitted(pair.first_hmm, pair.first), fitted(pair.second_hmm, pair.second)
@@ -53,6 +56,15 @@ def adapt_known_words(model: Model, data: TrainingSet) -> Model:
 
     words, pairs = map(fitted_word, model.words), map(fitted_pair, model.pairs)
     return replace(model, words=tuple(words), pairs=tuple(pairs))
+
+
+def _paced(word: Word, own: TrainingSet) -> Word:
+    """Moves the typical length halfway to the takes', since an odd length costs confidence."""
+    paths = (
+        align(word.hmm, own.takes.frames_of(t), own.takes.edges_of(t)) for t in range(len(own))
+    )
+    frames = float(np.median([(path.states >= 0).sum() for path in paths])) or word.typical_frames
+    return replace(word, typical_frames=math.sqrt(word.typical_frames * frames))
 
 
 def _transform(hmms: Mapping[str, Hmm], counts: Mapping[str, Counts]) -> Transform | None:

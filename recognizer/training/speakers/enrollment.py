@@ -20,7 +20,7 @@ from recognizer.words import word_key
 _log = logging.getLogger(__name__)
 
 # Chosen on training speakers that the world has not heard.
-_THRESHOLD = 0.65
+_THRESHOLD = 0.68
 STRICTNESS_RANGE = 0.4  # of likeness, between strictness 0 and 1
 _COST = 300.0  # of a side's takes falling short of the margin, all together
 _OWN_WORD_SHARE = 0.7  # of the owner's side, in a word's plane
