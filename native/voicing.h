@@ -5,8 +5,7 @@
 #include "kernels.h"
 
 #define REC_VOICING_MEASURES 3
-#define REC_VOICING_SPAN 160 /* slowed samples that periodicity needs: its window and longest lag \
-                              */
+#define REC_VOICING_SPAN 160 /* slowed samples: the window of periodicity and its longest lag */
 
 typedef struct {
     REC_ALIGNED float slow[REC_VOICING_SPAN];
