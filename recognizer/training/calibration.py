@@ -30,7 +30,7 @@ _PULL = 0.3  # toward the starting weights
 _WORD_PULL = 3.0
 # Log-odds. The floor is there because a wrong command is worse than a missed one. The ceiling is
 # there because talk holds the odd real "Yes.", which no threshold should try to refuse.
-_THRESHOLD_RANGE = (0.8, 1.4)
+_THRESHOLD_RANGE = (1.1, 1.4)
 _PRIORITY_THRESHOLD_RANGE = (0.0, 0.4)  # about "more likely than not"
 
 

@@ -15,7 +15,7 @@ def test_logistic_regression_recovers_known_weights():
     assert logistic_regression(design, outcomes, np.zeros(3), 0.1) == pytest.approx(truth, abs=0.08)
 
 
-@pytest.mark.parametrize(("talk_hours", "threshold"), [(1, 1.4), (120, None), (2000, 0.8)])
+@pytest.mark.parametrize(("talk_hours", "threshold"), [(1, 1.4), (100, None), (2000, 1.1)])
 def test_the_threshold_follows_false_commands_within_its_range(talk_hours, threshold):
     random = np.random.default_rng(1)
 
@@ -30,7 +30,7 @@ def test_the_threshold_follows_false_commands_within_its_range(talk_hours, thres
     if threshold:
         assert calibration.in_quiet_threshold == threshold
     else:
-        assert (scores >= calibration.in_quiet_threshold).sum() == pytest.approx(72, abs=2)
+        assert (scores >= calibration.in_quiet_threshold).sum() == pytest.approx(60, abs=2)
 
 
 def test_held_out_speakers_do_not_depend_on_order_or_on_other_corpora():

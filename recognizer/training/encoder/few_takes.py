@@ -11,6 +11,7 @@ from pathlib import Path
 import numpy as np
 
 from recognizer.audio.dataset import Dataset, Take, scan_dataset
+from recognizer.decision.evidence import Fit, Surroundings
 from recognizer.model import Base, Calibration, Model
 from recognizer.training.augment import Augmenter
 from recognizer.training.calibration import command_trials, fit_calibration, talk_trials
@@ -43,10 +44,16 @@ def few_take_calibration(base: Base, speech: Path) -> Calibration:
         trials += run_trials(model, noises_alone(augmenter, seed)[seed % 5 :: 5], None, 1, seed)
         more, more_hours = talk_trials(model, talk, augmenter, seed, wanted_s=1)
         false, hours = false + more, hours + more_hours
-    # What is learnt about single words would not hold for the user's.
-    nameless = [[trial._replace(word="") for trial in some] for some in (trials, false)]
-    calibration, _ = fit_calibration(model, nameless[0], nameless[1], hours)
-    return calibration
+    # These models have no worlds, so nothing is learnt about what a real one's margin is worth.
+    kept = np.array([name != "world_margin" for name in Fit._fields + Surroundings._fields])
+    in_quiet, anywhere = base.calibration.in_quiet, base.calibration.anywhere
+    start = replace(base.calibration, in_quiet=in_quiet * kept, anywhere=anywhere * kept)
+    # Nor would what is learnt about single words hold for the user's.
+    trials, false = (
+        [one._replace(word="", evidence=tuple(one.evidence * kept)) for one in some]
+        for some in (trials, false)
+    )
+    return fit_calibration(replace(model, calibration=start), trials, false, hours)[0]
 
 
 def _held_out(dataset: Dataset) -> list[Take]:
