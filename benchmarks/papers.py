@@ -161,7 +161,7 @@ def characteristic(speech: Speech) -> None:
         f"a shortlist of {_SHORTLIST}": by_shortlist,
     }.items():
         started_s = time.process_time()
-        errors = Share.of((classify() != labels).tolist())
+        errors = Share.of(np.not_equal(classify(), labels).tolist())
         cost_ms = 1000 * (time.process_time() - started_s) / len(test)
         print_cells(name, str(errors), f"{cost_ms:.2f} ms")
     ranking = [set(pair) for pair in closest_first(sound_distances(hmms, observations))]
