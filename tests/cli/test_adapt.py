@@ -83,15 +83,15 @@ def test_a_folder_in_another_letter_case_is_the_same_word(tmp_path):
     assert load_model(tmp_path / "out").word_names == load_model("en").word_names
 
 
-def test_an_odd_way_of_saying_a_word_is_learned_and_other_people_still_stop_it(tmp_path):
-    write_takes(tmp_path / "takes", ["go", "right", "up", "down", "yes", "no"])
-    for word, sound in (("left", "sinistra"), ("stop", "staap it")):
-        write_takes(tmp_path / "takes", [sound], stretches=FIVE_TAKES)
+def test_a_heavy_accent_is_learned_and_other_people_are_still_obeyed(tmp_path):
+    accent = {"left": "looft", "down": "doon", "right": "root", "yes": "yoos"}
+    for word, sound in accent.items():
+        write_takes(tmp_path / "takes", [sound], "rms", (0.85, 1.1, 1.2))
         (tmp_path / "takes" / sound).rename(tmp_path / "takes" / word)
     assert adapt("en", tmp_path / "takes", "-o", tmp_path / "out") == 0
-    adapted = load_model(tmp_path / "out")
-    assert obeyed(load_model("en"), spaced(["sinistra"], "rms")) == []
-    assert obeyed(adapted, spaced(["sinistra"], "rms")) == ["left"]
+    adapted, accented = load_model(tmp_path / "out"), spaced(accent.values(), "rms")
+    assert len(obeyed(load_model("en"), accented)) <= 2
+    assert obeyed(adapted, accented) == list(accent)
     assert obeyed(adapted, spaced(["stop", "left"], "awb")) == ["stop", "left"]
 
 
@@ -144,3 +144,12 @@ def test_adapting_and_enrolling_do_not_import_pytorch():
         "import sys, recognizer.cli.adapt, recognizer.cli.enroll; print('torch' in sys.modules)"
     )
     assert "torch" not in subprocess.check_output([sys.executable, "-c", script], text=True).split()
+
+
+def test_a_slow_speaker_lengthens_only_the_words_that_have_takes(tmp_path):
+    takes = write_takes(tmp_path / "takes", ["down"], stretches=(1.9, 2.0, 2.1))
+    assert adapt("en", takes, "-o", tmp_path / "out") == 0
+    words = zip(load_model("en").words, load_model(tmp_path / "out").words, strict=True)
+    stretches = {old.name: new.typical_frames / old.typical_frames for old, new in words}
+    assert 1.1 < stretches.pop("down") < 2
+    assert set(stretches.values()) == {1}

@@ -91,7 +91,7 @@ def fit_voice_encoder(crops: Crops, steps: int) -> VoiceEncoder:
         rate = _LEARNING_RATE * min((step + 1) / 50, math.cos(math.pi / 2 * step / steps) ** 2)
         for optimiser in optimisers:
             optimiser.param_groups[0]["lr"] = rate
-            optimiser.step()
+            optimiser.step()  # type: ignore[no-untyped-call]
             optimiser.zero_grad()
         if step % 200 == 0:
             _log.info("step %d of %d: loss %.2f", step, steps, loss.item())
