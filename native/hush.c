@@ -22,7 +22,7 @@ int rec_hush_end_frame(rec_hush *hush, const rec_kernels *kernels) {
     const float square_sum = kernels->dot(hush->tilted, hush->tilted, hush->sample_count);
     float power = (square_sum - sum * sum / count) / count;
     if (!isfinite(power)) power = hush->peak;
-    hush->power = power;
+    hush->power = fmaxf(power, 0.0f); /* rounding can take it under */
     hush->peak = fmaxf(fmaxf(power, 1e-12f), hush->peak * (1.0f - PEAK_DECAY * count));
     if (power >= HUSHED_POWER * hush->peak)
         hush->hushed_samples = 0;

@@ -20,7 +20,10 @@ FAR_S = 2.0  # talk further back than this counts for nothing
 _SHORTEST_FRAMES = 4
 _CLEARLY_NO_SPEECH = 1e-6
 _NOISE_SWING = 40.0
-_FAINT, _LOUD = 0.32, 0.67  # amplitudes against the word's: 10 dB and 3.5 dB under it
+# Amplitudes against the word's.
+_BREATH, _AUDIBLE = 0.05, 0.3
+_FAINT, _LOUD = 0.32, 0.67
+_FAINT_WEIGHT = 0.45
 
 
 class Fit(NamedTuple):
@@ -98,12 +101,17 @@ def measure_surroundings(
     def distant(low: int, high: int) -> float:
         return float(sum(shares[max(0, low, ignore_before) : max(0, high)]) / (high - low))
 
+    def share_nearby(frame: int) -> float:
+        # A breath far under the word counts less. But the background may take an unfamiliar
+        # voice for noise, so loud sound counts in full unless it is clearly no speech.
+        if shares[frame] < _CLEARLY_NO_SPEECH:
+            return 0.0
+        amplitude, above_noise = loudness(frame)
+        weight = _FAINT_WEIGHT + (1 - _FAINT_WEIGHT) * _ramp(amplitude, _BREATH, _AUDIBLE)
+        return max(float(shares[frame]) * weight, _ramp(above_noise, _FAINT, _LOUD))
+
     def close(low: int, high: int) -> float:
-        # The background may take an unfamiliar voice for noise, so loud sound counts as well,
-        # unless it is clearly no speech.
-        frames = range(max(0, low), min(high, len(shares)))
-        doubtful = (frame for frame in frames if shares[frame] > _CLEARLY_NO_SPEECH)
-        return float(sum(max(shares[frame], loudness(frame)) for frame in doubtful))
+        return sum(map(share_nearby, range(max(0, low), min(high, len(shares)))))
 
     # The frame on each side is left out: a word's bounds are not that exact.
     before = close(first - near, first - 1) / (near - 1)
@@ -120,14 +128,21 @@ def measure_surroundings(
     )
 
 
-def _loudness(powers: list[float], first: int, end: int, near: int) -> Callable[[int], float]:
-    """From 0 for a frame far under the word to 1 for one about as loud; steady noise aside."""
+def _loudness(
+    powers: list[float], first: int, end: int, near: int
+) -> Callable[[int], tuple[float, float]]:
+    """A frame's amplitude against the word's: as it is, and with steady noise taken off both."""
     # Speech falls into deep valleys between its sounds; noise stays near its lowest level.
     noise = _NOISE_SWING * min(powers[max(0, first - near) : end + near], default=0.0)
-    word = max(sum(powers[first:end]) / max(1, end - first) - noise, noise, 1e-12)
+    word = max(sum(powers[first:end]) / max(1, end - first), 1e-12)
+    clean_word = max(word - noise, noise, 1e-12)
 
-    def of_frame(frame: int) -> float:
-        excess = max(0.0, powers[frame] - noise) if frame < len(powers) else 0.0
-        return min(1.0, (math.sqrt(excess / word) - _FAINT) / (_LOUD - _FAINT))
+    def of_frame(frame: int) -> tuple[float, float]:
+        power = max(0.0, powers[frame]) if frame < len(powers) else 0.0
+        return math.sqrt(power / word), math.sqrt(max(0.0, power - noise) / clean_word)
 
     return of_frame
+
+
+def _ramp(value: float, low: float, high: float) -> float:
+    return min(1.0, max(0.0, (value - low) / (high - low)))
