@@ -27,7 +27,7 @@ from recognizer.audio.dataset import Take
 from recognizer.decision.classifier import Classifier
 from recognizer.decision.listener import Listener
 from recognizer.decision.settings import ListenSettings
-from recognizer.evaluation.intervals import Share
+from recognizer.evaluation.intervals import HourlyRate, Share
 from recognizer.evaluation.isolated import accepted, score_non_commands, score_words
 from recognizer.evaluation.passages import Passage, passages_of, run_of, talk_passages
 from recognizer.evaluation.phrases import score_phrases
@@ -124,21 +124,33 @@ def room_rows(trial: Trial) -> Iterator[Row]:
 
 def false_rows(trial: Trial) -> Iterator[Row]:
     speech = trial.speech
-    talk = trial.no_commands(as_talk(speech.talk()), Scene()).rate
-    noise = trial.no_commands(as_talk(speech.noise()), Scene()).rate
+    played: list[FalseCommandScore] = []
+
+    def rate_of(takes: list[Take], scene: Scene) -> HourlyRate:
+        played.append(trial.no_commands(as_talk(takes), scene))
+        return played[-1].rate
+
+    def without_stops() -> Row:
+        moves = sum(not each.command.priority for one in played for each in one.false_commands)
+        rate = HourlyRate(moves, sum(one.hours for one in played))
+        return Row('Of these, commands other than "stop"', str(rate))
+
+    talk, noise = rate_of(speech.talk(), Scene()), rate_of(speech.noise(), Scene())
     yield hourly("False commands on talk and noise", talk + noise, 1)
-    yield Row("The same, talk alone", str(talk))
-    yield Row("The same, noise alone", str(noise))
+    yield without_stops()
+    yield Row("Talk alone", str(talk))
+    yield Row("Noise alone", str(noise))
     replays = {
         "Talk replayed with all kinds of noise at 10 dB": Scene(speech.any_noise, 10),
         "Talk replayed in rooms with engines at 15 dB": Scene(speech.engines, 15, ROOMS_RT60_S),
     }
     pooled = talk + noise
     for name, scene in replays.items():
-        rate = trial.no_commands(as_talk(speech.talk()), scene).rate
+        rate = rate_of(speech.talk(), scene)
         pooled += rate
         yield Row(name, str(rate))
     yield hourly("False commands, replays included", pooled, 1)
+    yield without_stops()
     tunes = (
         passage
         for seed in range(40)

@@ -20,11 +20,10 @@ from harness.table import (
     print_header,
     run_main,
 )
-from recognizer.decision.classifier import Classifier
-from recognizer.decision.listener import Listener
-from recognizer.model_file import load_model
 
 from recognizer.audio.dataset import Take
+from recognizer.decision.classifier import Classifier
+from recognizer.decision.listener import Listener
 from recognizer.decision.settings import ListenSettings
 from recognizer.evaluation.intervals import HourlyRate, Share
 from recognizer.evaluation.isolated import score_words
@@ -33,6 +32,7 @@ from recognizer.evaluation.playback import play
 from recognizer.evaluation.recordings import shuffled
 from recognizer.evaluation.stream_scores import score_commands, score_false_commands
 from recognizer.evaluation.streams import Scene, build_stream
+from recognizer.model_file import load_model
 
 DRAWS = 3  # of five people, so that the figure is not one lucky group's
 

@@ -1,4 +1,4 @@
-# The best that we have measured. Other recipes start from this one.
+# For robots: the frame encoder, augmentation and both stages. Other recipes start from this one.
 features: encoder
 states: length
 seconds_per_state: 0.05
