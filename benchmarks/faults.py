@@ -9,6 +9,7 @@ import argparse
 import random
 import sys
 import tempfile
+import threading
 import time
 from collections import Counter
 from collections.abc import Iterator
@@ -55,17 +56,49 @@ def cut_demo_into_words(folder: Path) -> dict[str, Path]:
     return paths
 
 
+class Board(SerialEnd):
+    """Reads in a thread, so that a line's time does not depend on what the trial is waiting for."""
+
+    def __init__(self, link: Path) -> None:
+        self._lock = threading.Lock()
+        self.arrivals: list[tuple[float, str]] = []
+        self.byte_count = 0
+        super().__init__(link)
+        threading.Thread(target=self._read, daemon=True).start()
+
+    def plug(self) -> None:
+        with self._lock:
+            super().plug()
+            self._is_plugged = True
+
+    def unplug(self) -> None:
+        with self._lock:
+            self._note_arrivals()
+            self._is_plugged = False
+            super().unplug()
+
+    def _read(self) -> None:
+        while True:
+            time.sleep(0.02)
+            with self._lock:
+                if self._is_plugged:
+                    self._note_arrivals()
+
+    def _note_arrivals(self) -> None:
+        news = self.commands()[len(self.arrivals) :]
+        self.arrivals += [(time.monotonic(), word) for word in news]
+        self.byte_count = len(self.received())
+
+
 class Trial:
     def __init__(
-        self, daemon: RunningDaemon, microphone: VirtualMicrophone, board: SerialEnd, folder: Path
+        self, daemon: RunningDaemon, microphone: VirtualMicrophone, board: Board, folder: Path
     ) -> None:
         self._daemon, self._microphone, self._board = daemon, microphone, board
         self._config = folder / "config.yaml"
         self._words = cycle(cut_demo_into_words(folder).items())
         self._random = random.Random(0)
-        self._board_is_plugged = True
         self.said: list[Said] = []
-        self.serial_arrivals: list[tuple[float, str]] = []
         self.deaf_after_s: list[float] = []
         self.back_after_s: list[float] = []
 
@@ -73,31 +106,29 @@ class Trial:
         started_s = time.monotonic()
         word, path = next(self._words)
         player = self._microphone.start_playing(path)
-        self._watch(self._random.uniform(0, 1.5))  # before, in or after the word
+        time.sleep(self._random.uniform(0, 1.5))  # before, in or after the word
         killed_s = time.monotonic()
         self._microphone.unplug()
         player.wait()
         self.said.append(Said(word, started_s, killed_s, due_on=()))
         deaf = self._daemon.wait_for_state("deaf", "no microphone", since_s=killed_s)
         self.deaf_after_s.append(deaf["arrived_s"] - killed_s)
-        self._watch(MAX_AGE_S + self._random.random())
+        time.sleep(MAX_AGE_S + self._random.random())
         plugged_s = time.monotonic()
         self._microphone.plug_in()
         self._microphone.start_hiss()
         back = self._daemon.wait_for_state("listening", since_s=plugged_s)
         self.back_after_s.append(back["arrived_s"] - plugged_s)
-        self._watch(MARGIN_S)
+        time.sleep(MARGIN_S)
         self._say(due_on=("UDP", "serial"))
 
     def pull_the_serial_port(self) -> None:
         self._board.unplug()
-        self._board_is_plugged = False
         self._say(due_on=("UDP",))
-        self._watch(self._random.uniform(0, 2 * MAX_AGE_S))
+        time.sleep(self._random.uniform(0, 2 * MAX_AGE_S))
         self._board.plug()
-        self._board_is_plugged = True
-        heard_bytes = len(self._board.received())
-        self._daemon.wait_for(lambda: len(self._poll()) > heard_bytes, "the serial port")
+        heard_bytes = self._board.byte_count
+        self._daemon.wait_for(lambda: self._board.byte_count > heard_bytes, "the serial port")
         self._say(due_on=("UDP", "serial"))
 
     def reload(self) -> None:
@@ -109,33 +140,23 @@ class Trial:
         word, path = next(self._words)
         player = self._microphone.start_playing(path)
         if reload_after_s is not None:
-            self._watch(reload_after_s)
+            time.sleep(reload_after_s)
             self._daemon.reload()
-        while player.poll() is None:
-            self._watch(0.02)
+        player.wait()
         # The player returns a little after the sound has ended, so its length gives the time.
         self.said.append(Said(word, started_s, started_s + soundfile.info(path).duration, due_on))
-        self._watch(0.2)
-
-    def _watch(self, length_s: float) -> None:
-        deadline_s = time.monotonic() + length_s
-        while time.monotonic() < deadline_s:
-            time.sleep(0.02)
-            self._poll()
-
-    def _poll(self) -> bytes:
-        if not self._board_is_plugged:
-            return b""
-        news = self._board.commands()[len(self.serial_arrivals) :]
-        self.serial_arrivals += [(time.monotonic(), word) for word in news]
-        return bytes(self._board.received())
+        time.sleep(0.2)
 
 
 def judge(wire: str, arrivals: list[tuple[float, str]], said: list[Said]) -> Iterator[Row]:
     answers: Counter[Said | None] = Counter()
     for at_s, word in arrivals:
         fresh = (s for s in said if s.word == word and s.from_s < at_s < s.to_s + MAX_AGE_S)
-        answers[next(fresh, None)] += 1
+        answered = next(fresh, None)
+        answers[answered] += 1
+        if answered is None:
+            last = [each for each in said if each.from_s < at_s][-1:]
+            print(f"{wire}: {word!r} came at {at_s:.2f} s, after {last}", file=sys.stderr)
     stale_count = answers.pop(None, 0)
     twice_count = sum(count - 1 for count in answers.values())
     due = [each for each in said if wire in each.due_on]
@@ -149,7 +170,7 @@ def judge(wire: str, arrivals: list[tuple[float, str]], said: list[Said]) -> Ite
 
 def run_rounds(round_count: int, folder: Path) -> Iterator[Row]:
     (folder / "config.yaml").write_text(GOOD_CONFIG)
-    with VirtualMicrophone() as microphone, SerialEnd(folder / "board") as board:
+    with VirtualMicrophone() as microphone, Board(folder / "board") as board:
         flags = ("--config", folder / "config.yaml", "--device", "pulse", "--serial", board.path)
         with RunningDaemon(folder, *flags, environment=microphone.environment) as daemon:
             trial = Trial(daemon, microphone, board, folder)
@@ -165,7 +186,7 @@ def run_rounds(round_count: int, folder: Path) -> Iterator[Row]:
     )
     udp_arrivals = [(event["arrived_s"], event["command"]) for event in daemon.command_events()]
     yield from judge("UDP", udp_arrivals, trial.said)
-    yield from judge("serial", trial.serial_arrivals, trial.said)
+    yield from judge("serial", board.arrivals, trial.said)
     yield limited("Slowest report of a dead microphone", max(trial.deaf_after_s), 2, "s")
     yield Row("Slowest return to listening", f"{max(trial.back_after_s):.2f} s")
 

@@ -43,7 +43,8 @@ class Microphone:
         self.name = device or "default"
         self.sample_rate_hz = 0
         self.channel_count = 0
-        self.behind_s = 0.0  # how long the sound system held back its latest block
+        self.newest_at_s = 0.0  # when the latest block was captured, by time.monotonic
+        self._behind_s = 0.0  # how long the sound system held that block back
         self._dead_at_s = 0.0
 
     def __enter__(self) -> Self:
@@ -136,7 +137,8 @@ class Microphone:
         if status.input_overflow:  # PortAudio does not say how much; the clock does
             lost_s = max(gap_s - BLOCK_S, BLOCK_S)
         # The factor forgets clock drift, and audio that went missing without a word.
-        self.behind_s = max(0.0, 0.98 * self.behind_s + gap_s - BLOCK_S - lost_s)
+        self._behind_s = max(0.0, 0.98 * self._behind_s + gap_s - BLOCK_S - lost_s)
+        self.newest_at_s = now_s - self._behind_s
         self._ring.put(bytes(borrowed), round(lost_s * self._bytes_per_s))
 
     def _on_end(self) -> None:

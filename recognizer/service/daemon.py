@@ -68,7 +68,7 @@ class Daemon:
         if capture.lost_count:
             self._send_leftovers(self._listener.skip(capture.lost_count))
         if len(capture.samples):
-            self._fed_at_s = time.monotonic()
+            self._fed_at_s = time.monotonic() - self._source.age_s(0)
             for detection in self._listener.feed(capture.samples, muted):
                 heard = detection.heard if isinstance(detection, Rejection) else detection
                 before_newest_s = self._listener.history.end / SAMPLE_RATE_HZ - heard.at

@@ -1,6 +1,7 @@
 import os
 import signal
 import subprocess
+import sys
 import time
 
 import pytest
@@ -79,6 +80,29 @@ def test_a_reload_can_change_the_device(start_daemon, virtual_microphone, tmp_pa
     config.write_text("device: pulse\nchannel: 2")
     daemon.reload()
     daemon.wait_for_state("listening")
+
+
+READ_LATE = """
+import os, signal, sys, time
+from recognizer.service.config import Config
+from recognizer.service.sources.microphone import MicrophoneSource
+
+source = MicrophoneSource(Config(device="pulse"), wait=False)
+while not len(source.read(0.1).samples):
+    pass
+time.sleep(0.9)
+os.kill(int(sys.argv[1]), signal.SIGKILL)
+time.sleep(2)
+assert len(source.read(0.1).samples)
+print(source.age_s(0))
+source.close()
+"""
+
+
+def test_audio_that_waited_in_the_ring_is_dated_from_its_capture(virtual_microphone):
+    command = [sys.executable, "-c", READ_LATE, str(virtual_microphone.server.pid)]
+    age_s = subprocess.check_output(command, env=virtual_microphone.environment, timeout=60)
+    assert float(age_s) > 1.5
 
 
 def run_listen(*flags, environment):

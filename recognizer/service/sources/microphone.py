@@ -57,8 +57,7 @@ class MicrophoneSource(Source):
                 self._release(Problem(_NO_MICROPHONE, str(error)))
             else:
                 if len(capture.samples):
-                    self._newest_at_s = self._counted_until_s = time.monotonic()
-                    self._newest_at_s -= microphone.behind_s
+                    self._newest_at_s = self._counted_until_s = microphone.newest_at_s
                     self.name, self.problem = microphone.name, None
                     return capture
         return Capture(NO_AUDIO, self._count_missed() if self.problem else 0)
