@@ -14,6 +14,7 @@ from recognizer.training.augment import Random
 from recognizer.training.encoder.corpus import Corpus
 from recognizer.training.encoder.network import LOOK_AHEAD_HOPS, Network
 from recognizer.training.encoder.objective import Objective
+from recognizer.training.encoder.optimiser import Muon, fastest_precision
 from recognizer.training.encoder.scenes import SCENE_HOPS, SceneMaker
 
 _BATCH_SCENES = 10
@@ -50,7 +51,7 @@ def fit_network(
     matrices.append(network.first.weight)
     rest = [p for p in network.parameters() if all(p is not matrix for matrix in matrices)]
     optimisers = [
-        torch.optim.Muon(matrices, weight_decay=0.05, adjust_lr_fn="match_rms_adamw"),
+        Muon(matrices, weight_decay=0.05),
         torch.optim.AdamW([*rest, *objective.parameters()], weight_decay=0.01, fused=True),
     ]
     parts = [network, objective, *optimisers]
@@ -59,7 +60,7 @@ def fit_network(
 
     @torch.compile
     def loss_of(inputs: torch.Tensor, classes: torch.Tensor) -> torch.Tensor:
-        with torch.autocast("cpu", torch.bfloat16):
+        with fastest_precision():
             loss: torch.Tensor = objective(network(inputs).flatten(0, 1), classes.flatten())
         return loss
 

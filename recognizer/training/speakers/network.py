@@ -10,6 +10,7 @@ from torch.nn import functional
 
 from recognizer.decision.voiceprint import BANDS, TAPS, VoiceEncoder
 from recognizer.features.encoder import Layer
+from recognizer.training.encoder.optimiser import Muon, fastest_precision
 from recognizer.training.speakers.crops import Crops
 
 _log = logging.getLogger(__name__)
@@ -77,12 +78,12 @@ def fit_voice_encoder(crops: Crops, steps: int) -> VoiceEncoder:
     matrices = [each for each in network.parameters() if each.ndim == 2]
     vectors = [each for each in network.parameters() if each.ndim == 1]
     optimisers = (
-        torch.optim.Muon(matrices, weight_decay=_WEIGHT_DECAY, adjust_lr_fn="match_rms_adamw"),
+        Muon(matrices, weight_decay=_WEIGHT_DECAY),
         torch.optim.Adam([*vectors, people], fused=True),
     )
     for step in range(steps):
         inputs, classes = map(torch.from_numpy, crops.batch(_BATCH))
-        with torch.autocast("cpu", torch.bfloat16):
+        with fastest_precision():
             logits = network(inputs) @ (_SHARPNESS * functional.normalize(people)).T
         logits = logits.float()
         logits[torch.arange(_BATCH), classes] -= _SHARPNESS * _MARGIN * min(1, 3 * step / steps)
