@@ -16,7 +16,8 @@ from recognizer.hmm.scoring import emissions
 from recognizer.words import word_key
 
 MAX_WORDS = 2000
-EVIDENCE_COUNT = 14
+FIT_MEASURES = 8
+SURROUNDING_MEASURES = 58
 
 
 @dataclass(frozen=True, eq=False)
@@ -64,18 +65,34 @@ class Background:
 
 
 @dataclass(frozen=True, eq=False)
+class IsolationNetwork:
+    """One layer of rectifiers, from what surrounds a word to decision.surroundings.Isolation."""
+
+    hidden_weights: Float32s
+    hidden_biases: Float32s
+    output_weights: Float32s
+
+    def __post_init__(self) -> None:
+        (units,), name = self.hidden_biases.shape, "the isolation network"
+        require_array(self.hidden_weights, name, (units, SURROUNDING_MEASURES))
+        require_array(self.hidden_biases, name, (units,))
+        require_array(self.output_weights, name, (2, units))
+
+
+@dataclass(frozen=True, eq=False)
 class Calibration:
     """Logistic weights that turn evidence into the probability that a command is right."""
 
-    in_quiet: Float32s  # for a word with quiet on both sides
-    anywhere: Float32s  # for a priority word, whatever surrounds it
+    isolation: IsolationNetwork
+    in_quiet: Float32s  # of the fit and then the isolation, for a word said by itself
+    anywhere: Float32s  # of the fit alone, for a priority word whatever surrounds it
     # The log-odds needed at the default sensitivity.
-    in_quiet_threshold: float = 0.0
-    anywhere_threshold: float = 2.0
+    in_quiet_threshold: float
+    anywhere_threshold: float
 
     def __post_init__(self) -> None:
-        require_array(self.in_quiet, "the calibration", (EVIDENCE_COUNT,))
-        require_array(self.anywhere, "the calibration", (EVIDENCE_COUNT,))
+        require_array(self.in_quiet, "the calibration", (FIT_MEASURES + 1,))
+        require_array(self.anywhere, "the calibration", (FIT_MEASURES,))
 
 
 @dataclass(frozen=True, eq=False)

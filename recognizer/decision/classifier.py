@@ -6,9 +6,10 @@ import numpy as np
 
 from recognizer.arrays import Float32s, Float64s
 from recognizer.decision.confidence import Confidence
-from recognizer.decision.evidence import measure_fit, measure_surroundings
+from recognizer.decision.fit import measure_fit
 from recognizer.decision.settings import DEFAULTS, SPEAKER_MARGIN_SAMPLES, ListenSettings
 from recognizer.decision.stages import Distances, Stages
+from recognizer.decision.surroundings import measure_surroundings
 from recognizer.decision.vocabulary import Vocabulary
 from recognizer.hmm.spotter import hop_powers
 from recognizer.hmm.takes import Takes

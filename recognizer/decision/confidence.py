@@ -4,7 +4,8 @@ import math
 from collections.abc import Sequence
 from operator import mul
 
-from recognizer.decision.evidence import Fit, Surroundings
+from recognizer.decision.fit import Fit
+from recognizer.decision.surroundings import Surroundings, judge_isolation
 from recognizer.decision.vocabulary import Vocabulary
 from recognizer.model import Model
 
@@ -32,10 +33,10 @@ class Confidence:
         is_priority = len(words) == 1 and words[0] in vocabulary.priority
         readings = []  # log-odds and threshold
         if around is not None:
-            if is_priority:  # "left, stop" and "please stop" are meant
-                around = around._replace(before=0.0, before_squared=0.0, earlier=0.0)
+            alone, last = judge_isolation(calibration.isolation, around)
+            isolation = last if is_priority else alone  # "left, stop" and "please stop" are meant
             weakest = min(
-                sum(map(mul, self._in_quiet, fit + around)) + self._model.words[word].log_odds
+                sum(map(mul, self._in_quiet, (*fit, isolation))) + self._model.words[word].log_odds
                 for word, fit in zip(words, fits, strict=True)
             )
             bonus = min(_PHRASE_BONUS * (len(words) - 1), _MOST_PHRASE_BONUS)

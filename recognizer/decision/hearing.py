@@ -1,25 +1,22 @@
 """Candidates from the decoder, put through both stages and measured."""
 
 from collections.abc import Iterator
+from dataclasses import replace
 from typing import NamedTuple
 
 import numpy as np
 
 from recognizer.arrays import Float32s
-from recognizer.decision.evidence import (
-    FAR_S,
-    Fit,
-    Surroundings,
-    measure_fit,
-    measure_surroundings,
-)
-from recognizer.decision.stages import Stages
+from recognizer.decision.fit import Fit, measure_fit
+from recognizer.decision.stages import Stages, Verdict
+from recognizer.decision.surroundings import FAR_S, Surroundings, measure_surroundings
 from recognizer.decision.vocabulary import Vocabulary
 from recognizer.hmm.spotter import Candidate, Spotter, beam_for
 from recognizer.hmm.takes import Takes
 from recognizer.model import Model
 
 _SLACK_S = 0.1  # room beside a candidate, in which a longer rival can show itself
+_PRIORITY_DOUBT = 0.15  # of the gain of a typical take
 
 
 class Heard(NamedTuple):
@@ -69,6 +66,8 @@ class Hearing:
             if not self._is_allowed(words, place, verdict.best):
                 fitting = [word for word in self._listened if self._is_allowed(words, place, word)]
                 verdict = self._stages.decide(take, fitting)
+            if len(spans) == 1:
+                verdict = self._giving_way_to_priority(verdict)
             words[place] = verdict.best
             fit, start, stop = measure_fit(
                 model, verdict, take.frames, edges[rows], background[rows]
@@ -88,6 +87,16 @@ class Hearing:
             )
         samples = tuple((first * hop - delay, end * hop - delay) for first, end in bounds)
         return Heard(tuple(words), tuple(fits), samples, around, take.frames[start:stop])
+
+    def _giving_way_to_priority(self, verdict: Verdict) -> Verdict:
+        """In doubt between "up" and a "stop" whose hiss was drowned, the robot must not move."""
+        priority, scores = self._vocabulary.priority, verdict.scores
+        if not priority or verdict.best in priority:
+            return verdict
+        rival, word = max(priority, key=scores.__getitem__), self._model.words[verdict.best]
+        doubt = _PRIORITY_DOUBT * word.typical_gain * word.typical_frames
+        is_close = scores[verdict.best] - scores[rival] < doubt
+        return replace(verdict, best=rival) if is_close else verdict
 
     def _is_allowed(self, words: list[int], place: int, word: int) -> bool:
         """Whether `word` may stand in for the decoder's. A priority word may stand anywhere."""

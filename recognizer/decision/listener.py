@@ -11,9 +11,9 @@ from recognizer.audio.gate import Gate
 from recognizer.audio.recent import RecentAudio
 from recognizer.decision.confidence import Confidence
 from recognizer.decision.detection import Command, Detection, Rejection
-from recognizer.decision.evidence import NEAR_S
 from recognizer.decision.hearing import Heard, Hearing
 from recognizer.decision.settings import DEFAULTS, SPEAKER_MARGIN_SAMPLES, ListenSettings
+from recognizer.decision.surroundings import NEAR_S
 from recognizer.decision.vocabulary import Vocabulary
 from recognizer.hmm.spotter import LONGEST_PAUSE_S, LONGEST_PHRASE_S
 from recognizer.model import Model

@@ -1,17 +1,20 @@
-"""Confidence and thresholds, fitted on speakers that the word models have not heard."""
+"""Confidence, fitted on speakers that the word models have not heard."""
 
 import math
 from collections.abc import Sequence
+from dataclasses import replace
 
 import numpy as np
 
 from recognizer.arrays import SAMPLE_RATE_HZ, Float32s, Float64s
-from recognizer.decision.evidence import Fit
-from recognizer.model import EVIDENCE_COUNT, Calibration, Model
+from recognizer.decision.surroundings import judge_isolation
+from recognizer.model import FIT_MEASURES, Calibration, Model
 from recognizer.training.augment import Augmenter
 from recognizer.training.trials import (
+    Place,
     Trial,
     beside_talk,
+    in_runs,
     noises_alone,
     run_trials,
     talk_pieces,
@@ -24,14 +27,13 @@ _WANTED_TALK_S = 4 * 3600
 _MOST_PLAYS = 14
 _FEWEST_TAKES = 40
 _FEWEST_TALK_HOURS = 1
-_FALSE_COMMANDS_AN_HOUR = 0.6
-_FALSE_PRIORITY_AN_HOUR = 0.3
+_JOINED: tuple[Place, ...] = ("first", "last")
 _PULL = 0.3  # toward the starting weights
 _WORD_PULL = 3.0
-# Log-odds. The floor is there because a wrong command is worse than a missed one. The ceiling is
-# there because talk holds the odd real "Yes.", which no threshold should try to refuse.
-_THRESHOLD_RANGE = (1.1, 1.4)
-_PRIORITY_THRESHOLD_RANGE = (0.0, 0.4)  # about "more likely than not"
+# Log-odds, for weights that have been fitted against talk. They are not set by a rate of false
+# commands, because talk holds the odd real "Yes.", which no threshold should try to refuse.
+_THRESHOLD = 0.7  # twice as likely right as not
+_PRIORITY_THRESHOLD = 0.4
 
 
 def calibrate(
@@ -56,7 +58,13 @@ def calibrate(
         single_words = [Utterance(take.take, take.samples[::-1].copy()) for take in takes]
     trials += run_trials(model, single_words, augmenter, math.ceil(plays / 3), seed)
     trials += run_trials(model, noises_alone(augmenter, seed + 1), augmenter, 1, seed)
-    return fit_calibration(model, trials, *talk_trials(model, talk, augmenter, seed))
+    in_talk, talk_hours = talk_trials(model, talk, augmenter, seed)
+    calibration, log_odds = fit_calibration(model, trials + in_talk)
+    if talk_hours >= _FEWEST_TALK_HOURS:
+        calibration = replace(
+            calibration, in_quiet_threshold=_THRESHOLD, anywhere_threshold=_PRIORITY_THRESHOLD
+        )
+    return calibration, log_odds
 
 
 def command_trials(
@@ -67,13 +75,21 @@ def command_trials(
     plays: int,
     seed: int,
 ) -> list[Trial]:
-    """The takes alone, after talk, run together with talk, and as words never taught."""
-    said = [*takes, *beside_talk(takes[::12], talk, seed, joined=False)]
-    trials = run_trials(model, said, augmenter, plays, seed)
-    joined = beside_talk(list(takes[::2]) * math.ceil(plays / 4), talk, seed, joined=True)
-    trials += [
-        trial._replace(is_in_talk=True) for trial in run_trials(model, joined, augmenter, 1, seed)
+    """The takes alone, in runs, after talk, run together with talk, and as words never taught."""
+    said = [
+        *takes,
+        *in_runs(takes[::6], seed),
+        *beside_talk(takes[::12], talk, seed, "after a pause"),
     ]
+    trials = run_trials(model, said, augmenter, plays, seed)
+    for offset, place in enumerate(_JOINED):
+        some = list(takes[2 * offset :: 4]) * math.ceil(plays / 4)
+        played = run_trials(
+            model, beside_talk(some, talk, seed, place), augmenter, 1, seed + offset
+        )
+        trials += [
+            t._replace(is_alone=False, is_last=t.is_last and place == "last") for t in played
+        ]
     return trials + unknown_word_trials(model, takes, augmenter, math.ceil(plays / 4), seed)
 
 
@@ -106,42 +122,32 @@ def talk_trials(
     return run_trials(model, pieces, augmenter, plays, seed), plays * duration_s / 3600
 
 
-def fit_calibration(
-    model: Model, trials: Sequence[Trial], talk: Sequence[Trial], talk_hours: float
-) -> tuple[Calibration, dict[str, float]]:
+def fit_calibration(model: Model, trials: Sequence[Trial]) -> tuple[Calibration, dict[str, float]]:
     start, names = model.calibration, model.default_words
-    everything = [*trials, *talk]
-    evidence = np.array([trial.evidence for trial in everything]).reshape(-1, EVIDENCE_COUNT)
-    right = np.array([trial.is_right for trial in everything], bool)
-    early = np.array([trial.is_early for trial in everything], bool)
-    said = np.array([trial.word for trial in everything], str)
-    in_talk = np.arange(len(everything)) >= len(trials)
+    fits = np.array([trial.fit for trial in trials]).reshape(-1, FIT_MEASURES)
+    right = np.array([trial.is_right for trial in trials], bool)
+    settled = np.array([trial.around is not None for trial in trials], bool)
+    said = np.array([trial.word for trial in trials], str)
     priority = np.isin(said, model.priority_words)
 
-    design = np.column_stack([evidence, said[:, None] == np.array(names)])
-    pulls = np.r_[np.full(EVIDENCE_COUNT, _PULL), np.full(len(names), _WORD_PULL)]
+    isolations, meant = np.zeros(len(trials)), np.zeros(len(trials), bool)
+    for row, trial in enumerate(trials):
+        if trial.around:
+            alone, last = judge_isolation(start.isolation, trial.around)
+            isolations[row] = last if priority[row] else alone
+            meant[row] = trial.is_last if priority[row] else trial.is_alone
+    design = np.column_stack([fits, isolations, said[:, None] == np.array(names)])
+    pulls = np.r_[np.full(len(start.in_quiet), _PULL), np.full(len(names), _WORD_PULL)]
     guess = np.r_[start.in_quiet, np.zeros(len(names))]
-    meant = right & ~np.array([trial.is_in_talk for trial in everything], bool)
-    weights = logistic_regression(design[~early], meant[~early], guess, pulls)
-    log_odds = design @ weights
+    weights = logistic_regression(design[settled], meant[settled], guess, pulls)
 
-    evidence[:, len(Fit._fields) :] = 0
-    general = logistic_regression(evidence[~early], right[~early], start.anywhere, _PULL)
-    anywhere = logistic_regression(evidence[priority], right[priority], general, _WORD_PULL)
-    in_quiet_threshold, anywhere_threshold = start.in_quiet_threshold, start.anywhere_threshold
-    if talk_hours >= _FEWEST_TALK_HOURS:
-        allowed = _FALSE_COMMANDS_AN_HOUR * talk_hours
-        in_quiet_threshold = _threshold(log_odds[in_talk & ~priority], allowed, _THRESHOLD_RANGE)
-    if talk_hours >= _FEWEST_TALK_HOURS and priority.any():
-        false, allowed = evidence[in_talk & priority], _FALSE_PRIORITY_AN_HOUR * talk_hours
-        anywhere_threshold = _threshold(false @ anywhere, allowed, _PRIORITY_THRESHOLD_RANGE)
-    calibration = Calibration(
-        weights[:EVIDENCE_COUNT].astype(np.float32),
-        anywhere.astype(np.float32),
-        in_quiet_threshold,
-        anywhere_threshold,
+    general = logistic_regression(fits[settled], right[settled], start.anywhere, _PULL)
+    anywhere = logistic_regression(fits[priority], right[priority], general, _WORD_PULL)
+    in_quiet, word_log_odds = np.split(weights, [len(start.in_quiet)])
+    calibration = replace(
+        start, in_quiet=in_quiet.astype(np.float32), anywhere=anywhere.astype(np.float32)
     )
-    return calibration, dict(zip(names, weights[EVIDENCE_COUNT:].tolist(), strict=True))
+    return calibration, dict(zip(names, word_log_odds.tolist(), strict=True))
 
 
 def logistic_regression(
@@ -159,9 +165,3 @@ def logistic_regression(
         return float(loss), slopes @ design + pulls * away
 
     return np.asarray(minimize(cost, guess.astype(np.float64), jac=True, method="BFGS").x)
-
-
-def _threshold(false_log_odds: Float64s, allowed: float, limits: tuple[float, float]) -> float:
-    """The lowest threshold that passes no more than `allowed` false candidates."""
-    ranked = np.r_[np.sort(false_log_odds)[::-1], np.full(int(allowed) + 1, -np.inf)]
-    return float(np.clip(ranked[int(allowed)] + 0.01, *limits))

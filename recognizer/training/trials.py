@@ -3,15 +3,16 @@
 from collections.abc import Sequence
 from dataclasses import replace
 from pathlib import Path
-from typing import NamedTuple
+from typing import Literal, NamedTuple
 
 import numpy as np
 
 from recognizer.arrays import SAMPLE_RATE_HZ, Float32s
 from recognizer.audio.dataset import Take
-from recognizer.decision.evidence import Surroundings
+from recognizer.decision.fit import Fit
 from recognizer.decision.hearing import Hearing
 from recognizer.decision.settings import ListenSettings
+from recognizer.decision.surroundings import Surroundings
 from recognizer.decision.vocabulary import Vocabulary
 from recognizer.model import Model
 from recognizer.training.augment import Augmenter, Random, change_speed, decibels, excerpt, rms
@@ -21,17 +22,22 @@ from recognizer.training.utterances import Spoken, Utterance
 
 _SCENE_S = 10
 _CLEAN_SHARE = 0.25
+_OVERDRIVEN_SHARE = 0.1
 _LOWEST_SNR_DB = 7
+_RUN_PAUSE_S = (0.2, 0.5)
 _TALK_PIECE_SAMPLES = 20 * SAMPLE_RATE_HZ
+
+Place = Literal["after a pause", "first", "last"]
 
 
 class Trial(NamedTuple):
     word: str
-    evidence: tuple[float, ...]
-    is_right: bool
-    is_early: bool  # a priority word before it settled; its surroundings are left at zero
+    fit: Fit
+    around: Surroundings | None  # None for a priority word before it settled
     frames: Float32s
-    is_in_talk: bool = False  # then it is no command, even if it is the right word
+    is_right: bool
+    is_alone: bool  # right, and not joined to talk; only then is it a command
+    is_last: bool  # right, and no talk is joined to its end
 
 
 def without_words(model: Model, dropped: Sequence[str]) -> Model:
@@ -65,11 +71,11 @@ def noises_alone(augmenter: Augmenter | None, seed: int) -> list[Utterance]:
 
 
 def beside_talk(
-    takes: Sequence[Utterance], talk: Sequence[Utterance], seed: int, *, joined: bool
+    takes: Sequence[Utterance], talk: Sequence[Utterance], seed: int, place: Place
 ) -> list[Utterance]:
-    """Takes `joined` to a scrap of speech on one side, as in "don't go" and "go away"; or else
-    said after some talk and a pause. Takes played backwards stand in when there is no talk."""
-    random = np.random.default_rng(seed)
+    """Takes with a scrap of speech: before a pause, or joined as in "don't go" and "go away".
+    Takes played backwards stand in when there is no talk."""
+    random, joined = np.random.default_rng(seed), place != "after a pause"
     sources = [one.samples for one in talk] or [_spoken_part(take)[::-1] for take in takes]
     made = []
     for take in takes:
@@ -80,12 +86,28 @@ def beside_talk(
         if joined:
             word = word[slice(*word_span(word))]
         pause = np.zeros(0 if joined else int(random.uniform(0.5, 1.5) * SAMPLE_RATE_HZ))
-        leads = not joined or random.random() < 0.5
-        first = len(scrap) + len(pause) if leads else 0
-        samples = np.concatenate([scrap, pause, word] if leads else [word, scrap], dtype=np.float32)
+        parts = [word, scrap] if place == "first" else [scrap, pause, word]
+        first = 0 if place == "first" else len(scrap) + len(pause)
+        samples = np.concatenate(parts, dtype=np.float32)
         spoken = (Spoken(name, first, first + len(word)),)
         # A sentence follows silence, not the sentence before it.
         made.append(Utterance(take.take, np.pad(samples, (0, 2 * SAMPLE_RATE_HZ * joined)), spoken))
+    return made
+
+
+def in_runs(takes: Sequence[Utterance], seed: int) -> list[Utterance]:
+    """Commands in threes, with short pauses."""
+    random = np.random.default_rng(seed)
+    order, made = random.permutation(len(takes)), []
+    for run in order[: len(order) // 3 * 3].reshape(-1, 3):
+        pieces, spoken, position = [], [], 0
+        for take in (takes[index] for index in run):
+            word = _spoken_part(take)
+            word = word * (0.05 * decibels(random, -3, 3) / rms(word))
+            pieces.append(np.pad(word, (0, int(random.uniform(*_RUN_PAUSE_S) * SAMPLE_RATE_HZ))))
+            spoken.append(Spoken(take.spoken[0].word, position, position + len(word)))
+            position += len(pieces[-1])
+        made.append(Utterance(take.take, np.concatenate(pieces), tuple(spoken)))
     return made
 
 
@@ -122,10 +144,8 @@ def run_trials(
             is_right = any(w.word == name and w.first < end and first < w.end for w in truth)
             if is_right and heard.around:
                 hearing.mark_as_command()
-            evidence = heard.fits[0] + (heard.around or Surroundings())
-            trials.append(
-                Trial(name, evidence, is_right, heard.around is None, heard.frames.copy())
-            )
+            frames = heard.frames.copy()
+            trials.append(Trial(name, heard.fits[0], heard.around, frames, *[is_right] * 3))
         return trials
 
     return [t for trials in in_parallel(play, range(len(scenes)), "Calibration") for t in trials]
@@ -135,9 +155,13 @@ def _stage(
     random: Random, utterances: Sequence[Utterance], augmenter: Augmenter | None
 ) -> tuple[Float32s, list[Spoken]]:
     is_clean = augmenter is None or random.random() < _CLEAN_SHARE
+    is_overdriven = augmenter is not None and random.random() < _OVERDRIVEN_SHARE
     pieces, truth, position = [], [], 0
     for utterance in utterances:
         samples = utterance.samples
+        if is_overdriven:
+            limit = np.abs(samples).max() * decibels(random, -16, -6)
+            samples = np.clip(samples, -limit, limit)
         if not is_clean:
             first, end = utterance.spoken[0][1:] if utterance.spoken else (0, len(samples))
             samples = samples - samples.mean()

@@ -61,3 +61,14 @@ def test_votes_outrank_distances():
 def test_silence_of_any_length_is_classified_as_no_command(length):
     answer = Classifier(load_model("en")).classify(np.zeros(length, np.float32))
     assert answer.command is None and answer.confidence < 0.1
+
+
+@pytest.mark.parametrize(("priority", "command"), [(("stop",), "stop"), ((), "up")])
+def test_a_tie_with_a_priority_word_goes_to_it(priority, command):
+    model = load_model("en")
+    (stop,) = (word for word in model.words if word.name == "stop")
+    twins = replace(
+        model, words=(replace(stop, name="up"), stop), default_words=("up", "stop"), pairs=()
+    )
+    listener = Listener(twins, ListenSettings(priority=priority, sensitivity=1))
+    assert [each.command for each in listener.feed(stream(1.0, "stop", 1.0)[0])] == [command]

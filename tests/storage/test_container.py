@@ -28,7 +28,7 @@ from recognizer.storage.container import FORMAT_VERSION, MAX_FILE_BYTES
 from recognizer.training.filter_bank import cepstral_front_end
 
 # A synthetic voice says "go".
-SOUND = read_audio(Path(recognizer.__file__).parent / "service" / "demo.flac")[:24000]
+SOUND = read_audio(Path(recognizer.__file__).parent / "service" / "demo.flac")[12000:36000]
 FUZZ_ROUNDS = int(os.environ.get("RECOGNIZER_FUZZ_ROUNDS", "250"))
 ODD_NUMBERS = [0, 1, -1, 2, 3, 7, 255, 257, 2**15, 2**31 - 1, -(2**31), 2**31, 2**64, 10**400]
 ODD_NUMBERS += [0.0, 0.5, 1e-320, 1e-30, 1e7, -1e7, 1e308, -1e308, float("nan"), float("inf")]

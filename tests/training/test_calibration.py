@@ -1,7 +1,14 @@
+from dataclasses import replace
+
 import numpy as np
 import pytest
 
-from recognizer.model import EVIDENCE_COUNT
+from recognizer.decision.confidence import Confidence
+from recognizer.decision.fit import Fit
+from recognizer.decision.settings import ListenSettings
+from recognizer.decision.surroundings import Surroundings
+from recognizer.decision.vocabulary import Vocabulary
+from recognizer.model import SURROUNDING_MEASURES
 from recognizer.model_file import load_model
 from recognizer.training.calibration import fit_calibration, logistic_regression
 from recognizer.training.split import held_out_speakers
@@ -15,22 +22,27 @@ def test_logistic_regression_recovers_known_weights():
     assert logistic_regression(design, outcomes, np.zeros(3), 0.1) == pytest.approx(truth, abs=0.08)
 
 
-@pytest.mark.parametrize(("talk_hours", "threshold"), [(1, 1.4), (100, None), (2000, 1.1)])
-def test_the_threshold_follows_false_commands_within_its_range(talk_hours, threshold):
-    random = np.random.default_rng(1)
+def test_confidence_matches_how_often_new_candidates_are_right():
+    random, around = np.random.default_rng(1), Surroundings(np.zeros(SURROUNDING_MEASURES), 0.0)
 
     def trials(centre, is_right):
-        evidence = np.zeros((3000, EVIDENCE_COUNT))
-        evidence[:, 0], evidence[:, 1] = 1, random.normal(centre, 0.25, 3000)
-        return [Trial("go", tuple(row), is_right, False, None) for row in evidence]
+        fits = [Fit(relative_gain=gain) for gain in random.normal(centre, 0.3, 4000)]
+        return [Trial("go", fit, around, None, *[is_right] * 3) for fit in fits]
 
-    talk = trials(0.2, False)
-    calibration, log_odds = fit_calibration(load_model("en"), trials(1, True), talk, talk_hours)
-    scores = np.array([trial.evidence for trial in talk]) @ calibration.in_quiet + log_odds["go"]
-    if threshold:
-        assert calibration.in_quiet_threshold == threshold
-    else:
-        assert (scores >= calibration.in_quiet_threshold).sum() == pytest.approx(60, abs=2)
+    model = load_model("en")
+    calibration, log_odds = fit_calibration(model, trials(0.9, True) + trials(0.3, False))
+    words = tuple(replace(word, log_odds=log_odds.get(word.name, 0)) for word in model.words)
+    model = replace(model, calibration=calibration, words=words)
+    confidence, go = (
+        Confidence(model, Vocabulary(model, ListenSettings())),
+        model.word_names.index("go"),
+    )
+    new = trials(0.9, True) + trials(0.3, False)
+    stated = np.array([confidence.weigh([go], [trial.fit], around)[0] for trial in new])
+    right = np.array([trial.is_right for trial in new])
+    for low in (0, 0.2, 0.4, 0.6, 0.8):
+        band = (low <= stated) & (stated < low + 0.2)
+        assert right[band].mean() == pytest.approx(stated[band].mean(), abs=0.05)
 
 
 def test_held_out_speakers_do_not_depend_on_order_or_on_other_corpora():

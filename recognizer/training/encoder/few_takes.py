@@ -1,7 +1,7 @@
 """The calibration that a model starts with, and keeps when it has too few speakers to fit one.
 
-It is fitted on models made from a few takes each. Words played backwards stand for words that
-the encoder never met, so the reserved words stay unused.
+Its weights are fitted on models made from a few takes each. Words played backwards stand for
+words that the encoder never met, so the reserved words stay unused.
 """
 
 from collections.abc import Iterator
@@ -11,11 +11,19 @@ from pathlib import Path
 import numpy as np
 
 from recognizer.audio.dataset import Dataset, Take, scan_dataset
-from recognizer.decision.evidence import Fit, Surroundings
-from recognizer.model import Base, Calibration, Model
+from recognizer.features.front_end import FrontEnd
+from recognizer.model import (
+    SURROUNDING_MEASURES,
+    Background,
+    Base,
+    Calibration,
+    IsolationNetwork,
+    Model,
+)
 from recognizer.training.augment import Augmenter
 from recognizer.training.calibration import command_trials, fit_calibration, talk_trials
 from recognizer.training.encoder.corpus import RESERVED_ARABIC
+from recognizer.training.encoder.isolation import fit_isolation
 from recognizer.training.recipe import load_recipe
 from recognizer.training.split import held_out_speakers
 from recognizer.training.trainer import variance_prior
@@ -26,34 +34,68 @@ from recognizer.training.utterances import Utterance, locate_words, read_utteran
 from recognizer.training.word_models import train_word_models
 
 _TASK_WORDS = 10
+# Where the fit starts, in the order of Fit and then the isolation; only their signs matter.
+_FIRST_GUESS = Calibration(
+    IsolationNetwork(
+        *(np.zeros(shape, np.float32) for shape in [(1, SURROUNDING_MEASURES), 1, (2, 1)])
+    ),
+    np.array([-2, 1, 1, 1, 3, 0, 0, -3, 1], np.float32),
+    np.array([-4, 1, 1, 1, 3, 0, 0, -3], np.float32),
+    # They stay, and are stricter than those of weights fitted on the model itself.
+    in_quiet_threshold=0.9,
+    anywhere_threshold=1.0,
+)
 
 
-def few_take_calibration(base: Base, speech: Path) -> Calibration:
-    talk = read_utterances(_held_out(scan_dataset(speech / "read-en/train.csv")), "Talk")
-    talk = [replace(one, take=replace(one.take, words=())) for one in talk]
+def calibrated_base(front_end: FrontEnd, background: Background, speech: Path) -> Base:
+    base = Base(front_end, background, _FIRST_GUESS)
+    reading = scan_dataset(speech / "read-en/train.csv")
+    all_talk = read_utterances([*reading.takes, *reading.other], "Talk")
+    strangers = set(_held_out(reading))
+    known_talk, talk = (
+        [
+            replace(u, take=replace(u.take, words=()))
+            for u in all_talk
+            if (u.take in strangers) == new
+        ]
+        for new in (False, True)
+    )
     noise = [Take(path, (), "") for path in sorted((speech / "noise/train").glob("*/*.opus"))]
     noises = [one.samples for one in read_utterances(noise, "Noise")]
-    augmenter = Augmenter(noises, [one.samples for one in talk])
+    augmenter = Augmenter(noises, [one.samples for one in known_talk])
     trials: list[Trial] = []
-    false: list[Trial] = []
-    hours = 0.0
+    # Wrong words are left out of these, or the network would learn to distrust noise itself.
+    examples = _english_trials(base, speech, known_talk, augmenter)
     for seed, (given, tried) in enumerate(_tasks(speech)):
         model = _few_take_model(base, given)
-        tried = locate_words(tried, base.front_end, base.background)
-        trials += command_trials(model, tried, talk, augmenter, 2, seed)
-        trials += run_trials(model, noises_alone(augmenter, seed)[seed % 5 :: 5], None, 1, seed)
-        more, more_hours = talk_trials(model, talk, augmenter, seed, wanted_s=1)
-        false, hours = false + more, hours + more_hours
+        tried = locate_words(tried, front_end, background)
+        said = command_trials(model, tried, talk, augmenter, 3, seed)
+        sounds = run_trials(model, noises_alone(augmenter, seed)[seed % 5 :: 5], None, 1, seed)
+        false = sounds + talk_trials(model, talk, augmenter, seed, wanted_s=1)[0]
+        trials += said + false
+        examples += [trial for trial in said if trial.is_right] + false
+        examples += talk_trials(model, known_talk[seed % 3 :: 3], augmenter, seed, wanted_s=1)[0]
     # These models have no worlds, so nothing is learnt about what a real one's margin is worth.
-    kept = np.array([name != "world_margin" for name in Fit._fields + Surroundings._fields])
-    in_quiet, anywhere = base.calibration.in_quiet, base.calibration.anywhere
-    start = replace(base.calibration, in_quiet=in_quiet * kept, anywhere=anywhere * kept)
     # Nor would what is learnt about single words hold for the user's.
-    trials, false = (
-        [one._replace(word="", evidence=tuple(one.evidence * kept)) for one in some]
-        for some in (trials, false)
+    trials, examples = (
+        [one._replace(word="", fit=one.fit._replace(world_margin=0.0)) for one in some]
+        for some in (trials, examples)
     )
-    return fit_calibration(replace(model, calibration=start), trials, false, hours)[0]
+    start = replace(_FIRST_GUESS, isolation=fit_isolation(examples))
+    calibration, _ = fit_calibration(replace(model, calibration=start), trials)
+    return replace(base, calibration=calibration)
+
+
+def _english_trials(
+    base: Base, speech: Path, talk: list[Utterance], augmenter: Augmenter
+) -> list[Trial]:
+    """The isolation network needs many more voices and microphones than the tasks hold."""
+    takes = read_utterances(scan_dataset(speech / "commands-en/train").takes[::2], "Takes")
+    model = _few_take_model(base, takes[::6])
+    tried = locate_words(takes, base.front_end, base.background)
+    trials = [t for t in command_trials(model, tried, talk, augmenter, 2, 0) if t.is_right]
+    trials += run_trials(model, noises_alone(augmenter, 0), augmenter, 1, 0)
+    return trials + talk_trials(model, talk, augmenter, 0, wanted_s=9 * 3600)[0]
 
 
 def _held_out(dataset: Dataset) -> list[Take]:

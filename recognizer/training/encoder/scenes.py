@@ -9,10 +9,11 @@ from recognizer.training.encoder.corpus import DIGITS, QUIET, Corpus, Piece
 
 SCENE_HOPS = 760
 _SHARES = {
-    "commands-en": 0.37,
+    "commands-en": 0.32,
+    "run": 0.05,
     "commands-ar": 0.12,
     "spliced": 0.05,
-    "cut from read-en": 0.10,
+    "cut from read-en": 0.09,
     "cut from connected-en": 0.02,
     "cut digit": 0.06,
     "synthetic": 0.04,
@@ -21,15 +22,18 @@ _SHARES = {
     "connected-en": 0.025,
     "digit strings": 0.02,
     "sound": 0.02,
-    "event": 0.08,
+    "event": 0.09,
 }
+_RUN_SHARES = {"stop": 0.4, "commands-en": 0.3, "cut digit": 0.15, "cut from read-en": 0.15}
 _TALK = ("read-en", "untranscribed", "connected-en", "digit strings")
 
 
 class SceneMaker:
     def __init__(self, corpus: Corpus, random: Random) -> None:
-        self._corpus = corpus
         self._random = random
+        stop = [number for name, number in corpus.classes.items() if name[0] == "stop"]
+        stops = [p for p in corpus.pieces["commands-en"] if np.isin(p.classes, stop).any()]
+        self._pieces = {**corpus.pieces, "stop": stops}
         noises = [noise for noise in corpus.noises if rms(noise) > 1e-4]
         self._sounds = noises + [_music(random) for _ in range(60)]
         self._events = noises * 3 + self._sounds
@@ -52,7 +56,7 @@ class SceneMaker:
         return self._augmenter.distort(random, sound, 1.0), classes
 
     def _pick(self, kind: str) -> Piece:
-        pieces = self._corpus.pieces[kind]
+        pieces = self._pieces[f"cut {self._random.choice(DIGITS)}" if kind == "cut digit" else kind]
         return pieces[self._random.integers(len(pieces))]
 
     def _next_piece(self) -> Piece:
@@ -64,26 +68,47 @@ class SceneMaker:
             return Piece(noise, np.zeros(hops, np.int32))
         if kind == "event":
             return self._event()
+        if kind == "run":
+            return self._run()
         if kind == "spliced":
             # Halves of two words teach sounds, where whole words could be learnt by heart.
             head, tail = self._word("commands-ar"), self._word("commands-ar")
             head = _cut(head, 0, self._inside(head))
             tail = _cut(tail, self._inside(tail), len(tail.classes))
-            return Piece(np.r_[head.samples, tail.samples], np.r_[head.classes, tail.classes])
+            return _joined([head, tail])
         if kind in _TALK:
             piece, hops = self._pick(kind), int(random.integers(100, 320))
             first = int(random.integers(max(1, len(piece.classes) - hops)))
             return _levelled(_cut(piece, first, first + hops))
-        return self._word(f"cut {random.choice(DIGITS)}" if kind == "cut digit" else kind)
+        return self._word(kind)
+
+    def _run(self) -> Piece:
+        """Words in one breath, as in "left three" and "no no stop"."""
+        random, words = self._random, []
+        for kind in random.choice(list(_RUN_SHARES), 3, p=list(_RUN_SHARES.values())):
+            word = self._pick(str(kind))
+            spoken = np.flatnonzero(word.classes)
+            lost = random.uniform(0, (0.08, 0.2)) * len(spoken)  # run-on words lose their edges
+            words.append(
+                _levelled(_cut(word, spoken[0] + int(lost[0]), spoken[-1] + 1 - int(lost[1])))
+            )
+        return _joined(words)
 
     def _event(self) -> Piece:
         """One bark, sneeze, tick or note: as short and loud as a word."""
-        hops = int(self._random.integers(25, 90))
-        tries = [excerpt(self._random, self._events, hops * HOP_SAMPLES) for _ in range(4)]
-        samples = max(tries, key=lambda sound: float(sound.reshape(hops, -1).std(axis=1).std()))
-        return Piece(
-            samples / rms(samples) * decibels(self._random, -10, 2), np.zeros(hops, np.int32)
-        )
+        random, hops = self._random, int(self._random.integers(25, 90))
+        length = hops * HOP_SAMPLES
+        if random.random() < 0.2:
+            samples = _burst(random, length)
+        else:
+            tries = [excerpt(random, self._events, length) for _ in range(4)]
+            samples = max(tries, key=lambda sound: float(sound.reshape(hops, -1).std(axis=1).std()))
+            # The recordings are few, so they also stand for larger and smaller animals.
+            samples = samples[:: -1 if random.random() < 0.2 else 1].copy()
+            samples = change_speed(samples, float(np.exp(random.normal(0, 0.25))))
+        hops = len(samples) // HOP_SAMPLES
+        samples = samples[: hops * HOP_SAMPLES] / rms(samples) * decibels(random, -10, 2)
+        return Piece(samples, np.zeros(hops, np.int32))
 
     def _inside(self, piece: Piece) -> int:
         spoken = np.flatnonzero(piece.classes)
@@ -110,10 +135,29 @@ def _cut(piece: Piece, first: int, end: int) -> Piece:
     return Piece(piece.samples[first * HOP_SAMPLES : end * HOP_SAMPLES], piece.classes[first:end])
 
 
+def _joined(pieces: list[Piece]) -> Piece:
+    samples, classes = zip(*((piece.samples, piece.classes) for piece in pieces), strict=True)
+    return Piece(np.concatenate(samples), np.concatenate(classes))
+
+
 def _levelled(piece: Piece) -> Piece:
     samples = piece.samples - piece.samples.mean()
     spoken = samples.reshape(-1, HOP_SAMPLES)[piece.classes != QUIET]
     return Piece(samples / max(rms(spoken), rms(samples)), piece.classes)
+
+
+def _burst(random: Random, length: int) -> Float32s:
+    """A made-up knock, clap or cough: noise that rings in a few resonances and dies away."""
+    frequencies_hz = np.fft.rfftfreq(length, 1 / SAMPLE_RATE_HZ)
+    centres_hz = np.exp(random.uniform(np.log(120), np.log(5000), (random.integers(2, 7), 1)))
+    widths_hz = centres_hz * np.exp(random.uniform(-4, -0.5, centres_hz.shape))
+    gains = (1 / np.hypot(1, (frequencies_hz - centres_hz) / widths_hz)).sum(axis=0)
+    ringing = np.fft.irfft(np.fft.rfft(random.standard_normal(length)) * gains, length)
+    time_s = np.arange(length) / SAMPLE_RATE_HZ
+    rise_s, fall_s = random.uniform(0.001, 0.03), random.uniform(0.01, 0.15)
+    return np.asarray(
+        ringing * np.minimum(1, time_s / rise_s) * np.exp(-time_s / fall_s), np.float32
+    )
 
 
 def _music(random: Random) -> Float32s:

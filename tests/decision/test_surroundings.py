@@ -1,0 +1,62 @@
+import numpy as np
+import pytest
+
+from recognizer.decision.surroundings import judge_isolation, measure_surroundings
+from recognizer.model import SURROUNDING_MEASURES
+from recognizer.model_file import load_model
+from recognizer.training.filter_bank import cepstral_front_end
+
+MODEL = load_model("en")
+LAG = MODEL.front_end.delay_samples // MODEL.front_end.hop_samples
+WORD = (120, 145)
+
+
+def surroundings(*speech, words=(WORD,), gain=1.0, ignore_before=0):
+    """Frames of silence, but for the words and some stretches of other speech."""
+    log_speech, powers = np.full(200, -30.0, np.float32), np.full(200, 1e-4, np.float32)
+    for first, end in (*words, *speech):
+        log_speech[first:end], powers[first - LAG : end - LAG] = 0, 1
+    return measure_surroundings(
+        MODEL.front_end, log_speech, gain * powers, list(words), ignore_before
+    )
+
+
+def isolation(*speech, **options):
+    return judge_isolation(MODEL.calibration.isolation, surroundings(*speech, **options))
+
+
+def test_speech_on_either_side_counts_against_a_command():
+    assert isolation((100, 120)).alone < isolation().alone - 3
+    assert isolation((145, 165)).alone < isolation().alone - 3
+
+
+def test_a_priority_word_minds_what_follows_more_than_what_came_before():
+    assert isolation((145, 165)).last < isolation((100, 120)).last - 2
+
+
+def test_an_earlier_command_is_no_talk():
+    assert isolation((60, 100)) != isolation() == isolation((60, 100), ignore_before=102)
+
+
+def test_a_word_missed_inside_a_phrase_counts_against_it():
+    words = ((80, 100), (125, 145))
+    assert surroundings(words=words).speech_in_pauses == pytest.approx(0, abs=1e-3)
+    assert surroundings((104, 121), words=words).speech_in_pauses == 1
+
+
+@pytest.mark.parametrize("gain", [1e-6, 1e3])
+def test_loudness_is_measured_against_the_word(gain):
+    plain = surroundings((100, 118)).measures
+    assert surroundings((100, 118), gain=gain).measures == pytest.approx(plain, abs=1e-4)
+
+
+@pytest.mark.parametrize("front_end", [MODEL.front_end, cepstral_front_end()])
+def test_a_word_anywhere_in_any_recording_has_finite_measures(front_end):
+    random = np.random.default_rng(0)
+    for _ in range(300):
+        count = int(random.integers(1, 300))
+        first, end = sorted(random.integers(0, count + 1, 2).tolist())
+        log_speech = -random.exponential(20, count).astype(np.float32)
+        powers = random.exponential(random.choice([0, 1e-9, 1]), random.integers(0, count + 1))
+        measures = measure_surroundings(front_end, log_speech, powers, [(first, end)]).measures
+        assert measures.shape == (SURROUNDING_MEASURES,) and np.abs(measures).max() <= 1.5001
