@@ -29,6 +29,7 @@ class Backlog:
     def __init__(self, max_age_s: float, lossless: bool) -> None:
         self.max_age_s = max_age_s
         self.dropped = 0
+        self.taken = 0
         self._lossless = lossless
         self._parcels: deque[Parcel] = deque()
         self._lock = threading.Lock()
@@ -53,6 +54,7 @@ class Backlog:
     def take(self, now_s: float) -> Parcel | None:
         with self._lock:
             self._prune(now_s)
+            self.taken += bool(self._parcels)
             return self._parcels.popleft() if self._parcels else None
 
     def has_priority(self) -> bool:

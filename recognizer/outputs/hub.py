@@ -28,7 +28,8 @@ class Outputs:
     """Numbers events and passes them to every output. Call it from one thread.
 
     Each output has its own thread, so `send` and `report` never wait. With `lossless`, which is
-    for files, commands keep their order and none is dropped for lateness.
+    for files, commands keep their order and none is dropped for lateness; then `send` does wait
+    for an output that works but is far behind.
     """
 
     def __init__(self, settings: OutputSettings, *, lossless: bool = False) -> None:
@@ -67,6 +68,9 @@ class Outputs:
 
     def send(self, detection: Detection, *, age_s: float = 0.0) -> None:
         """Pass on a command or rejection. `age_s` is how long ago its last sample was captured."""
+        if self._lossless:
+            for output in self._all():
+                output.wait_for_room()
         born_s, unix_time = time.monotonic() - age_s, time.time()
         if isinstance(detection, Rejection):
             rejected = RejectedEvent(self.run, self.seq, detection, unix_time)

@@ -12,6 +12,8 @@ from recognizer.outputs.settings import OutputSettings
 log = logging.getLogger(__name__)
 
 DRAIN_PATIENCE_S = 5.0
+MOST_AHEAD = 500  # events that the reading of a file may be ahead of an output that works
+_PROGRESS_WITHIN_S = 0.05
 
 
 class Output(ABC):
@@ -29,6 +31,7 @@ class Output(ABC):
         self._finishing = False
         self._stopping = False
         self._trouble = ""
+        self._taken_when_stuck = 0
         self._wake = threading.Event()
         self._thread = threading.Thread(target=self._work, name=name, daemon=True)
 
@@ -50,6 +53,14 @@ class Output(ABC):
         else:
             self._backlog.put(parcel)
         self._wake.set()
+
+    def wait_for_room(self) -> None:
+        """Keeps a long file from piling up events. An output that is stuck is not waited for."""
+        while len(self._backlog) > MOST_AHEAD and self._backlog.taken != self._taken_when_stuck:
+            taken = self._backlog.taken
+            time.sleep(_PROGRESS_WITHIN_S)
+            if self._backlog.taken == taken:
+                self._taken_when_stuck = taken
 
     def finish(self, farewell: Parcel | None) -> None:
         """Let the thread end once it has sent the backlog and then `farewell`."""

@@ -10,7 +10,7 @@ from support.wires import UdpEnd, spoken
 
 from recognizer.decision.detection import Rejection
 from recognizer.errors import RecognizerError
-from recognizer.outputs import name_lookup
+from recognizer.outputs import name_lookup, output
 from recognizer.outputs.hub import Outputs
 from recognizer.outputs.settings import OutputSettings
 from recognizer.outputs.signing import is_authentic, read_key
@@ -134,3 +134,14 @@ def test_a_bad_reload_changes_nothing(udp_end, tmp_path):
             outputs.reconfigure(replace(settings, udp=(), key_file=tmp_path / "absent"))
         outputs.send(spoken("go"))
         assert wait_until(lambda: seqs(udp_end))[0] == 1
+
+
+def test_a_file_is_not_read_far_ahead_of_an_output_that_works(udp_end, tmp_path, monkeypatch):
+    monkeypatch.setattr(output, "MOST_AHEAD", 10)
+    monkeypatch.setattr(output, "_PROGRESS_WITHIN_S", 0.3)
+    settings = sending_to(udp_end, udp_repeats=1, serial=str(tmp_path / "absent"))
+    outputs = Outputs(settings, lossless=True)
+    for _ in range(60):
+        outputs.send(spoken("go"))
+    assert len(seqs(udp_end)) >= 45
+    outputs.close(drain=False)
