@@ -31,7 +31,7 @@ class Output(ABC):
         self._finishing = False
         self._stopping = False
         self._trouble = ""
-        self._taken_when_stuck = 0
+        self._taken_when_stuck = -1
         self._wake = threading.Event()
         self._thread = threading.Thread(target=self._work, name=name, daemon=True)
 
