@@ -13,6 +13,7 @@ from recognizer.words import word_key
 SEPARATORS = ",;\t|"
 _SEPARATOR_LINE = re.compile(r'"?sep=(.)"?[,;\t ]*\n', re.IGNORECASE)
 _MAX_LINES_ABOVE_HEADER = 20
+_TOTAL_LABELS = ("total", "totals", "subtotal", "grand total", "sum")
 
 
 @dataclass(frozen=True)
@@ -60,6 +61,11 @@ def parse_rows(text: str, path: Path, separator: str, first_line_number: int = 1
             f"{path}, line {line_number}: a cell runs on past its row; "
             "close its quotation mark, or shorten it"
         ) from None
+
+
+def is_total_label(cell: str) -> bool:
+    """Whether a spreadsheet might start its row of sums with this."""
+    return word_key(cell.rstrip(":")) in _TOTAL_LABELS
 
 
 def _header_cells(line: str, separator: str) -> list[str]:

@@ -1,7 +1,7 @@
 import pytest
 
 from recognizer.errors import RecognizerError
-from recognizer.storage.word_list import read_word_list
+from recognizer.storage.word_list import format_word_list, read_word_list
 
 
 @pytest.mark.parametrize(
@@ -11,7 +11,10 @@ from recognizer.storage.word_list import read_word_list
         "# moves; counts; notes\n\n  os\u0301 ,2\nzoom  in,\nOŚ",
         'sep=;\n"oś";2,0\nzoom in;\n;',
         "oś\t2\nzoom in",
-        "Phonemes;Word;Note\n2;oś;axis\n;zoom in",
+        "Phonemes;Word;Note\n2;oś;see:\n;zoom in",
+        "Robot commands:\noś, 2\n\nCamera:,\nzoom in",
+        "Words,\noś,2\nzoom in,",
+        "My list\n\nword,phonemes\noś,2\nzoom in,\nTotal,2",
     ],
 )
 def test_forms(tmp_path, text):
@@ -33,3 +36,18 @@ def test_faults(tmp_path, text, cause):
     (tmp_path / "words.txt").write_text(text)
     with pytest.raises(RecognizerError, match=cause):
         read_word_list(tmp_path / "words.txt")
+
+
+@pytest.mark.parametrize(
+    "words", [{"word": None, "up": 2}, {"word": 3}, {"up": 2, "words": None, "total": 5}]
+)
+def test_words_that_look_like_a_header_or_a_total_are_read_back(tmp_path, words):
+    (tmp_path / "words.txt").write_bytes(format_word_list(words))
+    assert read_word_list(tmp_path / "words.txt") == words
+
+
+@pytest.mark.parametrize(("gap", "is_doubted"), [("\n\n", True), ("\n", False), ("\n#\n", False)])
+def test_a_first_line_that_may_be_a_title_is_kept_and_named(tmp_path, caplog, gap, is_doubted):
+    (tmp_path / "words.txt").write_text(f"Robot commands{gap}left")
+    assert list(read_word_list(tmp_path / "words.txt")) == ["Robot commands", "left"]
+    assert ("'Robot commands' is read as a word" in caplog.text) == is_doubted

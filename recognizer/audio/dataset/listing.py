@@ -13,7 +13,7 @@ from recognizer.audio.dataset.labels import (
 from recognizer.audio.dataset.locate import FileLocator
 from recognizer.audio.dataset.takes import Dataset, Take
 from recognizer.errors import RecognizerError
-from recognizer.storage.table import Row, parse_table
+from recognizer.storage.table import Row, is_total_label, parse_table
 from recognizer.storage.text import read_text
 from recognizer.storage.word_list import parse_phoneme_count
 from recognizer.words import tidy_word, word_key
@@ -74,6 +74,7 @@ def _read_entries(path: Path) -> list[_Entry]:
             raise RecognizerError(f"{path}: has two columns named {name!r}; keep one")
     # Files that were joined end to end repeat the header.
     rows = [row for row in table.rows if not _is_header([cell.lower() for cell in row.cells])]
+    rows = [row for row in rows if not _is_total(row, table.header.index("path"))]
     if not rows:
         raise RecognizerError(f"{path}: lists no recordings; add a row for each")
     locator = FileLocator(path.parent)
@@ -84,6 +85,11 @@ def _read_entries(path: Path) -> list[_Entry]:
 
 def _is_header(cells: list[str]) -> bool:
     return "path" in cells and ("word" in cells or "text" in cells)
+
+
+def _is_total(row: Row, path_column: int) -> bool:
+    written = "".join(row.cells[path_column : path_column + 1])
+    return is_total_label(row.cells[0]) and not Path(written).suffix
 
 
 def _parse_entry(row: Row, header: list[str], place: str, locator: FileLocator) -> _Entry:

@@ -22,6 +22,7 @@ SAVED = {
     "spare columns": CLEAN.replace("\n", ",,\n").encode(),
     "spaces": CLEAN.replace(",", " , ").replace("zoom in", "zoom\u00a0in").encode(),
     "full stop": CLEAN.replace("zoom in", "zoom in.").encode(),
+    "total row": (CLEAN + "Total,2,\n").encode(),
     "joined to itself": (CLEAN + CLEAN).encode(),
 }
 
@@ -62,6 +63,11 @@ def test_labels_and_phoneme_counts(scan, describe, tmp_path):
     assert describe(dataset.takes) == [("a.wav", ("go",), ""), ("b.wav", ("go",), "")]
     assert describe(dataset.other + dataset.noise) == [("c.wav", (), ""), ("d.wav", (), "")]
     assert dataset.phoneme_counts == {"go": 2}
+
+
+def test_total_is_a_word_where_its_row_names_a_recording(scan, describe):
+    dataset = scan("word,path\ntotal,a.wav\nGrand Total:,1\nSum,")
+    assert describe(dataset.takes + dataset.other) == [("a.wav", ("total",), "")]
 
 
 def test_a_missing_file_is_named_and_skipped(scan, caplog):
