@@ -6,6 +6,7 @@ from collections.abc import Callable
 from pathlib import Path
 
 DEFAULT_MODEL = "en"
+_MAX_CHANNEL = 64
 
 
 def add_model(parser: argparse.ArgumentParser, default: str | None = DEFAULT_MODEL) -> None:
@@ -52,6 +53,15 @@ def add_device(parser: "argparse._ActionsContainer") -> None:
     )
 
 
+def add_channel(parser: argparse.ArgumentParser) -> None:
+    parser.add_argument(
+        "--channel",
+        metavar="N",
+        type=count_up_to(_MAX_CHANNEL),
+        help="hear only this channel, counted from 1 (default: mono, or all mixed)",
+    )
+
+
 def add_json(parser: argparse.ArgumentParser) -> None:
     parser.add_argument("--json", action="store_true", help="print JSON, one object a line")
 
@@ -72,5 +82,14 @@ def number_between(low: float, high: float) -> Callable[[str], float]:
         if not low <= number <= high:
             raise argparse.ArgumentTypeError(f"{text!r} is not a number from {low:g} to {high:g}")
         return number
+
+    return parse
+
+
+def count_up_to(high: int) -> Callable[[str], int]:
+    def parse(text: str) -> int:
+        if not (text.isdecimal() and 1 <= int(text) <= high):
+            raise argparse.ArgumentTypeError(f"{text!r} is not a whole number from 1 to {high}")
+        return int(text)
 
     return parse

@@ -39,6 +39,7 @@ def add_setup_arguments(parser: argparse.ArgumentParser) -> "argparse._ActionsCo
         "--udp", metavar="HOST:PORT", action="append", help="send events there; may be repeated"
     )
     parser.add_argument("--serial", metavar="PORT", help="send events there, e.g. /dev/ttyACM0")
+    arguments.add_channel(parser)
     source = parser.add_mutually_exclusive_group()
     arguments.add_device(source)
     return source

@@ -34,7 +34,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     parser.add_argument(
         "--takes",
         metavar="N",
-        type=_take_count,
+        type=arguments.count_up_to(_MAX_TAKES),
         default=5,
         help="how many takes of each word this speaker should end up with (default: 5)",
     )
@@ -42,6 +42,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
         "--speaker", metavar="NAME", default="me", help="who is speaking (default: me)"
     )
     arguments.add_device(parser)
+    arguments.add_channel(parser)
 
 
 def run(args: argparse.Namespace) -> int:
@@ -61,7 +62,7 @@ def run(args: argparse.Namespace) -> int:
         )
         return 0
     try:
-        with Microphone(args.device) as microphone:
+        with Microphone(args.device, args.channel) as microphone:
             store.remember(words)
             console.say(f"Recording {store.speaker!r} from {microphone.name!r}. Ctrl-C stops.")
             Recorder(microphone, store, console).record(missing)
@@ -85,9 +86,3 @@ def _load_list(name: str | None) -> WordList:
     if not words:
         raise RecognizerError(f"{name}: lists no words; write one on each line")
     return words
-
-
-def _take_count(text: str) -> int:
-    if not (text.isdecimal() and 1 <= int(text) <= _MAX_TAKES):
-        raise argparse.ArgumentTypeError(f"{text!r} is not a whole number from 1 to {_MAX_TAKES}")
-    return int(text)

@@ -1,4 +1,7 @@
+import numpy as np
 import pytest
+import soundfile
+from support.flite import stream
 
 from recognizer.cli import _SUBCOMMANDS, main
 
@@ -31,3 +34,11 @@ def test_bad_input_is_one_line_and_status_1(tmp_path, capsys):
     assert main(["listen", "--config", str(tmp_path / "absent.yaml")]) == 1
     expected = f"recognizer: {tmp_path}/absent.yaml: no such file; check the path\n"
     assert capsys.readouterr().err == expected
+
+
+@pytest.mark.parametrize(("channel", "is_heard"), [("1", False), ("2", True)])
+def test_listen_hears_only_the_chosen_channel(tmp_path, capfd, channel, is_heard):
+    speech = stream(1.0, "left", 1.0)[0]
+    soundfile.write(tmp_path / "a.wav", np.column_stack([0 * speech, speech]), 16_000)
+    assert main(["listen", "--input", str(tmp_path / "a.wav"), "--channel", channel]) == 0
+    assert ("left" in capfd.readouterr().out) == is_heard

@@ -119,11 +119,19 @@ def test_record_stop_and_resume(virtual_microphone, synthesize, tmp_path):
     assert main(["record", *map(str, common)]) == 0  # nothing is missing, so no microphone
 
 
+def test_the_channel_reaches_the_microphone(virtual_microphone, tmp_path):
+    arguments = (tmp_path, "--words", "go", "--channel", 64)
+    with Session(virtual_microphone, *arguments, terminal=False) as s:
+        s.expect("there is no channel 64")
+        assert s.process.wait(30) == 1
+
+
 @pytest.mark.parametrize(
     ("arguments", "status", "cause"),
     [
         ([], 2, "name the words"),
         (["--words", "go", "--takes", "0"], 2, "from 1 to"),
+        (["--words", "go", "--channel", "0"], 2, "from 1 to 64"),
         (["--words", "go,../out"], 1, "leave out '/'"),
         (["--words", "words.txt"], 1, "reserved"),
         (["--words", "go", "--speaker", "anna_k"], 1, "leave out '_'"),
