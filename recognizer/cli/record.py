@@ -71,7 +71,12 @@ def run(args: argparse.Namespace) -> int:
         raise
     finally:
         console.erase_meter()
-    console.say(f"Done. Next: recognizer train {shlex.quote(str(store.root))} -o my.model")
+    data = shlex.quote(str(store.root))
+    console.say(
+        "Done. Next, one of:\n"
+        f"  recognizer adapt en {data} -o my.model  # the English commands and these words\n"
+        f"  recognizer train {data} -o my.model     # these words alone"
+    )
     return 0
 
 

@@ -102,6 +102,8 @@ def test_record_stop_and_resume(virtual_microphone, synthesize, tmp_path):
     with Session(virtual_microphone, *common, terminal=False) as s:
         s.expect("[1/1] Say: dziewięć")
         s.say(synthesize("dziewięć"), until="Done.")
+        s.expect(f"recognizer adapt en '{data}' -o")
+        s.expect(f"recognizer train '{data}' -o")
         assert s.process.wait(30) == 0
         assert s.process.stdout.read() == f"{data}/dziewięć/anna_1.wav\n"
         assert b"\r" not in s.shown
