@@ -1,5 +1,6 @@
 """Decodes bytes as they arrive: a WAV stream of any length, or raw 16 kHz mono s16le."""
 
+import re
 import struct
 
 import numpy as np
@@ -21,7 +22,13 @@ _SAMPLE_TYPES = {
     (_FLOAT, 4): "<f4",
     (_FLOAT, 8): "<f8",
 }
-_OTHER_FORMATS = (b"fLaC", b"OggS", b"ID3", b"FORM", b".snd", b"RIFX", b"caff", b".SoX")
+_OTHER_FORMAT = re.compile(
+    rb"fLaC|OggS|ID3|FORM|\.snd|RIFX|caff|\.SoX|#!AMR|\x1aE\xdf\xa3|....ftyp"
+    # An MP3 frame's first bytes could be raw audio, but not together with its encoder's tag.
+    rb"|\xff[\xe2\xe3\xf2\xf3\xfa\xfb].{11,36}(Xing|Info)",
+    re.DOTALL,
+)
+_MP3_TAG_END_BYTES = 42
 _REMEDY = "pipe it through `sox FILE -t wav -b 16 -e signed -`, or name the file with --input"
 
 
@@ -70,10 +77,10 @@ class WavStream:
     def _pass_header(self) -> bool:
         """Drop the header from the pending bytes, or return False if more of it is to come."""
         header = self._pending
-        if len(header) < _RIFF_HEADER_BYTES:
+        if len(header) < (_MP3_TAG_END_BYTES if header[:1] == b"\xff" else _RIFF_HEADER_BYTES):
             return False
         is_riff = header.startswith((b"RIFF", b"RF64"))
-        if header.startswith(_OTHER_FORMATS) or (is_riff and header[8:12] != b"WAVE"):
+        if _OTHER_FORMAT.match(header) or (is_riff and header[8:12] != b"WAVE"):
             raise RecognizerError(f"a pipe must carry WAV or raw audio; {_REMEDY}")
         if not is_riff:
             return True

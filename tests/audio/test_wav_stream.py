@@ -38,6 +38,16 @@ def test_without_a_header_it_is_s16le_at_16_khz():
     np.testing.assert_array_equal(decode(samples.tobytes(), 3), samples / 32768)
 
 
+@pytest.mark.parametrize("rate_hz", [8_000, 16_000, 44_100])
+def test_mp3_without_an_id3_tag_is_not_taken_for_raw_audio(rate_hz):
+    with pytest.raises(RecognizerError, match="WAV or raw"):
+        decode(wav("MPEG_LAYER_III", "MP3", rate_hz), 7)
+
+
+def test_raw_audio_may_begin_like_an_mp3_frame():
+    assert len(decode(b"\xff\xfb\x90\xc4" * 50, 7)) == 100
+
+
 def test_metadata_after_the_audio_is_not_heard():
     np.testing.assert_array_equal(decode(wav() + b"LIST" + b"x" * 400), decode(wav()))
 
@@ -56,6 +66,7 @@ def test_the_header_of_an_endless_arecord_is_understood():
         (wav()[:5000], "truncated"),
         (wav("ULAW"), "kind of WAV"),
         (wav(container="FLAC"), "WAV or raw"),
+        (b"\0\0\0\x20ftypM4A \0\0\0\0", "WAV or raw"),
         (b"RIFF\0\0\0\0WAVEjunk\xff\xff\xff\x7f", "over 1 MB"),
     ],
     ids=lambda value: value if isinstance(value, str) else "",
