@@ -30,6 +30,10 @@ class Converter:
 
     def convert(self, block: ArrayLike) -> Float32s:
         """Convert int16, int32, uint8 or float samples of shape (n,) or (n, channels)."""
+        if isinstance(block, bytes | bytearray):  # as PyAudio and `wave` give them
+            raise RecognizerError(
+                'bytes are not supported; for 16-bit mono, use numpy.frombuffer(block, "int16")'
+            )
         return self._resample(_to_mono(np.asarray(block)), last=False)
 
     def finish(self) -> Float32s:

@@ -56,6 +56,12 @@ def test_other_blocks_are_refused(block):
         Converter(16_000).convert(block)
 
 
+@pytest.mark.parametrize("kind", [bytes, bytearray])
+def test_bytes_are_refused_with_the_remedy(kind):
+    with pytest.raises(RecognizerError, match="frombuffer"):
+        Converter(16_000).convert(kind(320))
+
+
 @pytest.mark.parametrize("rate_hz", [0, 16, float("nan"), 10**9])
 def test_absurd_rates_are_refused(rate_hz):
     with pytest.raises(RecognizerError, match="sample rate"):
