@@ -71,6 +71,8 @@ def _read_values(file: Section, folder: Path) -> dict[str, Any]:
         model = str(model_path.absolute())
     if file.raw("words") == []:
         raise file.error("words", "a list of at least one word")
+    if isinstance(file.raw("udp"), dict):
+        raise file.error("udp", "HOST:PORT, such as 127.0.0.1:5005, or a list of them")
     by_word, renames = file.section("word_sensitivity"), file.section("rename")
     for section, expected in ((by_word, "a number from 0 to 1"), (renames, "the new name")):
         for word in section:

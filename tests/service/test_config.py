@@ -107,6 +107,7 @@ def test_an_empty_priority_list_is_not_the_default(load):
         ("rename: {go: }", "the new name"),
         ("rename: [go]", "key: value"),
         ("udp: 5005", "HOST:PORT"),
+        ("udp: {host: 127.0.0.1, port: 5005}", "HOST:PORT"),
         ("udp_repeats: 99", "from 1 to 10"),
         ("json: maybe", "true or false"),
         ("device:USB", "a colon and a space"),
