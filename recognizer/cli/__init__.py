@@ -45,16 +45,30 @@ def main(argv: Sequence[str] | None = None) -> int:
         logger.error("%s", " ".join(str(error).splitlines()))
         return 1
     except BrokenPipeError:  # as in `recognizer ... | head`
-        os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
+        _discard_output()
         return 1
     except OSError as error:
-        subject = f"{error.filename}: " if error.filename else ""
-        logger.error("%s%s", subject, error.strerror or error)
+        logger.error("%s", _explain(error))
         return 1
     except KeyboardInterrupt:
         return _EXIT_INTERRUPTED
     finally:
         logger.removeHandler(handler)
+
+
+def _explain(error: OSError) -> str:
+    try:
+        sys.stdout.flush()
+    except OSError as refusal:
+        _discard_output()
+        return f"standard output: cannot be written ({refusal.strerror}); check where it leads"
+    subject = f"{error.filename}: " if error.filename else ""
+    return f"{subject}{error.strerror or error}"
+
+
+def _discard_output() -> None:
+    """Or Python's last flush would fail again, with a message and a status of its own."""
+    os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
 
 
 def _run(argv: list[str]) -> int:

@@ -1,3 +1,8 @@
+import os
+import subprocess
+import sys
+from pathlib import Path
+
 import numpy as np
 import pytest
 import soundfile
@@ -42,3 +47,18 @@ def test_listen_hears_only_the_chosen_channel(tmp_path, capfd, channel, is_heard
     soundfile.write(tmp_path / "a.wav", np.column_stack([0 * speech, speech]), 16_000)
     assert main(["listen", "--input", str(tmp_path / "a.wav"), "--channel", channel]) == 0
     assert ("left" in capfd.readouterr().out) == is_heard
+
+
+@pytest.mark.skipif(not Path("/dev/full").exists(), reason="needs /dev/full")
+def test_a_full_standard_output_is_one_line_and_status_1():
+    with Path("/dev/full").open("wb") as full:
+        result = subprocess.run(
+            [sys.executable, "-m", "recognizer", "--version"],
+            env={**os.environ, "PYTHONUNBUFFERED": ""},
+            stdout=full,
+            stderr=subprocess.PIPE,
+            text=True,
+        )
+    assert result.returncode == 1
+    assert result.stderr.startswith("recognizer: standard output: cannot be written")
+    assert result.stderr.count("\n") == 1
