@@ -30,7 +30,9 @@ def main(argv: Sequence[str] | None = None) -> int:
     """Run a subcommand. Returns 0 on success, 1 on failure and 2 on wrong usage."""
     # Before numpy loads: a pool of BLAS threads costs start-up time, memory and idle CPU.
     os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
-    if isinstance(sys.stdout, io.TextIOWrapper) and sys.stdout.errors == "strict":
+    if isinstance(sys.stdout, io.TextIOWrapper) and (
+        sys.stdout.errors == "strict" or sys.stdout.encoding != "utf-8"
+    ):
         sys.stdout.reconfigure(errors="backslashreplace")  # any word, in any locale
     handler = logging.StreamHandler()
     handler.setFormatter(logging.Formatter("recognizer: %(message)s"))

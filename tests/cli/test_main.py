@@ -62,3 +62,14 @@ def test_a_full_standard_output_is_one_line_and_status_1():
     assert result.returncode == 1
     assert result.stderr.startswith("recognizer: standard output: cannot be written")
     assert result.stderr.count("\n") == 1
+
+
+def test_any_name_is_printed_in_an_ascii_locale(tmp_path):
+    soundfile.write(tmp_path / "stój.wav", stream("stop")[0], 16_000)
+    result = subprocess.run(
+        [sys.executable, "-m", "recognizer", "classify", tmp_path / "stój.wav"],
+        env={**os.environ, "LC_ALL": "C.UTF-8", "PYTHONIOENCODING": "ascii:surrogateescape"},
+        capture_output=True,
+    )
+    assert (result.returncode, result.stderr) == (0, b"")
+    assert rb"st\xf3j.wav: " in result.stdout
