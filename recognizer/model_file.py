@@ -1,11 +1,14 @@
 """Finding, loading and saving models."""
 
+import logging
 import os
 from pathlib import Path
 
 from recognizer.errors import RecognizerError
 from recognizer.model import Base, Model
 from recognizer.storage.container import read_container, write_container
+
+_log = logging.getLogger(__name__)
 
 _PACKAGE = Path(__file__).parent
 # A wheel carries the models inside the package; a checkout has them beside it.
@@ -16,8 +19,13 @@ _FILE_IN_FOLDER = "model.bin"
 def load_model(name_or_path: str | os.PathLike[str] = "en") -> Model:
     """Loads a model file, or a shipped model by name. Raises RecognizerError if it is bad."""
     path = Path(name_or_path)
-    for candidate in (path, path / _FILE_IN_FOLDER, SHIPPED / path / _FILE_IN_FOLDER):
+    shipped = SHIPPED / path / _FILE_IN_FOLDER
+    for candidate in (path, path / _FILE_IN_FOLDER, shipped):
         if os.path.isfile(candidate):  # noqa: PTH113 - Path.is_file raises on unreadable folders
+            if os.path.isfile(shipped) and not shipped.samefile(candidate):  # noqa: PTH113
+                _log.warning(
+                    "%s: used in place of the shipped model; rename it if need be", candidate
+                )
             return read_container(Model, candidate, "model", "copy it again, or retrain it")
     names = ", ".join(sorted(file.parent.name for file in SHIPPED.glob(f"*/{_FILE_IN_FOLDER}")))
     raise RecognizerError(

@@ -41,6 +41,8 @@ def run(args: argparse.Namespace) -> int:
         if args.json:
             fields = {"file": file, "best": answer.best, "command": answer.command}
             print(json.dumps({**fields, "confidence": round(answer.confidence, 3)}))
+        elif answer.is_stranger:
+            print(f"{file}: no command; {answer.best}, but not in the enrolled voice")
         else:
             verdict = answer.command or f"no command; nearest is {answer.best}"
             print(f"{file}: {verdict} ({answer.confidence:.0%} sure)")

@@ -48,7 +48,8 @@ def run(args: argparse.Namespace) -> int:
     save_model(model, args.output)
     if not model.priority_words:
         _log.warning("no word has priority; name your word for stopping with --priority")
-    print(f"Wrote {args.output} with {len(model.words)} words: {', '.join(model.word_names)}")
+    count = f"{len(model.words)} words" if len(model.words) > 1 else "one word"
+    print(f"Wrote {args.output} with {count}: {', '.join(model.word_names)}")
     return 0
 
 

@@ -26,6 +26,7 @@ class Classification:
     votes: dict[str, int] | None
     command: str | None  # None when rejected
     confidence: float
+    is_stranger: bool = False  # rejected by the speaker check
 
 
 class Classifier:
@@ -53,11 +54,12 @@ class Classifier:
         around = measure_surroundings(model.front_end, speech - background, powers, [(first, end)])
         confidence, accepted = self._confidence.weigh([verdict.best], [fit], around)
         stage_one, best = vocabulary.names([verdict.stage_one, verdict.best])
+        is_stranger = False
         if accepted and self._speaker and verdict.best not in vocabulary.priority:
             start = max(0, first * hop - delay - SPEAKER_MARGIN_SAMPLES)
             spoken = samples[start : max(0, end * hop - delay + SPEAKER_MARGIN_SAMPLES)]
-            accepted = self._speaker.accepts(spoken, (best,))
-        meaning = vocabulary.meaning([verdict.best]) if accepted else None
+            is_stranger = not self._speaker.accepts(spoken, (best,))
+        meaning = vocabulary.meaning([verdict.best]) if accepted and not is_stranger else None
         return Classification(
             self.words,
             verdict.scores[vocabulary.commands],
@@ -67,4 +69,5 @@ class Classifier:
             verdict.votes,
             meaning.command if meaning else None,
             confidence,
+            is_stranger,
         )

@@ -18,7 +18,7 @@ class Recognizer:
     """Finds commands in a stream of samples. Use one from one thread at a time.
 
     `model` is a path or the name of a shipped model. The other arguments mean the same as the
-    configuration keys of `recognizer listen`. A bad one raises RecognizerError.
+    configuration keys of `recognizer listen`. A bad value raises RecognizerError.
     """
 
     def __init__(

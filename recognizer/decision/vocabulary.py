@@ -23,6 +23,8 @@ class Vocabulary:
         self._rename = {
             self._names[self._find("rename", word)]: name for word, name in settings.rename.items()
         }
+        if not all(isinstance(name, str) for name in self._rename.values()):
+            raise RecognizerError("rename: a new name is not text; put it in quotes")
         self.wake = self._find("wake_word", settings.wake_word) if settings.wake_word else None
         named = model.priority_words if settings.priority is None else settings.priority
         self.priority = {self._find("priority", word) for word in named}

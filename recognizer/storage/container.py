@@ -70,7 +70,9 @@ def read_container(kind: type[Content], path: Path, noun: str, remedy: str) -> C
     except OSError as error:
         raise RecognizerError(f"{path}: {error.strerror}; check the {noun}'s path") from error
     except ValueError as error:
-        raise RecognizerError(f"{path}: not a {noun}{error}; {remedy}") from error
+        raise RecognizerError(
+            f"{path}: not a {noun}{error}; check the path, or {remedy}"
+        ) from error
     _, version, header_size = _PREFIX.unpack_from(raw)
     if version > FORMAT_VERSION:
         raise RecognizerError(
@@ -83,7 +85,7 @@ def read_container(kind: type[Content], path: Path, noun: str, remedy: str) -> C
         header = _parse_header(raw[_PREFIX.size : arrays_start])
         if header["type"] != kind.__name__:
             raise RecognizerError(
-                f"{path}: another kind of recognizer file, not a {noun}; {remedy}"
+                f"{path}: another kind of recognizer file, not a {noun}; give the {noun}'s path"
             )
         content: Content = _Reader(raw[arrays_start:-4]).build(kind, header)
     except (ValueError, TypeError, LookupError, OverflowError, RecursionError, zlib.error) as error:

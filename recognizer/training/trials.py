@@ -85,7 +85,8 @@ def beside_talk(
         scrap = scrap * (rms(word) / rms(scrap) * decibels(random, -4, 2))
         if joined:
             word = word[slice(*word_span(word))]
-        pause = np.zeros(0 if joined else int(random.uniform(0.5, 1.5) * SAMPLE_RATE_HZ))
+        pause_s = 0 if joined else random.uniform(0.5, 1.5)
+        pause = np.zeros(int(pause_s * SAMPLE_RATE_HZ), np.float32)
         parts = [word, scrap] if place == "first" else [scrap, pause, word]
         first = 0 if place == "first" else len(scrap) + len(pause)
         samples = np.concatenate(parts, dtype=np.float32)

@@ -1,10 +1,14 @@
 import json
+import shutil
+from pathlib import Path
 
 import soundfile
 import soxr
 from support.flite import stream
 
 from recognizer.cli import main
+
+FIXTURES = Path(__file__).parents[1] / "fixtures" / "format1"
 
 
 def test_each_file_gets_a_line_and_a_bad_one_fails_the_run(tmp_path, capsys):
@@ -25,3 +29,20 @@ def test_words_picks_digits(tmp_path, capsys):
     soundfile.write(tmp_path / "seven.wav", stream("seven")[0], 16000)
     assert main(["classify", "--words", "six,seven", str(tmp_path / "seven.wav")]) == 0
     assert ": seven (" in capsys.readouterr().out
+
+
+def test_a_stranger_is_told_why(tmp_path, capsys):
+    soundfile.write(tmp_path / "open.wav", stream(0.3, "open", 0.3, voice="slt")[0], 16000)
+    flags = ["--model", FIXTURES / "default.model", "--speaker", FIXTURES / "owner.profile"]
+    assert main(["classify", "--sensitivity", "1", *map(str, [*flags, tmp_path / "open.wav"])]) == 0
+    assert "open, but not in the enrolled voice" in capsys.readouterr().out
+
+
+def test_a_file_that_hides_a_shipped_model_is_named(tmp_path, monkeypatch, capsys):
+    monkeypatch.chdir(tmp_path)
+    soundfile.write("open.wav", stream(0.3, "open", 0.3)[0], 16000)
+    assert main(["classify", "open.wav"]) == 0
+    assert capsys.readouterr().err == ""
+    shutil.copy(FIXTURES / "default.model", "en")
+    assert main(["classify", "open.wav"]) == 0
+    assert "en: used in place of the shipped model" in capsys.readouterr().err

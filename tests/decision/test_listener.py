@@ -232,6 +232,7 @@ def test_sensitivity_trades_misses_and_can_be_set_per_word(model):
         ({"priority": ["halt"]}, "priority: .*'halt'"),
         ({"wake_word": "stop"}, "wake_word: .*priority"),
         ({"rename": {"lewo": "left"}}, "rename: .*'lewo'"),
+        ({"rename": {"go": 1}}, "rename: .*not text"),
         ({"sensitivity": float("nan")}, "sensitivity: .*0 to 1"),
         ({"word_sensitivity": {"go": 2}}, "word_sensitivity of 'go'"),
         ({"words": ["go"], "grammar": "x.gram"}, "both are set"),
