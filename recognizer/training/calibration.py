@@ -33,7 +33,7 @@ _WORD_PULL = 3.0
 # Log-odds, for weights that have been fitted against talk. They are not set by a rate of false
 # commands, because talk holds the odd real "Yes.", which no threshold should try to refuse.
 _THRESHOLD = 0.7  # twice as likely right as not
-_PRIORITY_THRESHOLD = 0.4
+_PRIORITY_THRESHOLD = 0.0  # more likely than not
 
 
 def calibrate(

@@ -16,7 +16,7 @@ def main() -> None:
     parser.add_argument("speech", metavar="SPEECH", type=Path, help="the recorded corpora")
     parser.add_argument("work", metavar="WORK", type=Path, help="for caches and the checkpoint")
     parser.add_argument("-o", "--output", type=Path, required=True)
-    parser.add_argument("--steps", type=int, default=26_000)
+    parser.add_argument("--steps", type=int, default=57_000)
     args = parser.parse_args()
     args.work.mkdir(parents=True, exist_ok=True)
     corpus = cached(args.work / "corpus.pkl", CorpusBuilder(args.speech, args.work).build)
