@@ -8,31 +8,16 @@ import numpy as np
 
 from recognizer.arrays import SAMPLE_RATE_HZ, Float32s, Int32s
 from recognizer.features.front_end import FrontEnd
-from recognizer.hmm.spotter import SETTLE_S
 from recognizer.model import IsolationNetwork
 
 NEAR_S = 0.22  # speech this close before a word belongs with it
-FAR_S = 2.0  # talk further back than this counts for nothing
 
-# The bounds of the stretches that are measured, from the word's start and from its end. Loudness
-# is known further ahead, as it does not wait for the encoder.
-_BEFORE_S = (
-    -FAR_S,
-    -1.4,
-    -1.0,
-    -0.76,
-    -0.56,
-    -0.42,
-    -0.32,
-    -0.24,
-    -0.18,
-    -0.14,
-    -0.1,
-    -0.06,
-    -0.02,
-)
-_AFTER_S = (0.0, 0.02, 0.06, 0.1, SETTLE_S)
-_LOUDNESS_AFTER_S = SETTLE_S + 0.08
+# The bounds of the stretches that are measured, from the word's start and from its end. They are
+# part of the model format. A stream decides 160 ms after a word, but by then it has the loudness of
+# the last stretch too, which does not wait for the encoder.
+_BEFORE_MS = (2000, 1400, 1000, 760, 560, 420, 320, 240, 180, 140, 100, 60, 20)
+_AFTER_MS = (0, 20, 60, 100, 160, 240)
+FAR_S = _BEFORE_MS[0] / 1000  # talk further back than this counts for nothing
 _FAINTEST_POWER = 1e-4  # of the word's
 _MISSED_WORD_COST = 8.0  # log-odds
 
@@ -90,7 +75,7 @@ def measure_surroundings(
 
     bounds = np.concatenate([start + before, [start], stop + after[:-1]])
     means = np.add.reduceat(tracks, bounds, axis=1) / np.maximum(np.diff(bounds, append=length), 1)
-    means[:2, -1] = 0  # only the loudness of the last stretch is known when a stream decides
+    means[:2, -1] = 0  # a recording must give what a stream would
     pauses = (slice(a - origin + 2, b - origin - 2) for (_, a), (b, _) in pairwise(words))
     missed = max((np.minimum(2 * loud_speech[p], 1).sum() for p in pauses), default=0.0)
     measures = np.append(means, floor).astype(np.float32)
@@ -99,9 +84,8 @@ def measure_surroundings(
 
 @cache
 def _stretches(hop_samples: int) -> tuple[Int32s, Int32s]:
-    rate = SAMPLE_RATE_HZ / hop_samples
-    before, after = np.array(_BEFORE_S), np.array([*_AFTER_S, _LOUDNESS_AFTER_S])
-    return np.rint(before * rate).astype(np.int32), np.rint(after * rate).astype(np.int32)
+    hop_ms = 1000 * hop_samples // SAMPLE_RATE_HZ
+    return -np.array(_BEFORE_MS, np.int32) // hop_ms, np.array(_AFTER_MS, np.int32) // hop_ms
 
 
 def _overlap(origin: int, length: int, count: int) -> tuple[slice, slice]:

@@ -50,15 +50,11 @@ _FIRST_GUESS = Calibration(
 def calibrated_base(front_end: FrontEnd, background: Background, speech: Path) -> Base:
     base = Base(front_end, background, _FIRST_GUESS)
     reading = scan_dataset(speech / "read-en/train.csv")
-    all_talk = read_utterances([*reading.takes, *reading.other], "Talk")
-    strangers = set(_held_out(reading))
+    strangers = _held_out(reading)
+    known = sorted({*reading.takes, *reading.other} - {*strangers})
     known_talk, talk = (
-        [
-            replace(u, take=replace(u.take, words=()))
-            for u in all_talk
-            if (u.take in strangers) == new
-        ]
-        for new in (False, True)
+        read_utterances([replace(take, words=()) for take in some], "Talk")
+        for some in (known, strangers)
     )
     noise = [Take(path, (), "") for path in sorted((speech / "noise/train").glob("*/*.opus"))]
     noises = [one.samples for one in read_utterances(noise, "Noise")]
