@@ -178,9 +178,9 @@ def test_a_word_with_a_hole_is_not_obeyed_and_time_goes_on(model):
 
 
 def test_the_wake_word_opens_a_window_that_closes(model):
-    parts = [1.0, "left", 1.0, "stop", 1.0, "seven", 1.0, "right", 3.0, "go", 1.0, "seven up", 1.0]
+    parts = [1.0, "left", 1.0, "stop", 1.0, "seven", 1.0, "right", 3.0, "go", 1.0, "seven no", 1.0]
     detections = detect(model, stream(*parts)[0], wake_word="Seven", wake_window_s=3)
-    assert obeyed(detections) == ["stop", "right", "up"]
+    assert obeyed(detections) == ["stop", "right", "no"]
     assert refused(detections) == [("left", "asleep"), ("go", "asleep")]
 
 
