@@ -41,9 +41,10 @@ def room_response(random: Random) -> Float32s:
 
 def microphone_colour(random: Random, frequencies_hz: Float32s) -> Float32s:
     """Gains of a microphone with an uneven response and weak bass."""
-    octaves = np.log2(frequencies_hz + 60) - np.log2(60)
+    octaves = np.log2(frequencies_hz / 60 + 1)
     knots_db = random.normal(0, random.uniform(1, 5), 12) + random.normal(0, 0.7) * np.arange(-6, 6)
-    gains = 10 ** (np.interp(octaves, np.linspace(0, 7.1, 12), knots_db) / 20)
+    log_gains = np.interp(octaves, np.linspace(0, 7.1, 12), knots_db * np.log(10) / 20)
+    gains = np.exp(log_gains, dtype=np.float32)  # many times quicker than a power
     if random.random() < 0.4:
         gains *= frequencies_hz**2 / (frequencies_hz**2 + random.uniform(50, 300) ** 2)
     return np.asarray(gains, np.float32)
@@ -54,11 +55,11 @@ def made_up_noise(random: Random, length: int) -> Float32s:
     size = _fft_size(length)
     frequencies_hz = np.fft.rfftfreq(size, 1 / SAMPLE_RATE_HZ).astype(np.float32)
     spectrum = random.standard_normal(2 * len(frequencies_hz), np.float32).view(np.complex64)
-    gains = (frequencies_hz + 50) ** -random.uniform(0, 1.1)
+    gains = np.exp(-random.uniform(0, 1.1) * np.log(frequencies_hz + 50))
     gains *= microphone_colour(random, frequencies_hz)
     if random.random() < 0.5:
-        pitch_hz = np.exp(random.uniform(np.log(40), np.log(600)))
-        detuning_hz = np.abs((frequencies_hz / pitch_hz + 0.5) % 1 - 0.5) * pitch_hz
+        pitch_hz = float(np.exp(random.uniform(np.log(40), np.log(600))))
+        detuning_hz = np.abs(frequencies_hz - pitch_hz * np.rint(frequencies_hz / pitch_hz))
         gains *= 1 + random.uniform(3, 40) * (detuning_hz < random.uniform(1, 4))
     noise = np.fft.irfft(spectrum * gains, size)[:length].astype(np.float32)
     if random.random() < 0.3:
