@@ -7,7 +7,10 @@ from cffi import FFI
 
 # Relative to the project's root, where builds run, because setuptools refuses absolute paths.
 FOLDER = Path("native")
-HEADERS = ["kernels", "encoder", "front_end", "hmm", "trellis", "counts", "decoder", "spotter"]
+HEADERS = [
+    *("kernels", "encoder", "front_end", "hmm", "trellis", "counts"),
+    *("decoder", "spotter", "surroundings"),
+]
 
 builder = FFI()
 for header in HEADERS:

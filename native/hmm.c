@@ -31,7 +31,9 @@ float rec_hmm_density(const rec_hmm *hmm, int density, const float *frame) {
     REC_ALIGNED float scores[REC_MAX_COMPONENTS];
     rec_hmm_components(hmm, density, frame, scores);
     if (count <= 2) return count == 1 ? scores[0] : (float)rec_log_add(scores[0], scores[1]);
-    return hmm->kernels->log_sum_exp(scores, count);
+    const int padded = rec_padded(count, REC_LANES); /* a whole vector is quicker than a part */
+    for (int g = count; g < padded; g++) scores[g] = -INFINITY;
+    return hmm->kernels->log_sum_exp(scores, padded);
 }
 
 void rec_hmm_emissions(const rec_hmm *hmm, const float *frames, int frame_count, float *out) {

@@ -3,11 +3,13 @@
 #include <stdlib.h>
 
 #include "hush.h"
+#include "screen.h"
 
 struct rec_spotter {
     rec_front_end *front_end;
     rec_decoder *decoder;
-    const rec_hmm *quiet, *speech;
+    const rec_hmm *quiet;
+    rec_screen *speech;
     rec_spotter_output *output;
     rec_hush hush;
 };
@@ -19,8 +21,9 @@ rec_spotter *rec_spotter_create(const rec_front_end_settings *front_end, const r
     if (!spotter) return NULL;
     spotter->front_end = rec_front_end_create(quiet->kernels, front_end);
     spotter->decoder = rec_decoder_create(network);
-    spotter->quiet = quiet, spotter->speech = speech, spotter->output = output;
-    if (spotter->front_end && spotter->decoder) return spotter;
+    spotter->speech = rec_screen_create(speech);
+    spotter->quiet = quiet, spotter->output = output;
+    if (spotter->front_end && spotter->decoder && spotter->speech) return spotter;
     rec_spotter_destroy(spotter);
     return NULL;
 }
@@ -29,6 +32,7 @@ void rec_spotter_destroy(rec_spotter *spotter) {
     if (!spotter) return;
     rec_front_end_destroy(spotter->front_end);
     rec_decoder_destroy(spotter->decoder);
+    free(spotter->speech);
     free(spotter);
 }
 
@@ -48,7 +52,7 @@ int rec_spotter_feed(rec_spotter *spotter, const float *samples, int count) {
         rec_decoder_hurry(spotter->decoder, is_hushed);
         output->powers[row] = spotter->hush.power;
         float quiet = output->quiet[row] = rec_hmm_density(spotter->quiet, 0, frame);
-        float speech = output->speech[row] = rec_hmm_density(spotter->speech, 0, frame);
+        float speech = output->speech[row] = rec_screen_density(spotter->speech, frame, quiet);
         float background = (float)rec_log_add(quiet, speech);
         output->quiet_frames = quiet > speech ? output->quiet_frames + 1 : 0;
         output->frame_count++;

@@ -10,7 +10,7 @@
 typedef struct {
     int history_length;
     float *frames;                     /* history_length x stride */
-    float *quiet, *speech;             /* the two background log-likelihoods */
+    float *quiet, *speech;             /* log-likelihoods; see screen.h for `speech` */
     float *powers;                     /* of the samples that completed the frame */
     int64_t frame_count, quiet_frames; /* all frames, and the latest run without speech */
     rec_phrase phrase;

@@ -6,6 +6,14 @@ static inline double join(double a, double b, int forward) {
     return forward ? rec_log_add(a, b) : a > b ? a : b;
 }
 
+/* The score that a state must pass in the next frame. Inside a word that fits, most states lie
+   far above the edges, but only a few lie near the best. */
+static inline double bar_after(const double *column, int state_count, double beam) {
+    double best = beam;
+    for (int s = 0; s < state_count; s++) best = column[s] > best ? column[s] : best;
+    return beam < INFINITY ? best - 2.0 * beam : -INFINITY;
+}
+
 /* Scores are kept relative to the edges, so a path that starts at any frame starts from zero. */
 static inline double score_take(const rec_hmm *hmm, const float *frames, const float *edges,
                                 int frame_count, int forward, double beam) {
@@ -13,6 +21,7 @@ static inline double score_take(const rec_hmm *hmm, const float *frames, const f
     for (int s = 0; s < hmm->state_count; s++) columns[1][s] = -INFINITY;
     for (int t = 0; t < frame_count; t++, frames += hmm->stride) {
         const double *before = columns[!(t & 1)], edge = edges ? edges[t] : 0.0;
+        const double bar = bar_after(before, hmm->state_count, beam);
         double *now = columns[t & 1];
         edge_total += edge;
         for (int s = 0; s < hmm->state_count; s++) {
@@ -21,7 +30,7 @@ static inline double score_take(const rec_hmm *hmm, const float *frames, const f
                 score =
                     join(score, before[hmm->move_source[move]] + hmm->move_log_probability[move],
                          forward);
-            if (!(score > -beam)) {
+            if (!(score > bar)) {
                 now[s] = -INFINITY;
                 continue;
             }
@@ -54,7 +63,7 @@ int rec_trellis_scores(const rec_hmm *const *hmms, int hmm_count, const float *f
 }
 
 double rec_trellis_align(const rec_hmm *hmm, const float *frames, const float *edges,
-                         int frame_count, int32_t *states, float *emissions) {
+                         int frame_count, double beam, int32_t *states, float *emissions) {
     const size_t state_count = (size_t)hmm->state_count, stride = (size_t)hmm->stride;
     int16_t *came_from = malloc(((size_t)frame_count + 1) * state_count * sizeof *came_from);
     if (!came_from) return NAN;
@@ -63,6 +72,7 @@ double rec_trellis_align(const rec_hmm *hmm, const float *frames, const float *e
     for (int s = 0; s < hmm->state_count; s++) columns[1][s] = -INFINITY;
     for (int t = 0; t < frame_count; t++) {
         const double *before = columns[!(t & 1)], edge = edges ? edges[t] : 0.0;
+        const double bar = bar_after(before, hmm->state_count, beam);
         double *now = columns[t & 1];
         edge_total += edge;
         states[t] = -1;
@@ -75,9 +85,11 @@ double rec_trellis_align(const rec_hmm *hmm, const float *frames, const float *e
                 if (moved > score) score = moved, source = hmm->move_source[move];
             }
             came_from[(size_t)t * state_count + (size_t)s] = (int16_t)source;
-            if (score > -INFINITY)
+            if (score > bar)
                 score +=
                     rec_hmm_density(hmm, hmm->state_density[s], frames + (size_t)t * stride) - edge;
+            else
+                score = -INFINITY;
             now[s] = score;
             if ((edges || t == frame_count - 1) && score + hmm->log_exit[s] > best)
                 best = score + hmm->log_exit[s], last_frame = t, state = s;

@@ -27,11 +27,16 @@ class Fit(NamedTuple):
 
 
 def measure_fit(
-    model: Model, verdict: Verdict, frames: Float32s, edges: Float32s, background: Float32s
+    model: Model,
+    verdict: Verdict,
+    frames: Float32s,
+    edges: Float32s,
+    background: Float32s,
+    beam: float = math.inf,
 ) -> tuple[Fit, int, int]:
     """The fit of the verdict's word, and its first and end frame."""
     word = model.words[verdict.best]
-    path = align(word.hmm, frames, edges)
+    path = align(word.hmm, frames, edges, beam)
     inside = np.flatnonzero(path.states >= 0)
     if len(inside) < _SHORTEST_FRAMES:
         return Fit(), 0, len(frames)
@@ -44,7 +49,7 @@ def measure_fit(
     rival = max(float(edges.sum()), *scores) if scores else float(edges.sum())
     if verdict.best != verdict.stage_one:
         own = max(own, rival)  # stage two has settled it, so the margin is small but not against
-    world = align(word.world, frames, edges).score if word.world else path.score - total
+    world = align(word.world, frames, edges, beam).score if word.world else path.score - total
     typical_total = word.typical_gain * count
     stretch = math.log(count / word.typical_frames)
     fit = Fit(

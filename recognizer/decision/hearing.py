@@ -31,7 +31,8 @@ class Hearing:
     def __init__(self, model: Model, vocabulary: Vocabulary) -> None:
         self._model = model
         self._vocabulary = vocabulary
-        self._stages = Stages(model, beam_for(model.front_end))
+        self._beam = beam_for(model.front_end)
+        self._stages = Stages(model, self._beam)
         self._slack_frames = model.front_end.frames_in(_SLACK_S)
         self._far_frames = model.front_end.frames_in(FAR_S)
         self._listened = dict.fromkeys(vocabulary.listened)
@@ -70,7 +71,7 @@ class Hearing:
                 verdict = self._giving_way_to_priority(verdict)
             words[place] = verdict.best
             fit, start, stop = measure_fit(
-                model, verdict, take.frames, edges[rows], background[rows]
+                model, verdict, take.frames, edges[rows], background[rows], self._beam
             )
             fits.append(fit)
             bounds.append((first + start, first + stop))

@@ -28,7 +28,11 @@ class Stages:
         self._index = {name: index for index, name in enumerate(self._names)}
         self._scorer = Scorer([word.hmm for word in model.words], forward=model.forward, beam=beam)
         self._pair_scorers = {
-            pair: Scorer([pair.first_hmm, pair.second_hmm], forward=model.forward)
+            pair: Scorer(
+                [pair.first_hmm, pair.second_hmm],
+                forward=model.forward,
+                beam=beam + abs(pair.offset),
+            )
             for pair in model.pairs
         }
 

@@ -54,11 +54,19 @@ class Scorer:
         return np.fmax(scores, IMPOSSIBLE)
 
 
-def align(hmm: Hmm, frames: Float32s, edges: Float32s | None = None) -> Alignment:
+def align(
+    hmm: Hmm, frames: Float32s, edges: Float32s | None = None, beam: float = math.inf
+) -> Alignment:
     require_fit(hmm, frames, edges)
     states, emissions = np.empty(len(frames), np.int32), np.empty(len(frames), np.float32)
     score = lib.rec_trellis_align(
-        hmm.native.pointer, lend(frames), lend(edges), len(frames), lend(states), lend(emissions)
+        hmm.native.pointer,
+        lend(frames),
+        lend(edges),
+        len(frames),
+        beam,
+        lend(states),
+        lend(emissions),
     )
     if math.isnan(score):
         raise MemoryError

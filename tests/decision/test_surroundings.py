@@ -58,5 +58,25 @@ def test_a_word_anywhere_in_any_recording_has_finite_measures(front_end):
         first, end = sorted(random.integers(0, count + 1, 2).tolist())
         log_speech = -random.exponential(20, count).astype(np.float32)
         powers = random.exponential(random.choice([0, 1e-9, 1]), random.integers(0, count + 1))
+        powers = powers.astype(np.float32)
         measures = measure_surroundings(front_end, log_speech, powers, [(first, end)]).measures
         assert measures.shape == (SURROUNDING_MEASURES,) and np.abs(measures).max() <= 1.5001
+
+
+def test_the_measures_are_the_means_that_numpy_gives():
+    before = np.array([100, 70, 50, 38, 28, 21, 16, 12, 9, 7, 5, 3, 1, 0])
+    after = np.array([0, 1, 3, 5, 8, 12])
+    random = np.random.default_rng(1)
+    for _ in range(50):
+        first, end = np.cumsum(random.integers((110, 5), (130, 50))).tolist()
+        log_speech = -random.exponential(1, 200).astype(np.float32)
+        powers = np.exp(random.normal(0, 3, 200)).astype(np.float32)
+        heard = np.roll(powers, LAG)
+        loudness = np.minimum(1 + np.log10(heard / heard[first:end].mean() + 1e-4) / 2, 1.5)
+        window = np.sort(loudness[first - 100 : end + 12])
+        bounds, speech = [*(first - before), *(end + after)], np.exp(log_speech)
+        tracks = speech, speech * np.maximum(loudness, 0), loudness
+        means = np.array([[part.mean() for part in np.split(t, bounds)[1:-1]] for t in tracks])
+        means[:2, -1] = 0
+        around = measure_surroundings(MODEL.front_end, log_speech, powers, [(first, end)])
+        assert around.measures == pytest.approx([*means.flat, window[len(window) // 5]], abs=1e-5)

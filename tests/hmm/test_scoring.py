@@ -85,6 +85,13 @@ def test_a_beam_drops_only_what_falls_under_the_edges():
     assert Scorer([hmm], beam=50).score(hopeless) == IMPOSSIBLE < Scorer([hmm]).score(hopeless)
 
 
+def test_a_beam_keeps_the_best_path_of_a_word_far_above_the_edges():
+    hmm, frames, edges = make_case("chain-end")
+    exact, narrow = (align(hmm, frames, edges - 30, beam) for beam in (np.inf, 25))
+    assert narrow.score == exact.score and narrow.states.tolist() == exact.states.tolist()
+    assert align(hmm, frames, edges + 100, 25).score == IMPOSSIBLE
+
+
 @pytest.mark.parametrize("frame_count", [0, STATES - 1])
 def test_a_take_shorter_than_the_chain_is_impossible(frame_count):
     hmm, frames, _ = make_case("chain-end")
