@@ -1,6 +1,7 @@
 """Accuracy, rejection and delay of the shipped models, beside their targets."""
 
 import functools
+import itertools
 import tempfile
 import time
 from collections.abc import Callable, Iterable, Iterator
@@ -23,13 +24,15 @@ from harness.table import (
     run_main,
 )
 
+from recognizer.arrays import SAMPLE_RATE_HZ, Float32s
 from recognizer.audio.dataset import Take
 from recognizer.decision.classifier import Classifier
 from recognizer.decision.listener import Listener
 from recognizer.decision.settings import ListenSettings
+from recognizer.evaluation.energy import speech_bounds
 from recognizer.evaluation.intervals import HourlyRate, Share
 from recognizer.evaluation.isolated import accepted, score_non_commands, score_words
-from recognizer.evaluation.passages import Passage, passages_of, run_of, talk_passages
+from recognizer.evaluation.passages import Clip, Passage, passages_of, run_of, talk_passages
 from recognizer.evaluation.phrases import score_phrases
 from recognizer.evaluation.playback import Playback, play
 from recognizer.evaluation.recordings import shuffled
@@ -219,6 +222,25 @@ def close_rows(trial: Trial) -> Iterator[Row]:
     yield Row('"stop" 0.05 s after another command: caught', str(caught_after))
 
 
+def after_talk_rows(trial: Trial) -> Iterator[Row]:
+    """The talk is as loud as the command, as if the same person had said both."""
+    talk = [samples for _, samples in clips(shuffled(trial.speech.talk()))]
+
+    def after_talk(clip: Clip, sentence: Float32s, pause_s: float, times: int) -> Passage:
+        run = run_of([clip] * times, 1.0)
+        word = clip[1][slice(*speech_bounds(clip[1]))]
+        lead = sentence[slice(*speech_bounds(sentence, pauses=True))][-5 * SAMPLE_RATE_HZ :]
+        gap = max(0, round((pause_s - run.spoken[0].start_s) * SAMPLE_RATE_HZ))
+        lead = np.pad(lead * (word.std() / lead.std()), (0, gap))
+        spoken = run.spoken[-1].shifted(len(lead) / SAMPLE_RATE_HZ)
+        return Passage(np.concatenate([lead, run.samples]), (spoken,))
+
+    for name, pause_s, times in (("1 s", 1, 1), ("1 s, at the second try", 1, 2), ("5 s", 5, 1)):
+        pairs = zip(clips(trial.stream_takes[:400]), itertools.cycle(talk))
+        score = trial.commands((after_talk(*pair, pause_s, times) for pair in pairs), Scene())
+        yield Row(f"A command after talk and a pause of {name}: right", str(score.right))
+
+
 def digit_rows(trial: Trial) -> Iterator[Row]:
     if not set(DIGITS) <= set(trial.model.word_names):
         yield Row("Digits", "the model lacks them", "", False)
@@ -249,6 +271,7 @@ ROWS: dict[str, Callable[[Trial], Iterator[Row]]] = {
     "unknown": unknown_rows,
     "level": level_rows,
     "close": close_rows,
+    "after-talk": after_talk_rows,
     "digits": digit_rows,
 }
 ARABIC_ROWS = ("best", "quiet", "noise", "room", "false")

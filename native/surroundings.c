@@ -4,6 +4,7 @@
 #include <stdlib.h>
 
 #define FAINTEST_POWER 1e-4f /* of the phrase's */
+#define TALK_POWER 0.1f      /* likewise; fainter voices are somebody else's */
 #define LOUDEST 1.5f
 #define WORD_EDGE 2 /* frames of a pause that may still belong to a word */
 
@@ -61,15 +62,15 @@ static float *write_means(const rec_stretches *stretches, const float *track, in
     return out;
 }
 
-float rec_surroundings(const rec_stretches *stretches, const float *log_speech, int frame_count,
-                       const float *powers, int power_count, const int32_t *words, int word_count,
-                       int ignore_before, float *measures) {
+int rec_surroundings(const rec_stretches *stretches, const float *log_speech, int frame_count,
+                     const float *powers, int power_count, const int32_t *words, int word_count,
+                     int ignore_before, float *measures, rec_other_speech *other) {
     const int origin = words[0] + stretches->before[0],
               power_origin = origin - stretches->power_lag;
     const int start = words[0] - origin, stop = at_least(words[2 * word_count - 1] - origin, start);
     const int length = stop + stretches->after[stretches->after_count - 1];
     float *speech = calloc(3 * (size_t)length, sizeof *speech);
-    if (!speech) return NAN;
+    if (!speech) return 0;
     float *loud_speech = speech + length, *loudness = loud_speech + length;
 
     const int first = at_least(-power_origin, 0), end = at_most(power_count - power_origin, length);
@@ -93,14 +94,18 @@ float rec_surroundings(const rec_stretches *stretches, const float *log_speech, 
     }
     *measures = background;
 
-    float most = 0.0f;
+    *other = (rec_other_speech){0.0f, 0.0f};
+    const int lag = stretches->power_lag;
+    const int talk_first = at_least(at_least(words[0] - stretches->talk, ignore_before), lag);
+    for (int t = talk_first; t < at_most(words[0], at_most(frame_count, power_count + lag)); t++)
+        if (powers[t - lag] > TALK_POWER * power) other->before += expf(log_speech[t]);
     for (int word = 1; word < word_count; word++) {
         float frames = 0.0f;
         const int pause_end = at_most(words[2 * word] - WORD_EDGE - origin, length);
         for (int t = at_least(words[2 * word - 1] + WORD_EDGE - origin, 0); t < pause_end; t++)
             frames += fminf(2.0f * loud_speech[t], 1.0f);
-        most = fmaxf(most, frames);
+        other->in_worst_pause = fmaxf(other->in_worst_pause, frames);
     }
     free(speech);
-    return most;
+    return 1;
 }

@@ -11,17 +11,22 @@ typedef struct { /* in frames */
     const int32_t *after;  /* their bounds from its end: rising from 0 */
     int power_lag;         /* the power of frame t is powers[t - power_lag] */
     int near;              /* speech this close before the phrase is never ignored */
+    int talk;              /* how far back talk is counted */
 } rec_stretches;
+
+typedef struct { /* frames of speech that is about as loud as the phrase */
+    float before, in_worst_pause;
+} rec_other_speech;
 
 /* `words` holds each word's first and end frame. Frames that are not given count as
    quiet, and so do those before `ignore_before`.
 
    Writes three rows of means, over each stretch with the phrase itself in the middle: of the
    probability of speech, of that times loudness, and of loudness. Then comes the loudness of the
-   background. Returns the most frames of speech in a pause, or NaN when out of memory. */
-float rec_surroundings(const rec_stretches *stretches, const float *log_speech, int frame_count,
-                       const float *powers, int power_count, const int32_t *words, int word_count,
-                       int ignore_before, float *measures);
+   background. Returns 0 when out of memory. */
+int rec_surroundings(const rec_stretches *stretches, const float *log_speech, int frame_count,
+                     const float *powers, int power_count, const int32_t *words, int word_count,
+                     int ignore_before, float *measures, rec_other_speech *other);
 /* end api */
 
 #endif

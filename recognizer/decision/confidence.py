@@ -15,6 +15,9 @@ _PRIORITY_ALLOWANCE = 1.5  # log-odds; a missed "stop" is worse than a needless 
 # blurring of words that run together.
 _PHRASE_BONUS = 3.0
 _MOST_PHRASE_BONUS = 6.0
+# Someone who has been talking may well say "Yes." or "Right." between two sentences.
+_CONVERSATION_COST = 2.5  # log-odds
+_CONVERSATION_TALK_S = (0.6, 1.6)  # the cost rises from the first to the second
 
 
 class Confidence:
@@ -40,6 +43,7 @@ class Confidence:
                 for word, fit in zip(words, fits, strict=True)
             )
             bonus = min(_PHRASE_BONUS * (len(words) - 1), _MOST_PHRASE_BONUS)
+            bonus -= 0 if is_priority else _conversation_cost(around.talk_s)
             threshold = calibration.in_quiet_threshold - _PRIORITY_ALLOWANCE * is_priority
             readings.append((weakest + bonus, threshold))
         if is_priority:
@@ -49,3 +53,8 @@ class Confidence:
         passed = [log_odds for log_odds, threshold in readings if log_odds + ease >= threshold]
         log_odds = max(passed) if passed else readings[0][0] if readings else -math.inf
         return 0.5 + 0.5 * math.tanh(log_odds / 2), bool(passed)
+
+
+def _conversation_cost(talk_s: float) -> float:
+    least_s, most_s = _CONVERSATION_TALK_S
+    return _CONVERSATION_COST * max(0.0, min((talk_s - least_s) / (most_s - least_s), 1.0))

@@ -119,7 +119,7 @@ class Listener:
         words = heard.words[1:] if woken else heard.words
         is_priority = len(words) == 1 and words[0] in vocabulary.priority
         reason = None if is_sure else "unsure"
-        if is_sure or confidence >= _PROBABLY_NO_TALK:
+        if is_sure or self._is_near_miss(heard):
             self._hearing.mark_as_command()
         if is_sure:
             self._obeyed_until = end
@@ -136,6 +136,11 @@ class Listener:
             meaning.command, names, confidence, start_s, end_s, at_s, meaning.slots, is_priority
         )
         return Rejection(command, reason) if reason else command
+
+    def _is_near_miss(self, heard: Heard) -> bool:
+        """Earlier talk is left out, so that a command which it outweighed works when repeated."""
+        around = heard.around and heard.around._replace(talk_s=0.0)
+        return self._confidence.weigh(heard.words, heard.fits, around)[0] >= _PROBABLY_NO_TALK
 
     def _interrupted(self, heard: Heard) -> Heard:
         """A priority word that does not belong in its phrase takes the whole phrase's place."""

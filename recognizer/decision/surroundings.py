@@ -1,13 +1,12 @@
 """What is heard around a word, and whether that sounds like talk."""
 
-import math
 from functools import cache
 from typing import NamedTuple
 
 import numpy as np
 
 from recognizer.arrays import SAMPLE_RATE_HZ, Float32s
-from recognizer.binding import Struct, lend, lib
+from recognizer.binding import Struct, ffi, lend, lib
 from recognizer.checks import require
 from recognizer.features.front_end import FrontEnd
 from recognizer.model import SURROUNDING_MEASURES, IsolationNetwork
@@ -19,13 +18,14 @@ NEAR_S = 0.22  # speech this close before a word belongs with it
 # the last stretch too, which does not wait for the encoder.
 _BEFORE_MS = (2000, 1400, 1000, 760, 560, 420, 320, 240, 180, 140, 100, 60, 20)
 _AFTER_MS = (0, 20, 60, 100, 160, 240)
-FAR_S = _BEFORE_MS[0] / 1000  # talk further back than this counts for nothing
+FAR_S = 6.0  # talk further back than this counts for nothing
 _MISSED_WORD_COST = 8.0  # log-odds
 
 
 class Surroundings(NamedTuple):
     measures: Float32s  # the input of the isolation network
     speech_in_pauses: float  # 0 to 1; inside a phrase it may be a word that was missed
+    talk_s: float = 0.0  # of speech about as loud as the word, in the last FAR_S
 
 
 class Isolation(NamedTuple):
@@ -53,8 +53,8 @@ def measure_surroundings(
     stretches = _stretches(front_end.hop_samples, front_end.delay_samples)
     bounds = [frame for word in words for frame in word]
     require(bounds, "there is no word")
-    measures = np.empty(SURROUNDING_MEASURES, np.float32)
-    missed_frames = lib.rec_surroundings(
+    measures, other = np.empty(SURROUNDING_MEASURES, np.float32), ffi.new("rec_other_speech *")
+    had_memory = lib.rec_surroundings(
         stretches.pointer,
         lend(log_speech),
         len(log_speech),
@@ -64,10 +64,12 @@ def measure_surroundings(
         len(words),
         ignore_before,
         lend(measures),
+        other,
     )
-    if math.isnan(missed_frames):
+    if not had_memory:
         raise MemoryError
-    return Surroundings(measures, min(1.0, missed_frames / stretches.pointer.near))
+    talk_s = other.before * front_end.hop_samples / SAMPLE_RATE_HZ
+    return Surroundings(measures, min(1.0, other.in_worst_pause / stretches.pointer.near), talk_s)
 
 
 @cache
@@ -81,4 +83,5 @@ def _stretches(hop_samples: int, delay_samples: int) -> Struct:
         after=np.array(_AFTER_MS, np.int32) // hop_ms,
         power_lag=round(delay_samples / hop_samples),
         near=round(1000 * NEAR_S / hop_ms),
+        talk=round(1000 * FAR_S / hop_ms),
     )

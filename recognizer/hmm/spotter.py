@@ -15,7 +15,7 @@ SETTLE_S = 0.16  # quiet that is awaited after a phrase
 LONGEST_PAUSE_S = 0.6  # between the words of a phrase
 LONGEST_PHRASE_S = 12.0
 _PRIORITY_SETTLE_S = 0.04
-_HISTORY_S = 18.0
+_HISTORY_S = 22.0
 # Log-likelihood ratios against the background, at 50 frames a second. Starting a phrase costs
 # more than going on with one, so a short pause does not split it.
 _PHRASE_PENALTY = 16.0
@@ -117,7 +117,7 @@ class Spotter:
                 yield Candidate(spans, bool(phrase.is_early))
 
     def history_from(self, first: int) -> History:
-        """The frames from `first`, which must lie within the last 18 s, to the present."""
+        """The frames from `first`, which must lie within the last 22 s, to the present."""
         start = first % self._length
         end = start + self.frame_count - first
         rows = slice(start, end) if end <= self._length else np.arange(start, end) % self._length

@@ -177,6 +177,20 @@ def test_a_word_with_a_hole_is_not_obeyed_and_time_goes_on(model):
     assert detections[-1].start == pytest.approx(3600 + times[1][0], abs=0.15)
 
 
+def test_a_conversation_raises_the_bar_until_a_second_try_or_a_long_pause(model):
+    talk = "we were wondering whether the garden would be dry again by the afternoon"
+    alone = detect(model, stream(1.0, "left", 1.0)[0])[0].confidence
+    spare_log_odds = np.log(alone / (1 - alone)) - model.calibration.in_quiet_threshold
+    barely = {"sensitivity": 0.5 - (spare_log_odds - 1.2) / 10}
+
+    def heard(*parts):
+        return obeyed(detect(model, stream(1.0, talk, *parts, 1.0)[0], **barely))
+
+    assert heard(2.2, "left") == []
+    assert heard(2.2, "left", 0.8, "left") == heard(7.0, "left") == ["left"]
+    assert heard(2.2, "stop") == ["stop"]
+
+
 def test_the_wake_word_opens_a_window_that_closes(model):
     parts = [1.0, "left", 1.0, "stop", 1.0, "seven", 1.0, "right", 3.0, "go", 1.0, "seven no", 1.0]
     detections = detect(model, stream(*parts)[0], wake_word="Seven", wake_window_s=3)

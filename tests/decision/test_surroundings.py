@@ -38,6 +38,15 @@ def test_an_earlier_command_is_no_talk():
     assert isolation((60, 100)) != isolation() == isolation((60, 100), ignore_before=102)
 
 
+def test_talk_is_counted_in_seconds_unless_it_is_faint_or_was_a_command():
+    assert surroundings((10, 60), (70, 95)).talk_s == pytest.approx(1.5)
+    assert surroundings((10, 60), (70, 95), ignore_before=65).talk_s == pytest.approx(0.5)
+    powers = np.full(200, 0.05, np.float32)
+    powers[WORD[0] - LAG : WORD[1] - LAG] = 1
+    faint = measure_surroundings(MODEL.front_end, np.zeros(200, np.float32), powers, [WORD])
+    assert faint.talk_s == 0
+
+
 def test_a_word_missed_inside_a_phrase_counts_against_it():
     words = ((80, 100), (125, 145))
     assert surroundings(words=words).speech_in_pauses == pytest.approx(0, abs=1e-3)
