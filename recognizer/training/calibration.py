@@ -24,7 +24,8 @@ from recognizer.training.utterances import Utterance
 
 _WANTED_TAKES = 2500
 _WANTED_TALK_S = 4 * 3600
-_MOST_PLAYS = 14
+_MOST_PLAYS = 7  # more of the same takes calibrate no better
+_MOST_TALK_PLAYS = 14
 _FEWEST_TAKES = 40
 _FEWEST_TALK_HOURS = 1
 _JOINED: tuple[Place, ...] = ("first", "last")
@@ -118,7 +119,7 @@ def talk_trials(
     duration_s = sum(len(piece.samples) for piece in pieces) / SAMPLE_RATE_HZ
     if not pieces:
         return [], 0.0
-    plays = min(_MOST_PLAYS, math.ceil(wanted_s / duration_s)) if augmenter else 1
+    plays = min(_MOST_TALK_PLAYS, math.ceil(wanted_s / duration_s)) if augmenter else 1
     return run_trials(model, pieces, augmenter, plays, seed), plays * duration_s / 3600
 
 
