@@ -71,6 +71,10 @@ void rec_decoder_destroy(rec_decoder *decoder) {
     free(decoder);
 }
 
+static int begins_with_priority(const rec_network *network, const rec_arc *arc) {
+    return !arc->source && network->word_is_priority[arc->word];
+}
+
 /* The beam is measured from node 0, not from the best token, so that a phrase under way can
    never prune a priority word that interrupts it. */
 static void pass_tokens(rec_decoder *decoder, int arc_index, const float *frame, float background) {
@@ -106,13 +110,14 @@ static void pass_tokens(rec_decoder *decoder, int arc_index, const float *frame,
 
     /* A loop of its own, so that one state's Gaussians need not wait for another's score. */
     token *arrival = &decoder->arrivals[arc->target];
+    const float beam = begins_with_priority(network, arc) ? network->priority_beam : network->beam;
     *copy = (instance){now, before, 0};
     for (int s = 0; s < reach; s++) {
         if (now[s].score == -INFINITY) continue;
         const rec_state *state = &word->states[s];
         const float emission = rec_word_emission(word, state->density, frame, decoder->frame);
         const float score = now[s].score + (emission - background);
-        const int lives = score > -network->beam;
+        const int lives = score > -beam;
         now[s].score = lives ? score : -INFINITY;
         copy->live_states = lives ? s + 1 : copy->live_states;
         if (score + state->log_exit > arrival->score && lives) {
@@ -160,6 +165,20 @@ static void rebase(rec_decoder *decoder, float drop, int64_t kill_before) {
         live->score = live->phrase_start < kill_before ? -INFINITY : live->score - drop;
     }
     decoder->nodes[0].score = 0.0f;
+}
+
+/* A word's model can swallow the start of the next, as "left" does the hiss of "stop". A priority
+   word that began in the second half of `word` is taken to begin after it, and so lives on. */
+static void spare_priority_words(rec_decoder *decoder, const word_link *word) {
+    const rec_network *network = decoder->network;
+    for (int arc = 0; arc < network->arc_count; arc++) {
+        if (!begins_with_priority(network, &network->arcs[arc])) continue;
+        for (int s = 0; s < decoder->instances[arc].live_states; s++) {
+            token *live = &decoder->instances[arc].tokens[s];
+            if (live->word_start < word->end && 2 * live->word_start > word->start + word->end)
+                live->word_start = live->phrase_start = word->end;
+        }
+    }
 }
 
 /* Whether a longer reading of the speech before `end` could still win. */
@@ -210,6 +229,7 @@ static void report(rec_decoder *decoder, rec_phrase *phrase) {
     if (decoder->frame - oldest->end >= wait && !is_contested(decoder, oldest->end)) {
         trace_back(decoder, oldest, phrase);
         decoder->reported_end = oldest->end;
+        spare_priority_words(decoder, oldest);
         rebase(decoder, 0.0f, oldest->end);
     } else if (network->word_is_priority[newest->word] &&
                decoder->frame - newest->end >= network->priority_frames &&

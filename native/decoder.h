@@ -23,6 +23,7 @@ typedef struct {
     const rec_arc *arcs;
     const int32_t *node_is_final;
     float phrase_penalty, word_penalty, beam;
+    float priority_beam; /* for a priority word that begins a phrase */
     float pause_cost;    /* the most that a frame of a pause costs, so that a breath may fill it */
     float speech_share;  /* the weight left to the background's speech, up to 1 */
     int settle_frames;   /* wait after a phrase before reporting it */

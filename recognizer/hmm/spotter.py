@@ -25,6 +25,8 @@ _PAUSE_COST = 0.5
 _SPEECH_HANDICAP = 4.0
 _BEAM = 45.0
 _CEPSTRAL_BEAM = 150.0  # cepstra come twice as often, and single frames mislead more
+# Straight after another word, the first frames of "stop" can fit very badly.
+_PRIORITY_BEAM = 200.0
 
 
 class Network(NamedTuple):
@@ -80,6 +82,7 @@ class Spotter:
             word_penalty=_WORD_PENALTY,
             pause_cost=_PAUSE_COST,
             beam=beam_for(front_end),
+            priority_beam=_PRIORITY_BEAM,
             speech_share=math.exp(-_SPEECH_HANDICAP if front_end.encoder else 0),
             settle_frames=front_end.frames_in(SETTLE_S),
             priority_frames=front_end.frames_in(_PRIORITY_SETTLE_S),

@@ -17,6 +17,7 @@ static rec_network network_of(const rec_hmm *const *words, const rec_arc *arcs, 
                          .phrase_penalty = 4.0f,
                          .word_penalty = 2.0f,
                          .beam = 30.0f,
+                         .priority_beam = 90.0f,
                          .speech_share = 1.0f,
                          .pause_cost = INFINITY,
                          .settle_frames = 5,
@@ -58,6 +59,36 @@ void test_decoder_finds_a_phrase(const rec_kernels *kernels) {
     }
     CHECK(report_count == 1);
     rec_decoder_destroy(decoder);
+}
+
+static int last_word_reported(const rec_network *network, const char *codewords) {
+    rec_decoder *decoder = rec_decoder_create(network);
+    int last = -1;
+    for (; *codewords; codewords++) {
+        const float frame[REC_LANES] = {(float)(*codewords == '.' ? NOTHING : *codewords - '0')};
+        rec_phrase phrase;
+        rec_decoder_step(decoder, frame, -4.0f, *codewords == '.' ? 0.0f : -10.0f, &phrase);
+        if (phrase.word_count) last = phrase.words[0];
+    }
+    rec_decoder_destroy(decoder);
+    return last;
+}
+
+/* The first word's last state also fits the second word's first sound, and swallows it. */
+void test_priority_word_outlives_an_overlap(const rec_kernels *kernels) {
+    const rec_hmm *words[WORDS];
+    for (int word = 0; word < WORDS; word++) words[word] = spelled_word(kernels, word);
+    ((float *)words[0]->log_weights)[CODEWORDS + 2] = 0.0f;
+    ((float *)words[1]->log_weights)[2] = -10.0f;
+    ((float *)words[1]->log_weights)[3] = -200.0f;
+    const rec_arc arcs[] = {{0, 1, 0, 0.0f}, {0, 1, 1, 0.0f}};
+    const int32_t finals[] = {0, 1}, priority[WORDS] = {0, 1, 0};
+    rec_network network = network_of(words, arcs, 2, finals, 2);
+    network.settle_frames = 1;
+    const char *codewords = "..00000011112223333333333333333333333333333333....";
+    CHECK(last_word_reported(&network, codewords) == 0);
+    network.word_is_priority = priority;
+    CHECK(last_word_reported(&network, codewords) == 1);
 }
 
 /* Loops, backward moves and impossible scores, for long enough to reuse every stored link. */

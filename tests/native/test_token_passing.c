@@ -60,6 +60,7 @@ static int check_one_network(const rec_kernels *kernels) {
                    .phrase_penalty = 1.5f,
                    .word_penalty = 0.5f,
                    .beam = 500.0f,
+                   .priority_beam = 500.0f,
                    .speech_share = 1.0f,
                    .pause_cost = 0.7f,
                    .settle_frames = FRAMES,

@@ -6,24 +6,25 @@
 
 #include "models.h"
 
-#define ALL_TESTS(X)                    \
-    X(sums_and_products)                \
-    X(offset_removal)                   \
-    X(spectrum_matches_the_dft)         \
-    X(logarithms_and_exponentials)      \
-    X(layers_are_exact)                 \
-    X(gaussians)                        \
-    X(front_ends_match_the_portable)    \
-    X(block_size_changes_nothing)       \
-    X(wild_samples_give_finite_frames)  \
-    X(trellis_matches_every_path)       \
-    X(screen_loses_only_the_negligible) \
-    X(counts_add_up)                    \
-    X(takes_that_do_not_fit)            \
-    X(decoder_finds_a_phrase)           \
-    X(decoder_finds_the_best_reading)   \
-    X(decoder_survives_random_networks) \
-    X(surroundings_of_words_anywhere)   \
+#define ALL_TESTS(X)                     \
+    X(sums_and_products)                 \
+    X(offset_removal)                    \
+    X(spectrum_matches_the_dft)          \
+    X(logarithms_and_exponentials)       \
+    X(layers_are_exact)                  \
+    X(gaussians)                         \
+    X(front_ends_match_the_portable)     \
+    X(block_size_changes_nothing)        \
+    X(wild_samples_give_finite_frames)   \
+    X(trellis_matches_every_path)        \
+    X(screen_loses_only_the_negligible)  \
+    X(counts_add_up)                     \
+    X(takes_that_do_not_fit)             \
+    X(decoder_finds_a_phrase)            \
+    X(priority_word_outlives_an_overlap) \
+    X(decoder_finds_the_best_reading)    \
+    X(decoder_survives_random_networks)  \
+    X(surroundings_of_words_anywhere)    \
     X(spotter_hears_a_buzz)
 
 #define DECLARE(name) void test_##name(const rec_kernels *kernels);
