@@ -5,6 +5,7 @@
 
 #define FAINTEST_POWER 1e-4f /* of the phrase's */
 #define TALK_POWER 0.1f      /* likewise; fainter voices are somebody else's */
+#define FADED_POWER 0.03f
 #define LOUDEST 1.5f
 #define WORD_EDGE 2 /* frames of a pause that may still belong to a word */
 
@@ -49,6 +50,18 @@ static float to_loudness(float *track, int length, int first, int end, float phr
     return background;
 }
 
+/* A word's last state can reach far into a pause, and so make the next word seem joined to it. */
+static int audible_end(const rec_stretches *stretches, const float *powers, int power_count,
+                       const int32_t *word) {
+    const int first = at_least(word[0] - stretches->power_lag, 0);
+    const int end = word[1] - stretches->power_lag;
+    if (end <= first || end > power_count) return word[1];
+    const float faded = FADED_POWER * sum_of(powers, first, end) / (float)(end - first);
+    int loud_end = end;
+    while (loud_end > first && powers[loud_end - 1] < faded) loud_end--;
+    return word[1] - at_least(end - loud_end - stretches->fading, 0);
+}
+
 static float *write_means(const rec_stretches *stretches, const float *track, int start, int stop,
                           float *out) {
     const int before = stretches->before_count, count = before + stretches->after_count;
@@ -67,7 +80,8 @@ int rec_surroundings(const rec_stretches *stretches, const float *log_speech, in
                      int ignore_before, float *measures, rec_other_speech *other) {
     const int origin = words[0] + stretches->before[0],
               power_origin = origin - stretches->power_lag;
-    const int start = words[0] - origin, stop = at_least(words[2 * word_count - 1] - origin, start);
+    const int last = audible_end(stretches, powers, power_count, words + 2 * (word_count - 1));
+    const int start = words[0] - origin, stop = at_least(last - origin, start);
     const int length = stop + stretches->after[stretches->after_count - 1];
     float *speech = calloc(3 * (size_t)length, sizeof *speech);
     if (!speech) return 0;
@@ -82,7 +96,8 @@ int rec_surroundings(const rec_stretches *stretches, const float *log_speech, in
     const int ignored = at_most(ignore_before - origin, start - stretches->near);
     for (int t = 0; t < length; t++) {
         if (t < ignored && loudness[t] > background) loudness[t] = background;
-        if (t >= ignored && origin + t >= 0 && origin + t < frame_count)
+        const int is_swallowed = t >= stop && origin + t < words[2 * word_count - 1];
+        if (t >= ignored && !is_swallowed && origin + t >= 0 && origin + t < frame_count)
             speech[t] = expf(log_speech[origin + t]);
         loud_speech[t] = loudness[t] > 0.0f ? speech[t] * loudness[t] : 0.0f;
     }

@@ -11,6 +11,7 @@ typedef struct { /* in frames */
     const int32_t *after;  /* their bounds from its end: rising from 0 */
     int power_lag;         /* the power of frame t is powers[t - power_lag] */
     int near;              /* speech this close before the phrase is never ignored */
+    int fading;            /* the phrase is taken to end at most this long after its sound */
     int talk;              /* how far back talk is counted */
 } rec_stretches;
 

@@ -18,6 +18,7 @@ NEAR_S = 0.22  # speech this close before a word belongs with it
 # the last stretch too, which does not wait for the encoder.
 _BEFORE_MS = (2000, 1400, 1000, 760, 560, 420, 320, 240, 180, 140, 100, 60, 20)
 _AFTER_MS = (0, 20, 60, 100, 160, 240)
+_FADING_MS = 80  # a word is taken to end at most this long after its sound
 FAR_S = 6.0  # talk further back than this counts for nothing
 _MISSED_WORD_COST = 8.0  # log-odds
 
@@ -83,5 +84,6 @@ def _stretches(hop_samples: int, delay_samples: int) -> Struct:
         after=np.array(_AFTER_MS, np.int32) // hop_ms,
         power_lag=round(delay_samples / hop_samples),
         near=round(1000 * NEAR_S / hop_ms),
+        fading=_FADING_MS // hop_ms,
         talk=round(1000 * FAR_S / hop_ms),
     )

@@ -47,6 +47,17 @@ def test_talk_is_counted_in_seconds_unless_it_is_faint_or_was_a_command():
     assert faint.talk_s == 0
 
 
+def test_silence_that_a_word_swallowed_counts_as_the_pause_after_it():
+    log_speech, powers = np.full(200, -30.0, np.float32), np.full(200, 1e-4, np.float32)
+    for first, end in (WORD, (160, 180)):
+        log_speech[first:end], powers[first - LAG : end - LAG] = 0, 1
+    prompt, late = (
+        measure_surroundings(MODEL.front_end, log_speech, powers, [(WORD[0], end)]).measures
+        for end in (WORD[1] + 4, 160)
+    )
+    assert late == pytest.approx(prompt, abs=1e-6)
+
+
 def test_a_word_missed_inside_a_phrase_counts_against_it():
     words = ((80, 100), (125, 145))
     assert surroundings(words=words).speech_in_pauses == pytest.approx(0, abs=1e-3)
@@ -80,6 +91,7 @@ def test_the_measures_are_the_means_that_numpy_gives():
         first, end = np.cumsum(random.integers((110, 5), (130, 50))).tolist()
         log_speech = -random.exponential(1, 200).astype(np.float32)
         powers = np.exp(random.normal(0, 3, 200)).astype(np.float32)
+        powers[end - 1 - LAG] = powers.max()
         heard = np.roll(powers, LAG)
         loudness = np.minimum(1 + np.log10(heard / heard[first:end].mean() + 1e-4) / 2, 1.5)
         window = np.sort(loudness[first - 100 : end + 12])

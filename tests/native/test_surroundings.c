@@ -5,7 +5,7 @@
 void test_surroundings_of_words_anywhere(const rec_kernels *kernels) {
     (void)kernels;
     const int32_t before[] = {-40, -9, -1}, after[] = {0, 1, 5, 12};
-    const rec_stretches stretches = {3, 4, before, after, 4, 11, 70};
+    const rec_stretches stretches = {3, 4, before, after, 4, 11, 4, 70};
     enum { MEASURES = 3 * (3 + 4) + 1 };
     for (int round = 0; round < 500; round++) {
         const int frames = random_below(90), powers = random_below(90), words = 1 + random_below(3);
