@@ -1,5 +1,6 @@
 """Accuracy, rejection and delay of the shipped models, beside their targets."""
 
+import contextlib
 import functools
 import itertools
 import tempfile
@@ -47,6 +48,7 @@ from recognizer.model_file import load_model
 
 STREAM_TAKES = 1000  # all of commands-en/dev; a seeded sample of anything larger
 ROOMS_RT60_S = (0.3, 0.6)
+ANY_DIGIT = f"({' | '.join(DIGITS)})"
 BEST_TARGET_PERCENT = {"en": 97.5, "ar": 99.0}
 
 
@@ -71,6 +73,13 @@ class Trial:
         # The talk is English, so its "stop" is no excuse for an Arabic one.
         priority = self.model.priority_words if self.language == "en" else ()
         return score_false_commands(self.play(build_stream(passages, scene)), priority)
+
+    @contextlib.contextmanager
+    def listening_for(self, rule: str) -> Iterator[ListenSettings]:
+        with tempfile.TemporaryDirectory() as folder:
+            grammar = Path(folder) / "trial.gram"
+            grammar.write_text(f"public <phrase> = {rule};\n", encoding="utf-8")
+            yield replace(self.settings, grammar=grammar)
 
     def passages(self) -> Iterator[Passage]:
         return passages_of(clips(self.stream_takes))
@@ -249,17 +258,25 @@ def digit_rows(trial: Trial) -> Iterator[Row]:
         classifier = Classifier(trial.model, replace(trial.settings, words=DIGITS))
         score = score_words(classifier, clips(trial.speech.single_digits()))
         yield at_least("Single digits (digits-8k): `best` right", score.both_stages.accuracy, 90)
-    with tempfile.TemporaryDirectory() as folder:
-        grammar = Path(folder) / "digits.gram"
-        rule = f"public <digits> = ({' | '.join(DIGITS)})+;"
-        grammar.write_text(f"#JSGF V1.0;\ngrammar digits;\n{rule}\n", encoding="utf-8")
-        settings = replace(trial.settings, grammar=grammar)
+    with trial.listening_for(f"{ANY_DIGIT}+") as settings:
         strings = clips(trial.speech.digit_strings())
         phrases = score_phrases(lambda: Listener(trial.model, settings), strings)
     errors = phrases.errors
     yield Row("Digit strings: word errors", str(errors), "at most 4 %", errors.rate <= 0.04)
     yield Row("The same, before rejection", str(phrases.errors_before_rejection))
     yield Row("Digit strings: whole string right, as one command", str(phrases.right))
+
+
+def half_phrase_rows(trial: Trial) -> Iterator[Row]:
+    """The grammar wants a digit after the word, and none is said."""
+    takes = only(trial.stream_takes, ["go", "left", "right"])
+    scenes = {"quiet": Scene(), "babble at 15 dB": Scene(trial.speech.babble, 15)}
+    with trial.listening_for(f"(go | left | right) {ANY_DIGIT}") as settings:
+        for name, scene in scenes.items():
+            apart = ((take, np.pad(sound, (0, SAMPLE_RATE_HZ))) for take, sound in clips(takes))
+            stream = build_stream(passages_of(apart), scene)
+            obeyed = score_commands(play(Listener(trial.model, settings), stream)).wrong
+            yield Row(f"Half a phrase in {name}: obeyed as a whole one", str(obeyed))
 
 
 ROWS: dict[str, Callable[[Trial], Iterator[Row]]] = {
@@ -273,6 +290,7 @@ ROWS: dict[str, Callable[[Trial], Iterator[Row]]] = {
     "close": close_rows,
     "after-talk": after_talk_rows,
     "digits": digit_rows,
+    "half-phrase": half_phrase_rows,
 }
 ARABIC_ROWS = ("best", "quiet", "noise", "room", "false")
 

@@ -26,6 +26,9 @@ class Fit(NamedTuple):
     too_short: float = 2.0
 
 
+ABSENT = Fit()  # the sound is better explained without the word
+
+
 def measure_fit(
     model: Model,
     verdict: Verdict,
@@ -39,7 +42,7 @@ def measure_fit(
     path = align(word.hmm, frames, edges, beam)
     inside = np.flatnonzero(path.states >= 0)
     if len(inside) < _SHORTEST_FRAMES:
-        return Fit(), 0, len(frames)
+        return ABSENT, 0, len(frames)
     first, end = int(inside[0]), int(inside[-1]) + 1
     gains = (path.emissions[first:end] - background[first:end]).tolist()
     count, total = len(gains), sum(gains)

@@ -1,5 +1,6 @@
 """Candidates from the decoder, put through both stages and measured."""
 
+import math
 from collections.abc import Iterator
 from dataclasses import replace
 from typing import NamedTuple
@@ -23,6 +24,7 @@ class Heard(NamedTuple):
     words: tuple[int, ...]
     fits: tuple[Fit, ...]
     bounds: tuple[tuple[int, int], ...]  # each word's samples, counted as they were fed
+    faintness_db: tuple[float, ...]  # each word's peak under the loudest word's
     around: Surroundings | None  # None for an early report of a priority word
     frames: Float32s  # the last word's, valid until more is fed
 
@@ -87,7 +89,9 @@ class Hearing:
                 self._command_end_frame + 2 - origin,
             )
         samples = tuple((first * hop - delay, end * hop - delay) for first, end in bounds)
-        return Heard(tuple(words), tuple(fits), samples, around, take.frames[start:stop])
+        faintness_db = _faintness_db(powers, bounds, origin + round(delay / hop))
+        frames = take.frames[start:stop]
+        return Heard(tuple(words), tuple(fits), samples, faintness_db, around, frames)
 
     def _giving_way_to_priority(self, verdict: Verdict) -> Verdict:
         """In doubt between "up" and a "stop" whose hiss was drowned, the robot must not move."""
@@ -107,3 +111,16 @@ class Hearing:
         changed = [*words[:place], word, *words[place + 1 :]]
         command = changed[1:] if changed[0] == vocabulary.wake else changed
         return not command or vocabulary.meaning(command) is not None
+
+
+def _faintness_db(
+    powers: Float32s, words: list[tuple[int, int]], first_frame: int
+) -> tuple[float, ...]:
+    """`first_frame` is the frame that describes the sound of `powers[0]`."""
+    if len(words) == 1:
+        return (0.0,)
+    peaks = [
+        float(powers[max(0, first - first_frame) : max(0, end - first_frame)].max(initial=1e-12))
+        for first, end in words
+    ]
+    return tuple(10 * math.log10(max(peaks) / peak) for peak in peaks)

@@ -11,6 +11,7 @@ from recognizer.audio.gate import Gate
 from recognizer.audio.recent import RecentAudio
 from recognizer.decision.confidence import Confidence
 from recognizer.decision.detection import Command, Detection, Rejection
+from recognizer.decision.fit import ABSENT
 from recognizer.decision.hearing import Heard, Hearing
 from recognizer.decision.settings import DEFAULTS, SPEAKER_MARGIN_SAMPLES, ListenSettings
 from recognizer.decision.surroundings import NEAR_S
@@ -112,7 +113,7 @@ class Listener:
         end = max(start, min(heard.bounds[-1][1] + self._undecoded, at))
         if (start + end) / 2 < self._obeyed_until:
             return None  # a priority word that was already sent early
-        confidence, is_sure = self._confidence.weigh(heard.words, heard.fits, heard.around)
+        confidence, is_sure = self._weigh(heard)
         if not is_sure and (heard.around is None or confidence < _WORTH_REPORTING):
             return None
         woken = heard.words[0] == vocabulary.wake
@@ -137,10 +138,13 @@ class Listener:
         )
         return Rejection(command, reason) if reason else command
 
+    def _weigh(self, heard: Heard) -> tuple[float, bool]:
+        return self._confidence.weigh(heard.words, heard.fits, heard.around, heard.faintness_db)
+
     def _is_near_miss(self, heard: Heard) -> bool:
         """Earlier talk is left out, so that a command which it outweighed works when repeated."""
         around = heard.around and heard.around._replace(talk_s=0.0)
-        return self._confidence.weigh(heard.words, heard.fits, around)[0] >= _PROBABLY_NO_TALK
+        return self._weigh(heard._replace(around=around))[0] >= _PROBABLY_NO_TALK
 
     def _interrupted(self, heard: Heard) -> Heard:
         """A priority word that does not belong in its phrase takes the whole phrase's place."""
@@ -149,9 +153,14 @@ class Listener:
         places = [i for i, word in enumerate(heard.words) if word in vocabulary.priority]
         if len(words) < 2 or not places or vocabulary.meaning(words):
             return heard
-        only = slice(places[-1], places[-1] + 1)
+        fits = heard.fits
+        clearest = max(places, key=lambda i: (fits[i] != ABSENT, fits[i].log_total_gain))
+        only = slice(clearest, clearest + 1)
         return heard._replace(
-            words=heard.words[only], fits=heard.fits[only], bounds=heard.bounds[only]
+            words=heard.words[only],
+            fits=heard.fits[only],
+            bounds=heard.bounds[only],
+            faintness_db=(0.0,),
         )
 
     def _objection(self, heard: Heard, start: float, end: float, woken: bool) -> str | None:

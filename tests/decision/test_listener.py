@@ -230,6 +230,21 @@ def test_half_a_phrase_is_no_command_and_stop_interrupts_one(model, grammar):
     assert obeyed(detect(model, samples, grammar=grammar)) == ["stop"]
 
 
+@pytest.mark.parametrize("sensitivity", [0.5, 1])
+@pytest.mark.parametrize("voice", ["rms", "slt", "awb"])
+def test_silence_completes_no_phrase(model, grammar, voice, sensitivity):
+    samples, _ = stream(*spaced(["go four", "go two", "go nine"], 2.0), 1.0, voice=voice)
+    assert "stop" not in obeyed(detect(model, samples, grammar=grammar, sensitivity=sensitivity))
+    assert obeyed(detect(model, samples, grammar=grammar)) == []
+
+
+@pytest.mark.parametrize(("under_db", "expected"), [(6, ["go four two"]), (33, [])])
+def test_a_faint_voice_completes_no_phrase(model, grammar, under_db, expected):
+    samples, times = stream(1.0, "go four", 0.1, "two", 2.0, hiss=3e-5)
+    samples[round(times[1][0] * RATE_HZ) :] *= 10 ** (-under_db / 20)
+    assert obeyed(detect(model, samples, grammar=grammar)) == expected
+
+
 def test_sensitivity_trades_misses_and_can_be_set_per_word(model):
     samples, _ = stream(*spaced(WORDS * 4, 1.0), hiss=0.04)
     counts = [len(obeyed(detect(model, samples, sensitivity=value))) for value in (0, 0.5, 1)]

@@ -33,17 +33,23 @@ def test_a_rule_never_answers_a_word_that_is_not_listened_for():
     assert classifier.classify(stream(0.3, "left", 0.3)[0]).best == "left"
 
 
-def test_stage_two_settles_words_within_a_phrase(tmp_path):
+def heard_with_rule(tmp_path, said, rival, offset):
     grammar = tmp_path / "steps.gram"
-    grammar.write_text("#JSGF V1.0;\ngrammar steps;\npublic <s> = go (five | nine);\n")
-    samples, _ = stream(1.0, "go five", 1.5)
-    heard = []
-    for offset in (0, 1e5):
-        model = with_rule(offset, ("five",), "nine", "five")
-        eager = replace(model.calibration, in_quiet_threshold=-100.0)
-        listener = Listener(replace(model, calibration=eager), ListenSettings(grammar=grammar))
-        heard += [each.words for each in listener.feed(samples)]
-    assert heard == [("go", "five"), ("go", "nine")]
+    grammar.write_text(f"#JSGF V1.0;\ngrammar steps;\npublic <s> = go ({said} | {rival});\n")
+    model = with_rule(offset, (said,), rival, said)
+    eager = replace(model.calibration, in_quiet_threshold=-100.0)
+    listener = Listener(replace(model, calibration=eager), ListenSettings(grammar=grammar))
+    return [each.words for each in listener.feed(stream(1.0, f"go {said}", 1.5)[0])]
+
+
+def test_stage_two_settles_words_within_a_phrase(tmp_path):
+    assert heard_with_rule(tmp_path, "down", "no", 0) == [("go", "down")]
+    assert heard_with_rule(tmp_path, "down", "no", 1e5) == [("go", "no")]
+
+
+def test_no_rule_can_put_a_word_into_a_phrase_that_sounds_nothing_like_it(tmp_path):
+    assert heard_with_rule(tmp_path, "five", "left", 0) == [("go", "five")]
+    assert heard_with_rule(tmp_path, "five", "left", 1e5) == []
 
 
 def test_a_tie_in_votes_goes_to_the_larger_sum_of_distances():
