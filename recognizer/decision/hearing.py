@@ -28,6 +28,15 @@ class Heard(NamedTuple):
     around: Surroundings | None  # None for an early report of a priority word
     frames: Float32s  # the last word's, valid until more is fed
 
+    def part(self, first: int, end: int) -> "Heard":
+        faintness_db = self.faintness_db[first:end]
+        return self._replace(
+            words=self.words[first:end],
+            fits=self.fits[first:end],
+            bounds=self.bounds[first:end],
+            faintness_db=tuple(each - min(faintness_db) for each in faintness_db),
+        )
+
 
 class Hearing:
     def __init__(self, model: Model, vocabulary: Vocabulary) -> None:

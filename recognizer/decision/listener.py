@@ -24,6 +24,7 @@ _log = logging.getLogger(__name__)
 _CLOSE_AFTER_QUIET_S = 1.0
 _WORTH_REPORTING = 0.02  # a rejection under this confidence is just talk or noise
 _PROBABLY_NO_TALK = 0.3  # such a near miss must not count against the user's second try
+_STRAY_DB = 15.0  # under its phrase's loudest word; spoken words are seldom so faint
 _FADING_SAMPLES = 2400  # a word's model ends this much after a talker would release a button
 
 
@@ -108,7 +109,7 @@ class Listener:
 
     def _judge(self, heard: Heard, at: float) -> Detection | None:
         vocabulary = self._vocabulary
-        heard = self._interrupted(heard)
+        heard = self._without_stray_ends(self._interrupted(heard))
         start = max(0, heard.bounds[0][0] + self._undecoded)
         end = max(start, min(heard.bounds[-1][1] + self._undecoded, at))
         if (start + end) / 2 < self._obeyed_until:
@@ -155,13 +156,22 @@ class Listener:
             return heard
         fits = heard.fits
         clearest = max(places, key=lambda i: (fits[i] != ABSENT, fits[i].log_total_gain))
-        only = slice(clearest, clearest + 1)
-        return heard._replace(
-            words=heard.words[only],
-            fits=heard.fits[only],
-            bounds=heard.bounds[only],
-            faintness_db=(0.0,),
-        )
+        return heard.part(clearest, clearest + 1)
+
+    def _without_stray_ends(self, heard: Heard) -> Heard:
+        """A breath or a far voice can pass for a word that the grammar allows but does not need.
+        It must not bring down the phrase beside it."""
+        vocabulary = self._vocabulary
+        kept = [
+            place
+            for place, word in enumerate(heard.words)
+            if heard.faintness_db[place] < _STRAY_DB or word in vocabulary.priority
+        ]
+        shorter = heard.part(kept[0], kept[-1] + 1)
+        if shorter.words == heard.words or self._weigh(heard)[1]:
+            return heard
+        words = shorter.words[1:] if shorter.words[0] == vocabulary.wake else shorter.words
+        return shorter if words and vocabulary.meaning(words) else heard
 
     def _objection(self, heard: Heard, start: float, end: float, woken: bool) -> str | None:
         if start < self._unsafe_until:

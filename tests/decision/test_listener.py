@@ -245,6 +245,14 @@ def test_a_faint_voice_completes_no_phrase(model, grammar, under_db, expected):
     assert obeyed(detect(model, samples, grammar=grammar)) == expected
 
 
+@pytest.mark.parametrize(("under_db", "expected"), [(20, ("left", "two")), (36, ("left",))])
+def test_a_far_voice_beside_a_whole_phrase_is_left_out(model, grammar, under_db, expected):
+    samples, times = stream(1.0, "left", 0.1, "two", 2.0, hiss=3e-5)
+    samples[round(times[1][0] * RATE_HZ) :] *= 10 ** (-under_db / 20)
+    (command,) = detect(model, samples, grammar=grammar)
+    assert isinstance(command, Command) and command.words == expected
+
+
 def test_sensitivity_trades_misses_and_can_be_set_per_word(model):
     samples, _ = stream(*spaced(WORDS * 4, 1.0), hiss=0.04)
     counts = [len(obeyed(detect(model, samples, sensitivity=value))) for value in (0, 0.5, 1)]
