@@ -1,10 +1,13 @@
 import os
+import signal
 from pathlib import Path
 
 import pytest
 from support.virtual_microphone import VirtualMicrophone
 
 os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
+# A run in the background would otherwise hand down an ignored Ctrl-C to the programs under test.
+signal.signal(signal.SIGINT, signal.default_int_handler)
 
 
 @pytest.fixture(scope="session")

@@ -32,8 +32,6 @@ class Session:
             stdout=subprocess.PIPE,
             stderr=writer,
             text=True,
-            # A test run in the background would otherwise hand down an ignored Ctrl-C.
-            preexec_fn=lambda: signal.signal(signal.SIGINT, signal.SIG_DFL),
         )
         self._writer = writer
         self.shown = b""
