@@ -117,8 +117,7 @@ class Hearing:
         vocabulary = self._vocabulary
         if word == words[place] or word in vocabulary.priority:
             return True
-        changed = [*words[:place], word, *words[place + 1 :]]
-        command = changed[1:] if changed[0] == vocabulary.wake else changed
+        command = vocabulary.without_wake([*words[:place], word, *words[place + 1 :]])
         return not command or vocabulary.meaning(command) is not None
 
 

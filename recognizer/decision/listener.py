@@ -118,7 +118,7 @@ class Listener:
         if not is_sure and (heard.around is None or confidence < _WORTH_REPORTING):
             return None
         woken = heard.words[0] == vocabulary.wake
-        words = heard.words[1:] if woken else heard.words
+        words = vocabulary.without_wake(heard.words)
         is_priority = len(words) == 1 and words[0] in vocabulary.priority
         reason = None if is_sure else "unsure"
         if is_sure or self._is_near_miss(heard):
@@ -150,7 +150,7 @@ class Listener:
     def _interrupted(self, heard: Heard) -> Heard:
         """A priority word that does not belong in its phrase takes the whole phrase's place."""
         vocabulary = self._vocabulary
-        words = heard.words[1:] if heard.words[0] == vocabulary.wake else heard.words
+        words = vocabulary.without_wake(heard.words)
         places = [i for i, word in enumerate(heard.words) if word in vocabulary.priority]
         if len(words) < 2 or not places or vocabulary.meaning(words):
             return heard
@@ -170,7 +170,7 @@ class Listener:
         shorter = heard.part(kept[0], kept[-1] + 1)
         if shorter.words == heard.words or self._weigh(heard)[1]:
             return heard
-        words = shorter.words[1:] if shorter.words[0] == vocabulary.wake else shorter.words
+        words = vocabulary.without_wake(shorter.words)
         return shorter if words and vocabulary.meaning(words) else heard
 
     def _objection(self, heard: Heard, start: float, end: float, woken: bool) -> str | None:

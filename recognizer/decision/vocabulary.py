@@ -50,6 +50,9 @@ class Vocabulary:
     def names(self, words: Sequence[int]) -> tuple[str, ...]:
         return tuple(self._names[word] for word in words)
 
+    def without_wake(self, words: Sequence[int]) -> Sequence[int]:
+        return words[1:] if words[0] == self.wake else words
+
     def meaning(self, words: Sequence[int]) -> Meaning | None:
         """What a phrase without its wake word commands, or None if it is no command."""
         names = self.names(words)

@@ -238,17 +238,21 @@ def test_silence_completes_no_phrase(model, grammar, voice, sensitivity):
     assert obeyed(detect(model, samples, grammar=grammar)) == []
 
 
+def with_a_faint_two(text, under_db):
+    samples, times = stream(1.0, text, 0.1, "two", 2.0, hiss=3e-5)
+    samples[round(times[1][0] * RATE_HZ) :] *= 10 ** (-under_db / 20)
+    return samples
+
+
 @pytest.mark.parametrize(("under_db", "expected"), [(6, ["go four two"]), (33, [])])
 def test_a_faint_voice_completes_no_phrase(model, grammar, under_db, expected):
-    samples, times = stream(1.0, "go four", 0.1, "two", 2.0, hiss=3e-5)
-    samples[round(times[1][0] * RATE_HZ) :] *= 10 ** (-under_db / 20)
+    samples = with_a_faint_two("go four", under_db)
     assert obeyed(detect(model, samples, grammar=grammar)) == expected
 
 
 @pytest.mark.parametrize(("under_db", "expected"), [(20, ("left", "two")), (36, ("left",))])
 def test_a_far_voice_beside_a_whole_phrase_is_left_out(model, grammar, under_db, expected):
-    samples, times = stream(1.0, "left", 0.1, "two", 2.0, hiss=3e-5)
-    samples[round(times[1][0] * RATE_HZ) :] *= 10 ** (-under_db / 20)
+    samples = with_a_faint_two("left", under_db)
     (command,) = detect(model, samples, grammar=grammar)
     assert isinstance(command, Command) and command.words == expected
 
