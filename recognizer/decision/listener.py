@@ -51,6 +51,12 @@ class Listener:
         self._obeyed_until = -math.inf
         self._mutes: deque[list[float]] = deque(maxlen=64)
         self.words = self._vocabulary.names(self._vocabulary.commands)
+        self.priority_words = self._vocabulary.names(sorted(self._vocabulary.priority))
+
+    @property
+    def awake(self) -> bool:
+        """True from the wake word until its window closes. Always False without a wake word."""
+        return self._gate.fed_samples <= self._awake_until
 
     @property
     def idle(self) -> bool:

@@ -16,6 +16,7 @@ class ListenSettings:
     wake_word: str | None = None
     wake_window_s: float = 8.0
     rename: Mapping[str, str] = field(default_factory=dict)
+    pronounce: Mapping[str, str] = field(default_factory=dict)  # phones, or words that sound so
 
 
 DEFAULTS = ListenSettings()
