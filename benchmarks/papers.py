@@ -13,7 +13,7 @@ from harness.study import CORPUS, Outcome, Study
 from harness.table import add_held_out, new_parser, print_cells, print_header, run_main
 
 from recognizer.arrays import Float32s
-from recognizer.audio.dataset import Dataset
+from recognizer.dataset import Dataset
 from recognizer.decision.classifier import Classifier
 from recognizer.evaluation.intervals import Share
 from recognizer.hmm.hmm import Hmm

@@ -26,7 +26,7 @@ from scipy.ndimage import gaussian_filter1d
 from scipy.signal import firwin2, oaconvolve, welch
 
 from recognizer.arrays import SAMPLE_RATE_HZ, Float32s
-from recognizer.audio.dataset import Dataset, Take, scan_dataset
+from recognizer.dataset import Dataset, Take, scan_dataset
 from recognizer.decision.listener import Listener
 from recognizer.decision.settings import ListenSettings
 from recognizer.decision.speaker import Profile

@@ -6,7 +6,7 @@ from pathlib import Path
 
 import numpy as np
 
-from recognizer.audio.dataset import Take
+from recognizer.dataset import Take
 from recognizer.storage.container import write_container
 from recognizer.training.augment import Augmenter
 from recognizer.training.speakers.corpus import world_takes

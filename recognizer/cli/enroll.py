@@ -3,8 +3,8 @@
 import argparse
 from pathlib import Path
 
-from recognizer.audio.dataset import scan_dataset
 from recognizer.cli import arguments
+from recognizer.dataset import scan_dataset
 from recognizer.model_file import load_model
 from recognizer.storage.atomic import check_writable
 from recognizer.storage.container import write_container

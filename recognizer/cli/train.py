@@ -5,8 +5,8 @@ import logging
 from dataclasses import replace
 from pathlib import Path
 
-from recognizer.audio.dataset import scan_dataset
 from recognizer.cli import arguments
+from recognizer.dataset import scan_dataset
 from recognizer.model_file import save_model
 from recognizer.storage.atomic import check_writable
 from recognizer.training.named_pairs import NamedPair

@@ -6,7 +6,7 @@ from dataclasses import asdict, replace
 
 import numpy as np
 
-from recognizer.audio.dataset import Dataset
+from recognizer.dataset import Dataset
 from recognizer.errors import RecognizerError
 from recognizer.features.front_end import FrontEnd
 from recognizer.model import MAX_WORDS, Background, Base, Model, Word

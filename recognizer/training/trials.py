@@ -8,7 +8,7 @@ from typing import Literal, NamedTuple
 import numpy as np
 
 from recognizer.arrays import SAMPLE_RATE_HZ, Float32s
-from recognizer.audio.dataset import Take
+from recognizer.dataset import Take
 from recognizer.decision.fit import Fit
 from recognizer.decision.hearing import Hearing
 from recognizer.decision.settings import ListenSettings

@@ -8,8 +8,8 @@ from typing import NamedTuple
 import numpy as np
 
 from recognizer.arrays import SAMPLE_RATE_HZ, Float32s
-from recognizer.audio.dataset import Take
-from recognizer.audio.dataset.takes import read_take
+from recognizer.dataset import Take
+from recognizer.dataset.takes import read_take
 from recognizer.errors import RecognizerError
 from recognizer.features.front_end import FrontEnd
 from recognizer.model import Background

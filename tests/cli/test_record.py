@@ -14,8 +14,8 @@ import pytest
 import soundfile
 from support.waiting import wait_until
 
-from recognizer.audio.dataset import read_takes, scan_dataset
 from recognizer.cli import main
+from recognizer.dataset import read_takes, scan_dataset
 
 RECORD = [sys.executable, "-c", "from recognizer.cli import main; raise SystemExit(main())"]
 

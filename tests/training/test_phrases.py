@@ -9,8 +9,8 @@ import soundfile
 from support.flite import RATE_HZ, stream
 
 from recognizer import Recognizer
-from recognizer.audio.dataset import Take
 from recognizer.cli import main
+from recognizer.dataset import Take
 from recognizer.model_file import load_base
 from recognizer.training.phrases import segment_phrases
 from recognizer.training.utterances import Utterance

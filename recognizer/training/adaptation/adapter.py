@@ -6,7 +6,7 @@ from dataclasses import replace
 
 import numpy as np
 
-from recognizer.audio.dataset import Dataset, Take
+from recognizer.dataset import Dataset, Take
 from recognizer.errors import RecognizerError
 from recognizer.model import MAX_WORDS, Model
 from recognizer.training.adaptation.known_words import adapt_known_words

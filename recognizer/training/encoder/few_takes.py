@@ -10,7 +10,7 @@ from pathlib import Path
 
 import numpy as np
 
-from recognizer.audio.dataset import Dataset, Take, scan_dataset
+from recognizer.dataset import Dataset, Take, scan_dataset
 from recognizer.features.front_end import FrontEnd
 from recognizer.model import (
     SURROUNDING_MEASURES,

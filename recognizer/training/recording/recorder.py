@@ -6,7 +6,7 @@ from typing import Protocol
 import numpy as np
 
 from recognizer.arrays import SAMPLE_RATE_HZ, Float32s
-from recognizer.audio.dataset.labels import NOISE_LABEL
+from recognizer.dataset.labels import NOISE_LABEL
 from recognizer.errors import RecognizerError
 from recognizer.training.recording.console import Console
 from recognizer.training.recording.detector import Fault, TakeDetector

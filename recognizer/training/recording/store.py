@@ -10,8 +10,8 @@ from pathlib import Path
 import numpy as np
 
 from recognizer.arrays import SAMPLE_RATE_HZ, Float32s
-from recognizer.audio.dataset import Take, read_takes
-from recognizer.audio.dataset.folder import find_word_list, is_visible, recordings_in, subfolders
+from recognizer.dataset import Take, read_takes
+from recognizer.dataset.folder import find_word_list, is_visible, recordings_in, subfolders
 from recognizer.errors import RecognizerError
 from recognizer.storage.atomic import write_atomically
 from recognizer.storage.word_list import WORD_LIST_NAME, WordList, format_word_list, read_word_list

@@ -5,7 +5,7 @@ import hashlib
 from collections.abc import Iterator
 from pathlib import Path
 
-from recognizer.audio.dataset import Take
+from recognizer.dataset import Take
 from recognizer.training.encoder.corpus import RESERVED_ARABIC, RESERVED_ENGLISH
 
 # The share of each corpus's speakers that the world never hears. Few people said each word often

@@ -6,7 +6,7 @@ from collections.abc import Sequence
 import numpy as np
 
 from recognizer.arrays import Float32s, Float64s
-from recognizer.audio.dataset import Dataset
+from recognizer.dataset import Dataset
 from recognizer.decision.speaker import Profile
 from recognizer.errors import RecognizerError
 from recognizer.model import Model

@@ -6,7 +6,7 @@ import numpy as np
 import pytest
 from support.flite import stream, write_takes
 
-from recognizer.audio.dataset import scan_dataset
+from recognizer.dataset import scan_dataset
 from recognizer.decision.classifier import Classifier
 from recognizer.model_file import load_model, save_model
 from recognizer.training.adaptation.adapter import adapt

@@ -7,7 +7,7 @@ from hypothesis import example, given, settings
 from hypothesis import strategies as st
 from support.sung_words import FRONT_END, sing, training_set, write_words
 
-from recognizer.audio.dataset import scan_dataset
+from recognizer.dataset import scan_dataset
 from recognizer.decision.detection import Command
 from recognizer.decision.listener import Listener
 from recognizer.decision.settings import ListenSettings

@@ -4,7 +4,7 @@ import numpy as np
 import pytest
 import soundfile
 
-from recognizer.audio.dataset import scan_dataset
+from recognizer.dataset import scan_dataset
 from recognizer.errors import RecognizerError
 from recognizer.training.recording.console import Console
 from recognizer.training.recording.ready_lists import READY_LISTS

@@ -6,7 +6,7 @@ import numpy as np
 import pytest
 from support.flite import said
 
-from recognizer.audio.dataset import Take
+from recognizer.dataset import Take
 from recognizer.decision.voiceprint import POWER_FLOOR, band_filters, spectrogram
 from recognizer.training.augment import Augmenter
 from recognizer.training.speakers.crops import WARPS, Crops

@@ -4,7 +4,7 @@ import unicodedata
 import numpy as np
 import pytest
 
-from recognizer.audio.dataset import read_takes, scan_dataset
+from recognizer.dataset import read_takes, scan_dataset
 from recognizer.errors import RecognizerError
 
 

@@ -4,7 +4,7 @@ from collections import defaultdict
 from collections.abc import Iterable
 from pathlib import Path
 
-from recognizer.audio.dataset.takes import Dataset, Take, read_take
+from recognizer.dataset.takes import Dataset, Take, read_take
 from recognizer.errors import RecognizerError
 from recognizer.words import tidy_word, word_key
 

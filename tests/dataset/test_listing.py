@@ -4,7 +4,7 @@ import unicodedata
 
 import pytest
 
-from recognizer.audio.dataset import read_takes, scan_dataset
+from recognizer.dataset import read_takes, scan_dataset
 from recognizer.errors import RecognizerError
 
 CLEAN = "path,word,speaker\ntakes/dół 1.wav,dół,anna\ntakes/b.wav,zoom in,bob\n"

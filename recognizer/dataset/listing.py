@@ -4,14 +4,14 @@ import os
 from dataclasses import dataclass
 from pathlib import Path
 
-from recognizer.audio.dataset.labels import (
+from recognizer.dataset.labels import (
     NOISE_LABEL,
     OTHER_LABEL,
     merge_spellings,
     require_a_usable_take_of_each_word,
 )
-from recognizer.audio.dataset.locate import FileLocator
-from recognizer.audio.dataset.takes import Dataset, Take
+from recognizer.dataset.locate import FileLocator
+from recognizer.dataset.takes import Dataset, Take
 from recognizer.errors import RecognizerError
 from recognizer.storage.table import Row, is_total_label, parse_table
 from recognizer.storage.text import read_text
