@@ -27,6 +27,41 @@ def add_words(parser: argparse.ArgumentParser) -> None:
     )
 
 
+def add_grammar(parser: "argparse._ActionsContainer") -> None:
+    """`args.grammar` is what `ListenSettings.grammar` takes, or None."""
+    parser.add_argument(
+        "--grammar",
+        metavar="G",
+        type=Path,
+        help="listen for phrases: a JSGF file, or the name of a shipped grammar such as drive",
+    )
+
+
+def add_pronounce(parser: argparse.ArgumentParser) -> None:
+    """`args.pronounce` is a dict from word to how it is said, empty without the flag."""
+    parser.add_argument(
+        "--pronounce",
+        metavar="WORD=HOW",
+        action=_AddPronunciation,
+        default={},
+        help="how a typed word is said, as other words or as phones; may be repeated",
+    )
+
+
+class _AddPronunciation(argparse.Action):
+    def __call__(
+        self,
+        parser: argparse.ArgumentParser,
+        namespace: argparse.Namespace,
+        text: object,
+        flag: str | None = None,
+    ) -> None:
+        word, _, how = (part.strip() for part in str(text).partition("="))
+        if not (word and how):
+            raise argparse.ArgumentError(self, f'{text!r} is not WORD=HOW, such as "r2=are two"')
+        setattr(namespace, self.dest, {**getattr(namespace, self.dest), word: how})
+
+
 def add_speaker(parser: argparse.ArgumentParser) -> None:
     parser.add_argument(
         "--speaker",
@@ -62,6 +97,36 @@ def add_channel(parser: argparse.ArgumentParser) -> None:
     )
 
 
+def add_raw_format(parser: argparse.ArgumentParser) -> None:
+    parser.add_argument(
+        "--input-rate",
+        metavar="HZ",
+        type=count_up_to(384_000, low=4000),
+        help="the sample rate of raw audio on a pipe (default: 16000)",
+    )
+    parser.add_argument(
+        "--input-channels",
+        metavar="N",
+        type=count_up_to(_MAX_CHANNEL),
+        help="the number of channels of raw audio on a pipe (default: 1)",
+    )
+
+
+def add_echo(parser: argparse.ArgumentParser) -> None:
+    reference = parser.add_mutually_exclusive_group()
+    reference.add_argument(
+        "--echo-channel",
+        metavar="N",
+        type=count_up_to(_MAX_CHANNEL),
+        help="cancel the robot's own sound, which this channel of the input carries",
+    )
+    reference.add_argument(
+        "--echo-device",
+        metavar="NAME",
+        help="cancel the robot's own sound, which this second input device carries",
+    )
+
+
 def add_json(parser: argparse.ArgumentParser) -> None:
     parser.add_argument("--json", action="store_true", help="print JSON, one object a line")
 
@@ -86,10 +151,10 @@ def number_between(low: float, high: float) -> Callable[[str], float]:
     return parse
 
 
-def count_up_to(high: int) -> Callable[[str], int]:
+def count_up_to(high: int, low: int = 1) -> Callable[[str], int]:
     def parse(text: str) -> int:
-        if not (text.isdecimal() and 1 <= int(text) <= high):
-            raise argparse.ArgumentTypeError(f"{text!r} is not a whole number from 1 to {high}")
+        if not (text.isdecimal() and low <= int(text) <= high):
+            raise argparse.ArgumentTypeError(f"{text!r} is not a whole number from {low} to {high}")
         return int(text)
 
     return parse

@@ -22,6 +22,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     parser.add_argument(
         "--realtime", action="store_true", help="read the file at the pace it was spoken"
     )
+    arguments.add_raw_format(parser)
     arguments.add_json(parser)
     parser.epilog = "Signals: USR1 mutes, USR2 unmutes, HUP reloads the configuration and model."
 
@@ -31,7 +32,8 @@ def add_setup_arguments(parser: argparse.ArgumentParser) -> "argparse._ActionsCo
     parser.add_argument("--config", metavar="FILE", type=Path, help="YAML; flags override it")
     arguments.add_model(parser, default=None)
     arguments.add_words(parser)
-    parser.add_argument("--grammar", metavar="FILE", type=Path, help="listen for its phrases")
+    arguments.add_grammar(parser)
+    arguments.add_pronounce(parser)
     arguments.add_speaker(parser)
     arguments.add_sensitivity(parser)
     parser.add_argument("--wake-word", metavar="WORD", help="obey only shortly after this word")
@@ -40,6 +42,7 @@ def add_setup_arguments(parser: argparse.ArgumentParser) -> "argparse._ActionsCo
     )
     parser.add_argument("--serial", metavar="PORT", help="send events there, e.g. /dev/ttyACM0")
     arguments.add_channel(parser)
+    arguments.add_echo(parser)
     source = parser.add_mutually_exclusive_group()
     arguments.add_device(source)
     return source

@@ -19,6 +19,10 @@ class Config:
     model: str = "en"
     device: str | None = None
     channel: int | None = None
+    input_rate: int | None = None  # of raw audio on a pipe, in hertz
+    input_channels: int | None = None
+    echo_channel: int | None = None  # the channel that carries what the robot itself plays
+    echo_device: str | None = None  # or a second device that does
     start_muted: bool = False
     clips_folder: Path | None = None
     clips_max_mb: float = 100.0
@@ -43,6 +47,8 @@ def load_config(path: Path | None, flags: Mapping[str, Any]) -> Config:
             raise RecognizerError(f"{path}: {error}") from error
     if flags.get("words") or flags.get("grammar"):  # two ways of making the same choice
         config = replace(config, listening=replace(config.listening, words=None, grammar=None))
+    if flags.get("pronounce"):  # adds to the file's
+        flags = {**flags, "pronounce": {**config.listening.pronounce, **flags["pronounce"]}}
     return _overlay(config, flags)
 
 
@@ -74,7 +80,12 @@ def _read_values(file: Section, folder: Path) -> dict[str, Any]:
     if isinstance(file.raw("udp"), dict):
         raise file.error("udp", "HOST:PORT, such as 127.0.0.1:5005, or a list of them")
     by_word, renames = file.section("word_sensitivity"), file.section("rename")
-    for section, expected in ((by_word, "a number from 0 to 1"), (renames, "the new name")):
+    sounds = file.section("pronounce")
+    for section, expected in (
+        (by_word, "a number from 0 to 1"),
+        (renames, "the new name"),
+        (sounds, "words that sound like it, or its phones"),
+    ):
         for word in section:
             if word not in section:
                 raise section.error(word, expected)
@@ -82,6 +93,10 @@ def _read_values(file: Section, folder: Path) -> dict[str, Any]:
         "model": model,
         "device": file.text("device", None),
         "channel": file.integer("channel", None, 1, _MAX_CHANNEL),
+        "input_rate": file.integer("input_rate", None, 4000, 384_000),
+        "input_channels": file.integer("input_channels", None, 1, _MAX_CHANNEL),
+        "echo_channel": file.integer("echo_channel", None, 1, _MAX_CHANNEL),
+        "echo_device": file.text("echo_device", None),
         "start_muted": file.flag("start_muted", None),
         "clips_folder": path("clips_folder"),
         "clips_max_mb": file.number("clips_max_mb", None, 0.1, 100_000),
@@ -94,6 +109,7 @@ def _read_values(file: Section, folder: Path) -> dict[str, Any]:
         "wake_word": file.text("wake_word", None),
         "wake_window_s": file.number("wake_window_s", None, 0.5, 3600),
         "rename": {word: renames.text(word, None) for word in renames},
+        "pronounce": {word: sounds.text(word, None) for word in sounds},
         "udp": file.texts("udp", None),
         "udp_repeats": file.integer("udp_repeats", None),
         "key_file": path("key_file"),

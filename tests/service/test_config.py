@@ -13,6 +13,10 @@ EVERY_KEY = """
 model: robot.model
 device: USB
 channel: 2
+input_rate: 48000
+input_channels: 2
+echo_channel: 1
+echo_device: Loopback
 start_muted: on
 clips_folder: /var/clips
 clips_max_mb: 5
@@ -25,6 +29,7 @@ priority: no, off
 wake_word: on
 wake_window_s: 3
 rename: {yes: no, on: 010}
+pronounce: {r2: are two}
 udp: 127.0.0.1:5005
 udp_repeats: 2
 key_file: key
@@ -52,6 +57,10 @@ def test_every_key_reaches_its_setting(load, tmp_path, encoding):
         model=str(tmp_path / "robot.model"),
         device="USB",
         channel=2,
+        input_rate=48000,
+        input_channels=2,
+        echo_channel=1,
+        echo_device="Loopback",
         start_muted=True,
         clips_folder=Path("/var/clips"),
         clips_max_mb=5,
@@ -65,6 +74,7 @@ def test_every_key_reaches_its_setting(load, tmp_path, encoding):
             wake_word="on",
             wake_window_s=3,
             rename={"yes": "no", "on": "010"},
+            pronounce={"r2": "are two"},
         ),
         outputs=OutputSettings(
             udp=("127.0.0.1:5005",),
