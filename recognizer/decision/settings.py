@@ -4,11 +4,13 @@ from collections.abc import Mapping
 from dataclasses import dataclass, field
 from pathlib import Path
 
+from recognizer.decision.grammar import GrammarSource
+
 
 @dataclass(frozen=True)
 class ListenSettings:
     words: tuple[str, ...] | None = None  # None: the model's default words
-    grammar: Path | None = None
+    grammar: GrammarSource | None = None
     speaker: Path | None = None
     sensitivity: float = 0.5  # 0 to 1; higher gives fewer misses and more false commands
     word_sensitivity: Mapping[str, float] = field(default_factory=dict)

@@ -1,16 +1,34 @@
 """Which phrases may be said, and what they mean."""
 
-from collections.abc import Iterable
-from pathlib import Path
+import os
+from collections.abc import Callable, Iterable
 
 from recognizer.decision.grammar.automaton import Arc, Grammar, Meaning
+from recognizer.decision.grammar.source import GrammarSource, GrammarText, grammar_source
 
-__all__ = ["Arc", "Grammar", "Meaning", "load_grammar"]
+__all__ = [
+    "Arc",
+    "Grammar",
+    "GrammarSource",
+    "GrammarText",
+    "Meaning",
+    "grammar_source",
+    "load_grammar",
+]
 
 
-def load_grammar(path: Path, known_words: Iterable[str]) -> Grammar:
-    """Compile a JSGF file. Its arcs spell the words as `known_words` does."""
+def load_grammar(
+    source: "str | os.PathLike[str] | GrammarText",
+    known_words: Iterable[str],
+    check_typed: Callable[[str], object] | None = None,
+) -> Grammar:
+    """Compile JSGF. `source` is anything that `grammar_source` takes or returns.
+
+    The arcs spell words as `known_words` does. With `check_typed`, any other word is taken as a
+    typed word and spelt in lower case, unless `check_typed(word)` raises RecognizerError.
+    Every fault raises RecognizerError, with the file and the place in it.
+    """
     # Imported here, so that listening for single words starts without the compiler.
-    from recognizer.decision.grammar.jsgf import compile_file
+    from recognizer.decision.grammar.jsgf import compile_grammar
 
-    return compile_file(path, known_words)
+    return compile_grammar(grammar_source(source), known_words, check_typed)

@@ -1,4 +1,4 @@
-"""Turns the network into a graph in which every arc is a word of the model.
+"""Turns the NFA into a graph in which every arc is a word of the model.
 
 This is the subset construction with (word, cost) as the label. Moving costs between arcs could
 share a little more, but does not end for every grammar.
@@ -10,8 +10,8 @@ from dataclasses import dataclass
 from typing import NamedTuple
 
 from recognizer.decision.grammar.graphs import StepBudget
-from recognizer.decision.grammar.network import END, START, Network
-from recognizer.decision.grammar.vocabulary import Vocabulary
+from recognizer.decision.grammar.nfa import END, START, Nfa
+from recognizer.decision.grammar.spelling import Spellings
 
 
 class WordArc(NamedTuple):
@@ -26,13 +26,13 @@ class WordGraph:
     finals: set[int]
 
 
-def determinize(network: Network, vocabulary: Vocabulary, budget: StepBudget) -> WordGraph:
+def determinize(nfa: Nfa, spellings: Spellings, budget: StepBudget) -> WordGraph:
     subsets = [frozenset({START})]
     numbers = {subsets[0]: 0}
     arcs: list[list[WordArc]] = []
     end_costs: dict[int, int] = {}
     for number, subset in enumerate(subsets):  # the list grows as subsets are found
-        moves, end_cost = _next_words(subset, network, vocabulary, budget)
+        moves, end_cost = _next_words(subset, nfa, spellings, budget)
         if end_cost is not None:
             end_costs[number] = end_cost
         arcs.append([])
@@ -45,7 +45,7 @@ def determinize(network: Network, vocabulary: Vocabulary, budget: StepBudget) ->
 
 
 def _next_words(
-    subset: frozenset[int], network: Network, vocabulary: Vocabulary, budget: StepBudget
+    subset: frozenset[int], nfa: Nfa, spellings: Spellings, budget: StepBudget
 ) -> tuple[dict[tuple[str, int], set[int]], int | None]:
     """Where each (word, cost) leads from these nodes, and the cost of ending here if one may."""
     cheapest: dict[tuple[str, int], int] = {}
@@ -57,16 +57,16 @@ def _next_words(
         if (node, begun) in visited:
             continue
         visited.add((node, begun))
-        budget.spend(1 + len(network[node]))
+        budget.spend(1 + len(nfa[node]))
         if node == END and not begun:
             end_cost = cost
-        for edge in network[node]:
+        for edge in nfa[node]:
             if edge.spoken is None:
                 heapq.heappush(queue, (cost + edge.cost, edge.target, begun))
                 continue
-            if word := vocabulary.completed(begun, edge.key):
+            if word := spellings.completed(begun, edge.key):
                 cheapest.setdefault((word, edge.target), cost)
-            if longer := vocabulary.continued(begun, edge.key):
+            if longer := spellings.continued(begun, edge.key):
                 heapq.heappush(queue, (cost, edge.target, longer))
     moves = defaultdict(set)
     for (word, target), cost in cheapest.items():

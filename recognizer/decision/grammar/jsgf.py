@@ -1,19 +1,19 @@
 """From a JSGF file to the decoder's word graph."""
 
 import re
-from collections.abc import Iterable
+from collections.abc import Callable, Iterable
 from functools import partial
-from pathlib import Path
 
 from recognizer.decision.grammar.automaton import Arc, Grammar
 from recognizer.decision.grammar.determinize import determinize
 from recognizer.decision.grammar.graphs import StepBudget
 from recognizer.decision.grammar.minimize import minimize
-from recognizer.decision.grammar.network import COST_PER_NAT, build_network
+from recognizer.decision.grammar.nfa import COST_PER_NAT, build_nfa
 from recognizer.decision.grammar.parser import parse_rules
+from recognizer.decision.grammar.source import GrammarSource, GrammarText
+from recognizer.decision.grammar.spelling import spell_words
 from recognizer.decision.grammar.syntax import GrammarError
 from recognizer.decision.grammar.tags import meaning_of
-from recognizer.decision.grammar.vocabulary import Vocabulary, require_known_words
 from recognizer.errors import RecognizerError
 from recognizer.storage.text import decode_text, read_bytes
 
@@ -22,22 +22,29 @@ MAX_ARCS = 2_000  # the decoder holds a copy of a word's model for each
 _DECLARED_ENCODING = re.compile(rb"\s*#JSGF[ \t]+[\w.]+[ \t]+([\w.:-]{1,40})", re.IGNORECASE)
 
 
-def compile_file(path: Path, known_words: Iterable[str]) -> Grammar:
-    content = read_bytes(path, MAX_BYTES)
-    declared = _DECLARED_ENCODING.match(content)
-    source = decode_text(content, path, declared[1].decode() if declared else None)
+def compile_grammar(
+    source: GrammarSource, known_words: Iterable[str], check_typed: Callable[[str], object] | None
+) -> Grammar:
+    if isinstance(source, GrammarText):
+        text = source.text
+    else:
+        content = read_bytes(source, MAX_BYTES)
+        declared = _DECLARED_ENCODING.match(content)
+        text = decode_text(content, source, declared[1].decode() if declared else None)
     try:
-        return _compile(source, Vocabulary(known_words))
+        return _compile(text, known_words, check_typed)
     except GrammarError as error:
         place = f", line {error.place.line}, column {error.place.column}" if error.place else ""
-        raise RecognizerError(f"{path}{place}: {error}") from None
+        raise RecognizerError(f"{source}{place}: {error}") from None
 
 
-def _compile(source: str, vocabulary: Vocabulary) -> Grammar:
-    network = build_network(parse_rules(source))
+def _compile(
+    text: str, known_words: Iterable[str], check_typed: Callable[[str], object] | None
+) -> Grammar:
+    nfa = build_nfa(parse_rules(text))
     budget = StepBudget()
-    require_known_words(network, vocabulary, budget)
-    graph = minimize(determinize(network, vocabulary, budget), budget)
+    spellings = spell_words(nfa, known_words, check_typed, budget)
+    graph = minimize(determinize(nfa, spellings, budget), budget)
     arcs = tuple(
         Arc(node, arc.target, arc.word, -arc.cost / COST_PER_NAT)
         for node, leaving in enumerate(graph.arcs)
@@ -50,4 +57,4 @@ def _compile(source: str, vocabulary: Vocabulary) -> Grammar:
             f"needs {len(arcs):,} word arcs, and the limit is {MAX_ARCS:,}; "
             "allow fewer or shorter phrases, or repeat with +"
         )
-    return Grammar(len(graph.arcs), arcs, frozenset(graph.finals), partial(meaning_of, network))
+    return Grammar(len(graph.arcs), arcs, frozenset(graph.finals), partial(meaning_of, nfa))

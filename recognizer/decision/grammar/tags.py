@@ -1,4 +1,4 @@
-"""Finds a phrase's path through the network, and applies the tags along it."""
+"""Finds a phrase's path through the NFA, and applies the tags along it."""
 
 import heapq
 import itertools
@@ -7,7 +7,7 @@ from collections.abc import Sequence
 from dataclasses import dataclass, field
 
 from recognizer.decision.grammar.automaton import Meaning
-from recognizer.decision.grammar.network import END, START, Edge, Network
+from recognizer.decision.grammar.nfa import END, START, Edge, Nfa
 from recognizer.decision.grammar.syntax import NULL, SAID, Tag
 from recognizer.words import word_key
 
@@ -22,13 +22,13 @@ class _Stretch:
     commands: list[str] = field(default_factory=list)
 
 
-def meaning_of(network: Network, words: Sequence[str]) -> Meaning:
-    """The meaning of a phrase that the network allows."""
+def meaning_of(nfa: Nfa, words: Sequence[str]) -> Meaning:
+    """The meaning of a phrase that the NFA allows."""
     parts = [part for word in words for part in word.split()]
     unread = iter(parts)
     stretches = [_Stretch()]
     slots: dict[str, list[str]] = defaultdict(list)
-    for edge in _best_path(network, [word_key(part) for part in parts]):
+    for edge in _best_path(nfa, [word_key(part) for part in parts]):
         if edge.spoken:
             stretches[-1].text.append(next(unread))
         elif edge.opens_tags:
@@ -58,7 +58,7 @@ def _apply(tags: Sequence[Tag], item: _Stretch, slots: dict[str, list[str]]) -> 
     item.text = commands or item.text
 
 
-def _best_path(network: Network, keys: list[str]) -> list[Edge]:
+def _best_path(nfa: Nfa, keys: list[str]) -> list[Edge]:
     """The path of the greatest weight and, among equals, the one written first."""
     came_from: dict[_State, tuple[_State, Edge] | None] = {}
     newest_first = itertools.count(-1, -1)
@@ -69,7 +69,7 @@ def _best_path(network: Network, keys: list[str]) -> list[Edge]:
             continue
         came_from[state] = step
         node, read = state
-        for edge in reversed(network[node]):
+        for edge in reversed(nfa[node]):
             if edge.spoken is None or (read < len(keys) and keys[read] == edge.key):
                 reached = (edge.target, read + (edge.spoken is not None))
                 entry = (cost + edge.cost, next(newest_first), reached, (state, edge))

@@ -35,7 +35,7 @@ class Edge:
     closes: Tagged | None = None
 
 
-Network = list[list[Edge]]  # each node's edges, in the order of the file
+Nfa = list[list[Edge]]  # each node's edges, in the order of the file
 
 
 @dataclass(frozen=True, slots=True)
@@ -48,7 +48,7 @@ class _Span:
     open_rules: Mapping[str, tuple[int, int]]  # the first and last node of each enclosing rule
 
 
-def build_network(rules: Mapping[str, Rule]) -> Network:
+def build_nfa(rules: Mapping[str, Rule]) -> Nfa:
     """Paths from START to END are the public rules' phrases. No edge leads to a dead end."""
     public = [rule for rule in rules.values() if rule.is_public]
     if not public:
@@ -65,7 +65,7 @@ def build_network(rules: Mapping[str, Rule]) -> Network:
 
 class _Builder:
     def __init__(self, rules: Mapping[str, Rule]) -> None:
-        self.nodes: Network = [[], []]
+        self.nodes: Nfa = [[], []]
         self._rules = rules
         self._item_count = 0
 

@@ -1,0 +1,70 @@
+"""Where a grammar comes from: a file, the name of a shipped grammar, or text."""
+
+import logging
+import os
+import re
+from dataclasses import dataclass
+from pathlib import Path
+
+from recognizer.errors import RecognizerError
+from recognizer.storage.shipped import SHIPPED
+
+_log = logging.getLogger(__name__)
+
+SHIPPED_GRAMMARS = SHIPPED / "grammars"
+_LOOKS_LIKE_JSGF = re.compile(r">\s*=|#JSGF|\n|\bpublic\s*<", re.IGNORECASE)
+
+
+@dataclass(frozen=True)
+class GrammarText:
+    """JSGF that is not in a file."""
+
+    text: str
+    folder: Path = Path()  # where its imports are looked for
+
+    def __str__(self) -> str:
+        return "grammar text"
+
+
+GrammarSource = Path | GrammarText
+
+
+def grammar_source(
+    value: "str | os.PathLike[str] | GrammarText", folder: Path | None = None
+) -> GrammarSource:
+    """What `load_grammar` takes, from a shipped grammar's name, a path or JSGF text.
+
+    A relative path starts at `folder`, by default the current one. A file wins over a shipped
+    grammar of the same name. A missing file is reported when the grammar is loaded; only a value
+    that is empty or of another type raises RecognizerError here.
+    """
+    if isinstance(value, GrammarText):
+        return value
+    if not isinstance(value, str | os.PathLike) or not str(value).strip():
+        raise RecognizerError(
+            f"grammar: {value!r:.60} is no grammar; give a JSGF file, JSGF text, "
+            f"or one of: {', '.join(shipped_names())}"
+        )
+    folder = folder or Path()
+    path = folder / os.path.expanduser(value)  # noqa: PTH111 - Path's raises for an unknown user
+    shipped = shipped_grammar(str(value))
+    if is_file(path):
+        if shipped and not shipped.samefile(path):
+            _log.warning("%s: used in place of the shipped grammar; rename it if need be", path)
+        return path.absolute() if shipped else path
+    if isinstance(value, str) and _LOOKS_LIKE_JSGF.search(value):
+        return GrammarText(value, folder)
+    return shipped or path
+
+
+def shipped_names() -> list[str]:
+    return sorted(path.stem for path in SHIPPED_GRAMMARS.glob("*.gram"))
+
+
+def shipped_grammar(name: str) -> Path | None:
+    name = name.lower()
+    return SHIPPED_GRAMMARS / f"{name}.gram" if name in shipped_names() else None
+
+
+def is_file(path: Path) -> bool:
+    return os.path.isfile(path)  # noqa: PTH113 - Path.is_file raises on unreadable folders
