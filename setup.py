@@ -22,5 +22,5 @@ class BuildWithModels(build_py):
 setup(
     cffi_modules=["native/build.py:builder"],
     cmdclass={"build_py": BuildWithModels},
-    options={"bdist_wheel": {"py_limited_api": "cp311"}},
+    options={"bdist_wheel": {"py_limited_api": "cp310"}},
 )

@@ -4,8 +4,9 @@
 set -euo pipefail
 umask 022
 
-CHECKOUT=$(dirname "$(dirname "$(readlink -f "$0")")")
-readonly CHECKOUT
+# shellcheck source=scripts/setup.sh
+source "$(dirname "$(readlink -f "$0")")/../scripts/setup.sh"
+
 readonly PREFIX=/opt/recognizer
 readonly CURRENT=$PREFIX/current
 readonly COMMAND=/usr/local/bin/recognizer
@@ -21,11 +22,6 @@ usage() {
     echo "usage: sudo $0 [install | upgrade | remove]"
 }
 
-fail() {
-    echo "$0: $*" >&2
-    exit 1
-}
-
 systemd_is_running() {
     [[ -d /run/systemd/system ]]
 }
@@ -35,35 +31,18 @@ clean_up() {
     [[ -z $release || $release -ef $CURRENT ]] || rm -rf "$release"
 }
 
-install_packages() {
-    local packages=(gcc libc6-dev python3-dev python3-venv libportaudio2 libsndfile1 procps)
-    # The 32-bit wheels of numpy and scipy do not bring their own BLAS.
-    [[ $(dpkg --print-architecture) != armhf ]] || packages+=(libopenblas0)
-    local states
-    if states=$(dpkg-query -W -f='${db:Status-Status}\n' "${packages[@]}" 2>/dev/null) &&
-        ! grep -qvx installed <<<"$states"; then
-        return
-    fi
-    apt-get update
-    DEBIAN_FRONTEND=noninteractive apt-get install -y --no-install-recommends "${packages[@]}"
-}
-
 # Each version is built beside the running one, so that a failed upgrade changes nothing.
 build_release() {
-    /usr/bin/python3 -c 'import sys; sys.exit(sys.version_info < (3, 11))' ||
-        fail "Python 3.11 or later is needed; upgrade to Raspberry Pi OS Bookworm"
     mkdir -p "$PREFIX"
     release=$(mktemp -d "$PREFIX/release-XXXXXX")
     chmod 755 "$release"
     # From a copy, or the build would leave files owned by root in the checkout.
     work_folder=$(mktemp -d)
-    local part
-    for part in pyproject.toml setup.py MANIFEST.in README.md LICENSE recognizer native models; do
-        [[ ! -e $CHECKOUT/$part ]] || cp -R "$CHECKOUT/$part" "$work_folder"
-    done
-    find "$work_folder" \( -name '*.so' -o -name '*.o' \) -delete
+    copy_sources_to "$work_folder"
     /usr/bin/python3 -m venv "$release"
-    "$release/bin/pip" install --use-pep517 --quiet --no-cache-dir --prefer-binary "$work_folder" ||
+    # With MQTT, because an extra added by hand would be lost at the next upgrade.
+    "$release/bin/pip" install --use-pep517 --quiet --no-cache-dir --prefer-binary \
+        "${work_folder}[mqtt]" ||
         fail "the build failed, for the reason above; any earlier version is untouched"
     "$release/bin/recognizer" demo ||
         fail "the new version failed its demo; any earlier version is untouched"
@@ -114,7 +93,8 @@ install_or_upgrade() {
     local previous folder
     previous=$(readlink -e "$CURRENT" || true)
     trap clean_up EXIT
-    install_packages
+    install_requirements
+    install_debian_packages procps
     build_release
     cp -R "$CHECKOUT/systemd" "$release"
     create_user_and_folders

@@ -10,33 +10,66 @@ fail() {
     exit 1
 }
 
+as_root() {
+    if ((EUID)); then sudo "$@"; else "$@"; fi
+}
+
 install_debian_packages() {
     command -v dpkg-query >/dev/null ||
         fail "this needs Debian or Raspberry Pi OS; elsewhere run: pip install '$CHECKOUT'"
-    local installed package missing=() as_root=()
+    local installed package missing=()
     installed=$(dpkg-query -W -f='${db:Status-Status} ${Package}\n' "$@" 2>/dev/null || true)
     for package; do
         grep -qxF "installed $package" <<<"$installed" || missing+=("$package")
     done
     ((${#missing[@]})) || return 0
-    if ((EUID)); then
-        command -v sudo >/dev/null || fail "as root, first run: apt-get install ${missing[*]}"
-        as_root=(sudo)
-    fi
+    ((EUID == 0)) || command -v sudo >/dev/null ||
+        fail "as root, first run: apt-get install ${missing[*]}"
     echo "Installing Debian packages: ${missing[*]}" >&2
     # One unreachable source fails the update, though the others may hold all that is needed.
-    "${as_root[@]}" apt-get -qq update >&2 </dev/null || true
-    "${as_root[@]}" env DEBIAN_FRONTEND=noninteractive apt-get -qq -o DPkg::Lock::Timeout=120 \
+    as_root apt-get -qq update >&2 </dev/null || true
+    as_root env DEBIAN_FRONTEND=noninteractive apt-get -qq -o DPkg::Lock::Timeout=120 \
         install --no-install-recommends "${missing[@]}" >&2 </dev/null ||
         fail "apt-get failed, for the reason above"
 }
 
+# Installs what builds and runs recognizer.
+install_requirements() {
+    local packages=(gcc libc6-dev python3-dev python3-venv libportaudio2 libsndfile1 libspeexdsp1)
+    if [[ $(dpkg --print-architecture 2>/dev/null) == armhf ]]; then
+        # PyPI has no 32-bit ARM wheels of soxr, webrtcvad-wheels or cffi, so pip may build them.
+        packages+=(g++ cmake ninja-build pkg-config libffi-dev)
+        # Raspberry Pi OS gets numpy and scipy from piwheels, without a BLAS. Debian builds them.
+        packages+=(libopenblas0)
+        grep -qs piwheels /etc/pip.conf || packages+=(gfortran libopenblas-dev)
+    fi
+    install_debian_packages "${packages[@]}"
+    /usr/bin/python3 -c 'import sys; sys.exit(sys.version_info < (3, 10))' ||
+        fail "Python 3.10 or later is needed; upgrade to Debian 12 or Raspberry Pi OS Bookworm"
+}
+
+# Copies what a build needs, and nothing that an earlier build has left.
+copy_sources_to() {
+    local part
+    for part in pyproject.toml setup.py MANIFEST.in README.md LICENSE recognizer native models; do
+        cp -R "$CHECKOUT/$part" "$1"
+    done
+    find "$1" \( -name '*.so' -o -name '*.o' \) -delete
+}
+
+# Version 1 was the distribution `recognizer`. pip would leave it beside `robot-recognizer`, owning
+# the same command, so that removing it later would break the new one.
+remove_version_1() {
+    rm -rf "$CHECKOUT/recognizer.egg-info"
+    compgen -G "$VENV/lib/python*/site-packages/recognizer-1.*.dist-info" >/dev/null || return 0
+    "$VENV/bin/python" -m pip uninstall --quiet --yes recognizer >&2 </dev/null ||
+        fail "version 1 could not be removed; delete $VENV and try again"
+}
+
 # Installs the checkout into .venv, either "plain" or with the extra "test" or "dev".
 install_recognizer() {
-    local extra=$1 packages=(gcc libc6-dev python3-dev python3-venv libportaudio2 libsndfile1)
-    # The 32-bit wheels of numpy and scipy do not bring their own BLAS.
-    [[ $(dpkg --print-architecture 2>/dev/null) != armhf ]] || packages+=(libopenblas0)
-    install_debian_packages "${packages[@]}"
+    local extra=$1
+    install_requirements
 
     local stamp=$VENV/installed-$extra inputs
     inputs=$(cd "$CHECKOUT" && { pwd && /usr/bin/python3 -V &&
@@ -44,8 +77,6 @@ install_recognizer() {
     if [[ -f $stamp && $(<"$stamp") == "$inputs" && -f $CHECKOUT/recognizer/_native.abi3.so ]]; then
         return
     fi
-    /usr/bin/python3 -c 'import sys; sys.exit(sys.version_info < (3, 11))' ||
-        fail "Python 3.11 or later is needed; upgrade to Debian 12 or Raspberry Pi OS Bookworm"
     echo "Installing recognizer into $VENV" >&2
     rm -f "$VENV"/installed-*
     # A virtual environment stops working when it is moved or its Python is upgraded.
@@ -53,6 +84,7 @@ install_recognizer() {
         ! "$VENV/bin/python" -c 'import pip' 2>/dev/null; then
         /usr/bin/python3 -m venv --clear "$VENV"
     fi
+    remove_version_1
     local target=".[$extra]"
     [[ $extra != plain ]] || target=.
     (cd "$CHECKOUT" && "$VENV/bin/python" -m pip install --quiet --prefer-binary -e "$target") \

@@ -73,7 +73,7 @@ def test_package_holds_its_code_data_and_models_and_no_more(installed, source):
     expected = files_in(source / "recognizer") | models | {"_native.abi3.so"}
     assert {"py.typed", "models/en/model.bin", "training/recipes/paper.yaml"} <= expected
     assert files_in(installed / "recognizer") == expected
-    assert list(installed.glob("recognizer-*.dist-info/licenses/LICENSE"))
+    assert list(installed.glob("robot_recognizer-*.dist-info/licenses/LICENSE"))
 
 
 def test_sdist_holds_the_whole_project(distributions, source):
