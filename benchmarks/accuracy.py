@@ -26,7 +26,7 @@ from harness.table import (
 )
 
 from recognizer.arrays import SAMPLE_RATE_HZ, Float32s
-from recognizer.audio.dataset import Take
+from recognizer.dataset import Take
 from recognizer.decision.classifier import Classifier
 from recognizer.decision.listener import Listener
 from recognizer.decision.settings import ListenSettings

@@ -22,7 +22,7 @@ from harness.table import (
 )
 from harness.word_folders import by_speaker, write_word_folders
 
-from recognizer.audio.dataset import Dataset, Take
+from recognizer.dataset import Dataset, Take
 from recognizer.decision.classifier import Classifier
 from recognizer.decision.listener import Listener
 from recognizer.decision.settings import ListenSettings

@@ -21,7 +21,7 @@ from harness.table import (
     run_main,
 )
 
-from recognizer.audio.dataset import Take
+from recognizer.dataset import Take
 from recognizer.decision.classifier import Classifier
 from recognizer.decision.listener import Listener
 from recognizer.decision.settings import ListenSettings

@@ -25,8 +25,8 @@ from harness.table import VERDICTS, Row, limited, new_parser, print_cells, print
 
 import recognizer
 from recognizer.arrays import SAMPLE_RATE_HZ
-from recognizer.audio.dataset import Take
 from recognizer.audio.files import read_audio
+from recognizer.dataset import Take
 from recognizer.decision.listener import Listener
 from recognizer.errors import RecognizerError
 from recognizer.evaluation.energy import speech_bounds

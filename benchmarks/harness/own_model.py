@@ -9,7 +9,7 @@ import soundfile
 
 from harness.processes import RECOGNIZER, Usage, measure
 from recognizer.arrays import SAMPLE_RATE_HZ
-from recognizer.audio.dataset import Take
+from recognizer.dataset import Take
 from recognizer.evaluation.passages import Clip
 
 

@@ -11,8 +11,8 @@ from pathlib import Path
 import numpy as np
 
 from recognizer.arrays import Float32s
-from recognizer.audio.dataset import Take, scan_dataset
 from recognizer.audio.files import read_audio
+from recognizer.dataset import Take, scan_dataset
 from recognizer.errors import RecognizerError
 from recognizer.evaluation.noise import babble_bed, noise_bed
 from recognizer.evaluation.passages import Clip, Passage, talk_passages

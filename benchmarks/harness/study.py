@@ -7,7 +7,7 @@ import numpy as np
 
 from harness.speech import Speech, decoded, only
 from recognizer.arrays import Float64s, Int32s
-from recognizer.audio.dataset import Take
+from recognizer.dataset import Take
 from recognizer.decision.stages import Stages
 from recognizer.evaluation.intervals import Share
 from recognizer.features.front_end import FrontEnd

@@ -6,7 +6,7 @@ from pathlib import Path
 import soundfile
 
 from recognizer.arrays import SAMPLE_RATE_HZ
-from recognizer.audio.dataset import Take
+from recognizer.dataset import Take
 from recognizer.evaluation.passages import Clip
 
 

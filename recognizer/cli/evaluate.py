@@ -10,8 +10,8 @@ from pathlib import Path
 
 from tqdm import tqdm
 
-from recognizer.audio.dataset import Take, scan_dataset
 from recognizer.cli import arguments
+from recognizer.dataset import Take, scan_dataset
 from recognizer.decision.settings import ListenSettings
 from recognizer.errors import RecognizerError
 from recognizer.evaluation.as_json import as_json

@@ -5,7 +5,7 @@ from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass, field, replace
 
 from recognizer.arrays import SAMPLE_RATE_HZ
-from recognizer.audio.dataset import Dataset, Take, read_takes
+from recognizer.dataset import Dataset, Take, read_takes
 from recognizer.decision.classifier import Classifier
 from recognizer.decision.grammar import load_grammar
 from recognizer.decision.listener import Listener

@@ -6,7 +6,7 @@ from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass
 from statistics import fmean
 
-from recognizer.audio.dataset import Take
+from recognizer.dataset import Take
 from recognizer.decision.classifier import Classification, Classifier
 from recognizer.evaluation.energy import recording_fault
 from recognizer.evaluation.intervals import Share

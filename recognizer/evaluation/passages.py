@@ -6,7 +6,7 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from recognizer.arrays import SAMPLE_RATE_HZ, Float32s
-from recognizer.audio.dataset import Take
+from recognizer.dataset import Take
 from recognizer.evaluation.energy import speech_bounds
 
 Clip = tuple[Take, Float32s]

@@ -4,7 +4,7 @@ from collections.abc import Callable, Iterable, Sequence
 from dataclasses import dataclass
 
 from recognizer.arrays import Float32s
-from recognizer.audio.dataset import Take
+from recognizer.dataset import Take
 from recognizer.decision.detection import Command
 from recognizer.evaluation.intervals import Share
 from recognizer.evaluation.isolated import NonCommand

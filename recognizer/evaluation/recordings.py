@@ -8,9 +8,9 @@ from pathlib import Path
 import numpy as np
 
 from recognizer.arrays import SAMPLE_RATE_HZ, Float32s
-from recognizer.audio.dataset import Take, scan_dataset
-from recognizer.audio.dataset.folder import recordings_in, subfolders
 from recognizer.audio.files import stream_audio
+from recognizer.dataset import Take, scan_dataset
+from recognizer.dataset.folder import recordings_in, subfolders
 from recognizer.errors import RecognizerError
 from recognizer.evaluation.passages import Passage, talk_passages
 

@@ -7,7 +7,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from recognizer.audio.dataset import Take
+from recognizer.dataset import Take
 from recognizer.decision.detection import Command
 from recognizer.evaluation.intervals import HourlyRate, Share
 from recognizer.evaluation.playback import Playback

@@ -5,7 +5,7 @@ from types import SimpleNamespace
 import pytest
 from support.tone_recognizer import tone
 
-from recognizer.audio.dataset import Take
+from recognizer.dataset import Take
 from recognizer.evaluation.intervals import Share
 from recognizer.evaluation.isolated import score_words
 

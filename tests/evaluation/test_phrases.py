@@ -4,7 +4,7 @@ from types import SimpleNamespace
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
-from recognizer.audio.dataset import Take
+from recognizer.dataset import Take
 from recognizer.decision.detection import Command, Rejection
 from recognizer.evaluation.phrases import WordErrors, score_phrases, word_errors
 

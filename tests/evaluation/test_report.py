@@ -4,7 +4,7 @@ from pathlib import Path
 import pytest
 from support.tone_recognizer import ToneModel, save, tone
 
-from recognizer.audio.dataset import Take
+from recognizer.dataset import Take
 from recognizer.evaluation.assessment import Assessment
 from recognizer.evaluation.isolated import JudgedTake, Verdict, WordScore
 from recognizer.evaluation.report.advice import Collision, advise

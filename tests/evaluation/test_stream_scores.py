@@ -2,7 +2,7 @@ from pathlib import Path
 
 import pytest
 
-from recognizer.audio.dataset import Take
+from recognizer.dataset import Take
 from recognizer.decision.detection import Command, Rejection
 from recognizer.evaluation.intervals import Share
 from recognizer.evaluation.passages import Spoken

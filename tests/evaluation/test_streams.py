@@ -6,7 +6,7 @@ import numpy as np
 import pytest
 from support.tone_recognizer import save, tone
 
-from recognizer.audio.dataset import Take
+from recognizer.dataset import Take
 from recognizer.errors import RecognizerError
 from recognizer.evaluation.noise import LONGEST_BED_S, babble_bed, noise_bed
 from recognizer.evaluation.passages import passage_of, passages_of, run_of
