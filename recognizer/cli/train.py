@@ -9,7 +9,7 @@ from recognizer.cli import arguments
 from recognizer.dataset import scan_dataset
 from recognizer.model_file import save_model
 from recognizer.storage.atomic import check_writable
-from recognizer.training.named_pairs import NamedPair
+from recognizer.training.methods.pairs import NamedPair
 from recognizer.training.recipe import load_recipe
 from recognizer.training.trainer import train
 

@@ -7,7 +7,7 @@ from recognizer.errors import RecognizerError
 from recognizer.features.front_end import MAX_CODEWORDS
 from recognizer.hmm.topology import TOPOLOGIES
 from recognizer.storage.yaml_file import Section, read_yaml
-from recognizer.training.named_pairs import NamedPair, read_named_pairs
+from recognizer.training.methods.pairs import NamedPair, read_named_pairs
 
 _SHIPPED = Path(__file__).parent / "recipes"
 _SHIPPED_NAMES = ("default", "paper")

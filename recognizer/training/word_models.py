@@ -13,11 +13,14 @@ from recognizer.model import Pair
 from recognizer.training.baum_welch import Prior
 from recognizer.training.first_models import Structure
 from recognizer.training.methods.cross_validation import CrossFit, Folded, fit_word
-from recognizer.training.methods.duel import Duel
-from recognizer.training.methods.pairs import TrainedPair
+from recognizer.training.methods.large_margin import ModelPair as Duel
+from recognizer.training.methods.pairs import (
+    Checks,
+    TrainedPair,
+    train_second_stage,
+    two_stage_answers,
+)
 from recognizer.training.methods.refinement import judged, refine, rejudged
-from recognizer.training.methods.rules import Checks, two_stage_answers
-from recognizer.training.methods.second_stage import train_second_stage
 from recognizer.training.methods.tying import tied_across, tied_within
 from recognizer.training.methods.world import train_world
 from recognizer.training.parallel import in_parallel

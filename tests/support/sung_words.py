@@ -4,6 +4,7 @@ import numpy as np
 import soundfile
 
 from recognizer.binding import padded
+from recognizer.hmm.scoring import Scorer
 from recognizer.hmm.takes import Takes
 from recognizer.training.filter_bank import cepstral_front_end
 from recognizer.training.training_set import TrainingSet
@@ -57,3 +58,14 @@ def draw_takes(random, levels, count, noise=1.0, frames_a_level=4):
     """Takes of four features that step through `levels`."""
     track = np.repeat(np.asarray(levels, float), frames_a_level)[:, None] * [1, 0.5, 0, 0]
     return [track + random.normal(0, noise, track.shape) for _ in range(count)]
+
+
+def lopsided_words(seed, count=120):
+    """A few far takes widen the first word's Gaussian, so that likelihood misplaces the border."""
+    random = np.random.default_rng(seed)
+    first = draw_takes(random, [0], count - count // 10) + draw_takes(random, [-12], count // 10)
+    return training_set([first, draw_takes(random, [2], count)], 8, held_out=2)
+
+
+def errors(hmms, data):
+    return (Scorer(hmms).score(data.takes).argmax(axis=1) != data.labels).sum()

@@ -5,7 +5,7 @@ from pathlib import Path
 import pytest
 
 from recognizer.errors import RecognizerError
-from recognizer.training.named_pairs import NamedPair
+from recognizer.training.methods.pairs import NamedPair
 from recognizer.training.recipe import Recipe, load_recipe
 
 

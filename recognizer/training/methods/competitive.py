@@ -9,6 +9,7 @@ from recognizer.arrays import Float32s, Int32s
 from recognizer.hmm.densities import Histograms, Mixtures
 from recognizer.hmm.hmm import Hmm
 from recognizer.hmm.scoring import IMPOSSIBLE, Scorer
+from recognizer.hmm.takes import Takes
 from recognizer.training.baum_welch import Prior, floored, reestimate
 from recognizer.training.counts import expected_counts
 from recognizer.training.methods.cross_validation import Folded
@@ -31,7 +32,6 @@ def competitive_passes(
 ) -> Iterator[list[Hmm]]:
     """The models after each pass over the takes, which come in a fixed, mixed order."""
     hmms, random = list(start), np.random.default_rng(0)
-    one_take_prior = replace(prior, count=0.0)
     for number in range(passes):
         step = _FIRST_STEP * (1 - number / passes)
         window = _FIRST_WINDOW * scale * (1 - number / passes / 2)
@@ -43,10 +43,25 @@ def competitive_passes(
                 continue
             if scores[best[0]] - scores[best[1]] < window:
                 for word, direction in ((words[0], step), (words[best.max()], -step)):
-                    counts = expected_counts(hmms[word], take)[0]
-                    alone = reestimate(hmms[word], counts, one_take_prior)
+                    alone = reestimated_on(take, hmms[word], prior)
                     hmms[word] = moved(hmms[word], alone, direction, prior)
         yield list(hmms)
+
+
+def reestimated_on(take: Takes, hmm: Hmm, prior: Prior) -> Hmm:
+    """The paper's R: the model that this take alone suggests. The prior only floors it.
+
+    Variances are taken about the model's means. A state gets a frame or two of one take, which
+    hardly spread about their own mean, so every step would otherwise narrow the right word.
+    """
+    alone = reestimate(hmm, expected_counts(hmm, take)[0], replace(prior, frames=0.0, count=0.0))
+    old, new = hmm.densities, alone.densities
+    if not (isinstance(old, Mixtures) and isinstance(new, Mixtures)):
+        return alone
+    shifts = new.means - old.means
+    spreads = shifts[..., None] * shifts[..., None, :] if old.is_full else shifts**2
+    covariances = floored((new.covariances + spreads).astype(float), prior)
+    return replace(alone, densities=Mixtures(new.weights, new.means, covariances))
 
 
 def moved(hmm: Hmm, target: Hmm, step: float, prior: Prior) -> Hmm:

@@ -1,4 +1,4 @@
-"""Word against world: for each word, a model of the other words, above all the nearest."""
+"""Word against world (Dymarski, 2011): for each word, a model of all the other words."""
 
 from dataclasses import replace
 
@@ -7,7 +7,7 @@ import numpy as np
 from recognizer.training.baum_welch import Prior
 from recognizer.training.first_models import Structure
 from recognizer.training.methods.cross_validation import CrossFit, Folded, evenly, fit_word
-from recognizer.training.methods.duel import Duel, train_duel
+from recognizer.training.methods.large_margin import ModelPair, train_in_alternation
 from recognizer.training.recipe import Recipe
 from recognizer.training.training_set import TrainingSet
 
@@ -23,7 +23,7 @@ def train_world(
     folded: Folded,
     recipe: Recipe,
     prior: Prior,
-) -> Duel:
+) -> ModelPair:
     """The word's model and its world's. There must be other words."""
     is_other = data.labels != label
     others = np.flatnonzero(is_other)
@@ -35,6 +35,6 @@ def train_world(
     places = np.concatenate([np.flatnonzero(~is_other), others])
     both = folded.select(places, is_other[places])
     sides = (0, 1) if recipe.refinement == "world" else (1,)
-    return train_duel(
+    return train_in_alternation(
         (word, world), both, prior, recipe.rounds, forward=recipe.forward, sides=sides
     )

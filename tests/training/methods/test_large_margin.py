@@ -3,20 +3,28 @@ from itertools import islice
 
 import numpy as np
 import pytest
-from support.sung_words import FRONT_END, draw_takes, training_set
+from support.sung_words import (
+    FRONT_END,
+    draw_takes,
+    errors,
+    lopsided_words,
+    sing,
+    training_set,
+    write_words,
+)
 
+from recognizer.dataset import scan_dataset
+from recognizer.decision.classifier import Classifier
 from recognizer.hmm.scoring import IMPOSSIBLE, Scorer
 from recognizer.training.baum_welch import Prior, baum_welch
 from recognizer.training.first_models import Structure
 from recognizer.training.methods.cross_validation import Folded, cross_fit
 from recognizer.training.methods.large_margin import margin_rounds
 from recognizer.training.methods.margins import critical_set, distances, margin, mean_margin
-from recognizer.training.methods.offsets import fit_offset
-from recognizer.training.methods.pairs import TrainedPair
+from recognizer.training.methods.pairs import NamedPair, TrainedPair, fit_offset, helpful_checks
 from recognizer.training.methods.refinement import judged
-from recognizer.training.methods.rules import helpful_checks
-from recognizer.training.named_pairs import NamedPair
 from recognizer.training.recipe import Recipe
+from recognizer.training.trainer import train
 from recognizer.training.word_models import baum_welch_fits, train_word_models
 
 PRIOR = Prior(np.ones(4))
@@ -102,6 +110,18 @@ def test_a_refinement_that_gains_nothing_leaves_the_models_alone():
     assert (plain.hmms[0].densities.means == refined.hmms[0].densities.means).all()
 
 
+def test_a_round_that_helps_new_speakers_is_kept_and_mends_new_takes():
+    data, new = lopsided_words(0), lopsided_words(1)
+    recipe, phonemes = replace(TWO_STATES, rounds=6), {"w0": 1, "w1": 1}
+    plain, refined = (
+        train_word_models(data, FRONT_END, replace(recipe, refinement=name), PRIOR, phonemes)[1]
+        for name in ("none", "selective")
+    )
+    kept, margins = refined.history["kept_round"], refined.history["margin_by_round"]["held_out"]
+    assert kept > 0 and margins[kept] > margins[0]
+    assert errors(refined.hmms, new) < 0.7 * errors(plain.hmms, new)
+
+
 @pytest.mark.parametrize("source", ["distances", "sound"])
 def test_the_confused_pair_is_found_gets_more_states_and_mends_new_takes(source):
     models = trained(words(), pairs=1, pairs_from=(source,))[1]
@@ -154,6 +174,18 @@ def test_voting_trains_every_pair():
     models = trained(words(count=8), decision="voting")[1]
     assert models.voting
     assert [p.first + p.second for p in models.pairs] == ["w0w1", "w0w2", "w1w2"]
+
+
+def test_the_votes_of_trained_pairs_overturn_stage_one(tmp_path):
+    # One state hears which vowels come, but not their order. The pairs get more.
+    names, random = ("aioea", "aoiea", "eee"), np.random.default_rng(1)
+    (tmp_path / "words.txt").write_text("".join(f"{name}, 1\n" for name in names))
+    recipe = replace(TWO_STATES, features="cepstra", decision="voting", pair_states=(7,))
+    classifier = Classifier(train(scan_dataset(write_words(tmp_path, names)), recipe))
+    said = [name for name in names[:2] for _ in range(10)]
+    answers = [classifier.classify(sing(name, random)) for name in said]
+    assert [answer.best for answer in answers] == said
+    assert [answer.stage_one for answer in answers] != said
 
 
 def test_the_offset_centres_a_lopsided_boundary_and_ignores_impossible_takes():

@@ -2,32 +2,20 @@ from dataclasses import replace
 
 import numpy as np
 import pytest
-from support.sung_words import FRONT_END, draw_takes, sing, training_set
+from support.sung_words import FRONT_END, draw_takes, errors, lopsided_words, sing, training_set
 
 from recognizer.hmm.densities import Histograms, Mixtures
-from recognizer.hmm.scoring import Scorer
 from recognizer.hmm.topology import build_hmm
 from recognizer.training.baum_welch import Prior
 from recognizer.training.first_models import Structure
 from recognizer.training.methods.codebook import fit_codebook, quantised
-from recognizer.training.methods.competitive import moved
+from recognizer.training.methods.competitive import moved, reestimated_on
 from recognizer.training.methods.cross_validation import Folded
 from recognizer.training.methods.refinement import PASSES, judged
 from recognizer.training.recipe import Recipe
 from recognizer.training.word_models import baum_welch_fits, train_word_models
 
 PRIOR = Prior(np.ones(4))
-
-
-def lopsided_words(seed, count=120):
-    """A few far takes widen the first word's Gaussian, so that likelihood misplaces the border."""
-    random = np.random.default_rng(seed)
-    first = draw_takes(random, [0], count - count // 10) + draw_takes(random, [-12], count // 10)
-    return training_set([first, draw_takes(random, [2], count)], 8, held_out=2)
-
-
-def errors(hmms, data):
-    return (Scorer(hmms).score(data.takes).argmax(axis=1) != data.labels).sum()
 
 
 @pytest.mark.parametrize("method", PASSES)
@@ -65,6 +53,21 @@ def test_a_competitive_step_follows_the_formula_and_is_floored():
     weights = moved(old, new, -0.25, PRIOR).densities.weights
     assert 0 < weights[0, 0] < 0.01
     assert weights.sum() == pytest.approx(1)
+
+
+@pytest.mark.parametrize("is_full", [False, True])
+def test_a_competitive_step_aims_at_the_takes_variances_whatever_the_prior(is_full):
+    frames = np.random.default_rng(0).normal(2, [0.5, 1, 3, 9], (12, 4))
+    hmm = gaussian(1, 2)
+    if is_full:
+        hmm = build_hmm(replace(hmm.densities, covariances=np.eye(4, dtype="f4")[None, None]))
+    strong = Prior(np.full(4, 0.1), frames=1000)
+    target = reestimated_on(training_set([[frames]]).takes, hmm, strong).densities
+    spread = (frames - 1).T @ (frames - 1) / 12
+    np.testing.assert_allclose(target.means[0, 0], frames.mean(axis=0), rtol=1e-4)
+    np.testing.assert_allclose(
+        target.covariances[0, 0], spread if is_full else np.diag(spread), rtol=1e-3
+    )
 
 
 def tied(tying, levels, share):
