@@ -5,8 +5,9 @@ from pathlib import Path
 
 from recognizer.cli import arguments
 from recognizer.dataset import scan_dataset
+from recognizer.model import Model
 from recognizer.model_file import load_model, save_model
-from recognizer.storage.atomic import check_writable
+from recognizer.storage.replacing import check_container_output
 from recognizer.training.adaptation.adapter import adapt
 
 
@@ -27,7 +28,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 
 def run(args: argparse.Namespace) -> int:
     model = load_model(args.model)
-    check_writable(args.output)
+    check_container_output(args.output, Model, "model")
     adapted = adapt(model, scan_dataset(args.data), args.priority)
     save_model(adapted, args.output)
     given = adapted.training["adaptations"][-1]["words"]

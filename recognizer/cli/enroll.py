@@ -5,9 +5,10 @@ from pathlib import Path
 
 from recognizer.cli import arguments
 from recognizer.dataset import scan_dataset
+from recognizer.decision.speaker import Profile
 from recognizer.model_file import load_model
-from recognizer.storage.atomic import check_writable
 from recognizer.storage.container import write_container
+from recognizer.storage.replacing import check_container_output
 from recognizer.training.speakers.enrollment import enroll
 
 
@@ -28,7 +29,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 
 def run(args: argparse.Namespace) -> int:
     model = load_model(args.model)
-    check_writable(args.output)
+    check_container_output(args.output, Profile, "speaker profile")
     profile = enroll(scan_dataset(args.data), model, args.strictness)
     write_container(profile, args.output)
     print(f"Wrote {args.output} from {len(profile.words)} words; pass it to --speaker")

@@ -7,8 +7,9 @@ from pathlib import Path
 
 from recognizer.cli import arguments
 from recognizer.dataset import scan_dataset
+from recognizer.model import Model
 from recognizer.model_file import save_model
-from recognizer.storage.atomic import check_writable
+from recognizer.storage.replacing import check_container_output
 from recognizer.training.methods.pairs import NamedPair
 from recognizer.training.recipe import load_recipe
 from recognizer.training.trainer import train
@@ -43,7 +44,7 @@ def run(args: argparse.Namespace) -> int:
     if args.priority:
         recipe = replace(recipe, priority=args.priority)
     recipe = replace(recipe, named_pairs=(*recipe.named_pairs, *args.pair))
-    check_writable(args.output)
+    check_container_output(args.output, Model, "model")
     model = train(scan_dataset(args.data), recipe)
     save_model(model, args.output)
     if not model.priority_words:
