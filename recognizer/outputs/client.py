@@ -2,16 +2,20 @@
 
 import logging
 import math
+import numbers
 import os
 import threading
 import time
 from collections import deque
 from collections.abc import Iterator
 from pathlib import Path
+from typing import NamedTuple
 
 from recognizer.errors import RecognizerError
 from recognizer.outputs.events import CommandEvent, RobotEvent, StatusEvent
 from recognizer.outputs.freshness import Freshness
+from recognizer.outputs.link_delay import LinkDelay
+from recognizer.outputs.replay_log import ReplayLog, log_path
 from recognizer.outputs.settings import DEFAULT_BAUD, check_baud, check_range
 from recognizer.outputs.signing import read_key
 from recognizer.outputs.sources import SerialSource, UdpSource
@@ -26,36 +30,56 @@ INBOX_CAPACITY = 4096
 WARNING_INTERVAL_S = 60.0
 
 
+class _Received(NamedTuple):
+    event: RobotEvent
+    arrived_s: float
+    sent_s: float  # as far as we can tell, and on our monotonic clock too
+
+
 class Client:
     """Receives what `recognizer listen` sends: each command at most once, in order, never late.
 
-    Give either `udp`, the local HOST:PORT to receive on, or `serial`, a port's path. With
-    `key_file`, only signed datagrams count, the two computers' clocks must agree within
-    `clock_tolerance_s`, and opening takes that long. Raises RecognizerError if it cannot open.
+    Args:
+        udp: The local HOST:PORT to receive on. Give either this or `serial`.
+        serial: A serial port's path. Once opened, it is reopened after unplugging.
+        baud: The serial port's speed.
+        key_file: Accept only datagrams signed with this key. Opening then takes
+            `clock_tolerance_s`, and a small file in the user's state folder guards against replays.
+        heartbeat_timeout_s: How long a silence becomes HeartbeatLost.
+        max_age_s: A command that the network and your loop held up for longer becomes Missed.
+        clock_tolerance_s: With a key, how far the two computers' clocks may differ.
+
+    Raises:
+        RecognizerError: An argument is wrong, or the address, port or key cannot be opened.
     """
 
     def __init__(
         self,
         udp: str | None = None,
         *,
-        serial: str | None = None,
+        serial: str | os.PathLike[str] | None = None,
         baud: int = DEFAULT_BAUD,
         key_file: str | os.PathLike[str] | None = None,
         heartbeat_timeout_s: float = 2.5,
         max_age_s: float = 1.0,
         clock_tolerance_s: float = 0.5,
     ) -> None:
+        _check_seconds("heartbeat_timeout_s", heartbeat_timeout_s)
+        _check_seconds("max_age_s", max_age_s)
+        _check_seconds("clock_tolerance_s", clock_tolerance_s)
         check_range("the heartbeat timeout in seconds", heartbeat_timeout_s, 0.2, 3600)
         check_range("the maximum age in seconds", max_age_s, 0.2, 60)
         check_range("the clock tolerance in seconds", clock_tolerance_s, 0, 60)
-        key = None if key_file is None else read_key(Path(key_file))
+        key = None if key_file is None else read_key(Path(_path("key_file", key_file, "robot.key")))
         self._source = _open_source(udp, serial, baud, key)
+        self._replay_log = ReplayLog(log_path(), key) if key else None
         self._freshness = Freshness(max_age_s, clock_tolerance_s) if key else None
+        self._link_delay = LinkDelay()
         self._tracker = Tracker(heartbeat_timeout_s, time.monotonic())
         self._max_age_s = max_age_s
         self._refused = 0
         self._warned_s: dict[str, float] = {}
-        self._inbox: deque[tuple[float, RobotEvent]] = deque(maxlen=INBOX_CAPACITY)
+        self._inbox: deque[_Received] = deque(maxlen=INBOX_CAPACITY)
         self._notices: deque[tuple[float, Notice]] = deque()
         self._arrival = threading.Condition()
         self._closed = False
@@ -84,6 +108,8 @@ class Client:
 
     def receive(self, timeout_s: float | None = None) -> Notice | None:
         """The next thing to act on; None after `timeout_s`, or once closed. 0 never waits."""
+        if timeout_s is not None:
+            _check_seconds("timeout_s", timeout_s)
         deadline_s = math.inf if timeout_s is None else time.monotonic() + timeout_s
         with self._arrival:
             while not self._closed:
@@ -98,6 +124,7 @@ class Client:
         return None
 
     def close(self) -> None:
+        """Stop receiving. Any thread may call it, and it ends a `receive` that waits."""
         with self._arrival:
             self._closed = True
             self._arrival.notify_all()
@@ -106,11 +133,11 @@ class Client:
     def _next_notice(self, now_s: float) -> Notice | None:
         while self._notices or self._inbox:
             if not self._notices:
-                arrived_s, event = self._inbox.popleft()
-                self._notices += ((arrived_s, n) for n in self._tracker.accept(event, arrived_s))
+                event, arrived_s, sent_s = self._inbox.popleft()
+                self._notices += ((sent_s, n) for n in self._tracker.accept(event, arrived_s))
                 continue
-            arrived_s, notice = self._notices.popleft()
-            if isinstance(notice, CommandEvent) and now_s - arrived_s > self._max_age_s:
+            sent_s, notice = self._notices.popleft()
+            if isinstance(notice, CommandEvent) and now_s - sent_s > self._max_age_s:
                 return Missed(1)
             return notice
         self._notices += ((now_s, notice) for notice in self._tracker.advance(now_s))
@@ -128,34 +155,75 @@ class Client:
                     seen_empty_s = now_s
                     self._source.wait(POLL_S)
                 elif event := self._decode(packet):
-                    with self._arrival:
-                        self._inbox.append((seen_empty_s, event))
-                        self._arrival.notify()
+                    self._take_in(event, seen_empty_s)
         finally:
             self._source.close()
+            if self._replay_log:
+                self._replay_log.close()
+
+    def _take_in(self, event: RobotEvent, arrived_s: float) -> None:
+        # Not `arrived_s`: one arrival dated too early would make all later ones seem late.
+        read_s = time.monotonic()
+        delay_s = self._link_delay.measure_s(event, read_s)
+        if delay_s > self._max_age_s:
+            self._warn("it was held up on its way; check the network, or raise max_age_s")
+            # It must not vouch for a link over which "stop" would come too late.
+            if isinstance(event, StatusEvent) and event.state != "deaf":
+                return
+        with self._arrival:
+            self._inbox.append(_Received(event, arrived_s, min(arrived_s, read_s - delay_s)))
+            self._arrival.notify()
 
     def _decode(self, packet: bytes) -> RobotEvent | None:
         try:
             event = self._source.decode(packet)
             if event and (self._freshness is None or self._freshness.admits(event.time)):
+                if self._replay_log and isinstance(event, CommandEvent):
+                    self._replay_log.admit(event)
                 return event
         except ValueError as error:
             self._refused += 1
-            cause, now_s = str(error), time.monotonic()
-            if now_s - self._warned_s.get(cause, -math.inf) >= WARNING_INTERVAL_S:
-                self._warned_s[cause] = now_s
-                log.warning("%s: refused a message: %s", self.address, cause)
+            self._warn(str(error))
         return None
+
+    def _warn(self, cause: str) -> None:
+        now_s = time.monotonic()
+        if now_s - self._warned_s.get(cause, -math.inf) >= WARNING_INTERVAL_S:
+            self._warned_s[cause] = now_s
+            log.warning("%s: refused a message: %s", self.address, cause)
 
 
 def _open_source(
-    udp: str | None, serial: str | None, baud: int, key: bytes | None
+    udp: object, serial: object, baud: int, key: bytes | None
 ) -> UdpSource | SerialSource:
-    if udp is not None and serial is None:
-        return UdpSource(udp, key)
-    if udp is not None or serial is None:
+    if (udp is None) == (serial is None):
         raise RecognizerError("a client has one source; give either a UDP address or a serial port")
+    if udp is not None:
+        if isinstance(udp, str | os.PathLike) and str(udp).startswith("/"):
+            raise RecognizerError(f"{udp} is not a UDP address; write Client(serial={str(udp)!r})")
+        if not isinstance(udp, str):
+            raise _wrong_type("udp", udp, 'HOST:PORT as text, such as "127.0.0.1:5005"')
+        return UdpSource(udp, key)
     if key:
         raise RecognizerError("serial lines are not signed; use the key file with UDP only")
+    if not isinstance(baud, numbers.Real):
+        raise _wrong_type("baud", baud, "a number, such as 115200")
     check_baud(baud)
-    return SerialSource(serial, baud)
+    return SerialSource(_path("serial", serial, "/dev/ttyACM0"), baud)
+
+
+def _check_seconds(name: str, value: object) -> None:
+    if not isinstance(value, numbers.Real) or math.isnan(value):
+        raise _wrong_type(name, value, "a number of seconds")
+
+
+def _path(name: str, value: object, example: str) -> str:
+    path = os.fspath(value) if isinstance(value, os.PathLike) else value
+    if not isinstance(path, str) or not path or "\0" in path:
+        # The value is not shown: it may be the key itself.
+        raise RecognizerError(f'{name} is not a path; give one such as "{example}"')
+    return path
+
+
+def _wrong_type(name: str, value: object, wanted: str) -> RecognizerError:
+    return RecognizerError(f"{name} is {value!r:.60}; give {wanted}")

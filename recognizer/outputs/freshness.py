@@ -2,7 +2,10 @@
 
 import time
 
-CLOCKS_DISAGREE = "sent too long ago or in the future; it is a replay, or the two clocks need NTP"
+CLOCKS_DISAGREE = (
+    "sent too long ago or in the future; it was held up or replayed, "
+    "or the two clocks need a time server such as chrony"
+)
 
 
 class Freshness:

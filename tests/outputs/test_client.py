@@ -26,6 +26,18 @@ from recognizer.outputs.signing import read_key, sign
 ANY_PORT = "127.0.0.1:0"
 
 
+@pytest.fixture(autouse=True)
+def state_folder(tmp_path, monkeypatch):
+    monkeypatch.delenv("STATE_DIRECTORY", raising=False)
+    monkeypatch.setenv("XDG_STATE_HOME", str(tmp_path / "state"))
+    return tmp_path / "state"
+
+
+def heartbeat_datagram(beat, ahead_s=0.0):
+    event = StatusEvent("a", 0, "listening", "", beat, 0, time.time() + ahead_s)
+    return encode_json(event).encode()
+
+
 def datagram(word, seq, key_file=None, run="a", ahead_s=0.0):
     event = CommandEvent(run, seq, word, 0.9, {}, (word,), 0, 1, 2, time.time() + ahead_s)
     plain = encode_json(event).encode()
@@ -97,6 +109,60 @@ def test_an_earlier_run_cannot_be_replayed_after_the_daemon_restarts(udp_end, ke
         assert [next_command(client).command for _ in range(3)] == ["up", "stop", "left"]
 
 
+def test_a_recording_is_refused_after_a_power_cut_sets_the_clock_back(
+    udp_end, key_file, monkeypatch, caplog
+):
+    true_time = time.time
+    with patient_client(key_file=key_file, clock_tolerance_s=0) as client:
+        recorded_at = time.time()
+        recording = [datagram("go", 1, key_file), datagram("left", 2, key_file)]
+        for each in recording:
+            udp_end.send(each, client.address)
+            next_command(client)
+    monkeypatch.setattr(time, "time", lambda: recorded_at - 3600)
+    with patient_client(key_file=key_file, clock_tolerance_s=0) as client:
+        monkeypatch.setattr(time, "time", true_time)  # an hour on, the recording's time has come
+        client._freshness._began_s -= 3600
+        for each in [*recording, datagram("right", 3, key_file), datagram("up", 1, key_file, "b")]:
+            udp_end.send(each, client.address)
+        assert [next_command(client).command for _ in range(2)] == ["right", "up"]
+        assert client.refused == 2
+    assert "clock has gone back" in caplog.text
+
+
+def test_commands_still_arrive_when_the_replay_log_cannot_be_written(
+    udp_end, key_file, state_folder, caplog
+):
+    state_folder.write_text("not a folder")
+    with patient_client(key_file=key_file, clock_tolerance_s=0) as client:
+        for seq in (1, 2):
+            udp_end.send(datagram("go", seq, key_file), client.address)
+            assert next_command(client).seq == seq
+    assert caplog.text.count("XDG_STATE_HOME") == 1
+
+
+@pytest.mark.parametrize("senders_clock_s", [-86400, 0, 86400])
+def test_without_a_key_what_the_link_held_up_is_not_obeyed(udp_end, senders_clock_s, caplog):
+    with Client(ANY_PORT, max_age_s=0.2, heartbeat_timeout_s=60) as client:
+        udp_end.send(heartbeat_datagram(1, senders_clock_s), client.address)
+        held_up = datagram("go", 1, ahead_s=senders_clock_s)
+        assert client.receive(30).beat == 1
+        time.sleep(0.5)
+        udp_end.send(held_up, client.address)
+        assert client.receive(30) == Missed(1)
+    assert "held up" in caplog.text
+
+
+def test_a_heartbeat_that_was_held_up_vouches_for_nothing(udp_end):
+    with Client(ANY_PORT, max_age_s=0.2, heartbeat_timeout_s=0.3) as client:
+        first, second = heartbeat_datagram(1), heartbeat_datagram(2, ahead_s=1)
+        udp_end.send(first, client.address)
+        receive_until(client, StatusEvent)
+        time.sleep(1.5)
+        udp_end.send(second, client.address)
+        assert [client.receive(30), client.receive(0.3)] == [HeartbeatLost(), None]
+
+
 def test_a_lost_heartbeat_is_reported():
     with Client(ANY_PORT, heartbeat_timeout_s=0.3) as client:
         assert client.receive(30) == HeartbeatLost()
@@ -159,6 +225,19 @@ def test_what_cannot_work_is_refused_at_once(udp_end, key_file, tmp_path):
         ({"udp": udp_end.address}, "in use"),
         ({"serial": str(tmp_path / "absent")}, "no such port"),
         ({"serial": str(tmp_path / "absent"), "key_file": key_file}, "not signed"),
+        ({"udp": 5005}, '5005; give HOST:PORT as text, such as "127.0.0.1:5005"'),
+        ({"udp": ("127.0.0.1", 5005)}, "HOST:PORT"),
+        ({"udp": "5005"}, "HOST:PORT"),
+        ({"udp": "/dev/ttyACM0"}, "serial='/dev/ttyACM0'"),
+        ({"serial": 0}, "serial is not a path"),
+        ({"serial": tmp_path / "absent"}, "no such port"),
+        ({"serial": tmp_path / "absent", "baud": "9600"}, "baud is '9600'; give a number"),
+        ({"udp": ANY_PORT, "key_file": b"0123456789abcdef"}, "key_file is not a path"),
+        ({"udp": ANY_PORT, "max_age_s": None}, "max_age_s is None; give a number"),
+        ({"udp": ANY_PORT, "heartbeat_timeout_s": "3"}, "heartbeat_timeout_s"),
+        ({"udp": ANY_PORT, "clock_tolerance_s": float("nan")}, "clock_tolerance_s"),
     ]:
         with pytest.raises(RecognizerError, match=cause):
             Client(**options)
+    with Client(ANY_PORT) as client, pytest.raises(RecognizerError, match="timeout_s is '1'"):
+        client.receive("1")
