@@ -16,10 +16,10 @@ class Vocabulary:
     """Words are indices into the model's."""
 
     def __init__(self, model: Model, settings: ListenSettings) -> None:
-        self._model = model
+        self.model = model
         self._names = model.word_names
         self._index = {name: index for index, name in enumerate(self._names)}
-        self._grammar = _grammar(model, settings)
+        self.grammar = _grammar(model, settings)
         self._rename = {
             self._names[self._find("rename", word)]: name for word, name in settings.rename.items()
         }
@@ -28,7 +28,7 @@ class Vocabulary:
         self.wake = self._find("wake_word", settings.wake_word) if settings.wake_word else None
         named = model.priority_words if settings.priority is None else settings.priority
         self.priority = {self._find("priority", word) for word in named}
-        commands = {self._index[name] for name in self._grammar.words}
+        commands = {self._index[name] for name in self.grammar.words}
         if settings.words is not None and settings.priority is None:
             self.priority &= commands  # the user has said exactly which words are wanted
         if self.wake in self.priority:
@@ -44,7 +44,7 @@ class Vocabulary:
             self.sensitivity[index] = _checked(f"word_sensitivity of {word!r}", value)
         if not 0 < settings.wake_window_s < math.inf:
             raise RecognizerError("wake_window_s: not above zero; give a time such as 8")
-        self.has_phrases = any(arc.source for arc in self._grammar.arcs)
+        self.has_phrases = any(arc.source for arc in self.grammar.arcs)
         self.listened = sorted({*self.commands, *([] if self.wake is None else [self.wake])})
 
     def names(self, words: Sequence[int]) -> tuple[str, ...]:
@@ -56,7 +56,7 @@ class Vocabulary:
     def meaning(self, words: Sequence[int]) -> Meaning | None:
         """What a phrase without its wake word commands, or None if it is no command."""
         names = self.names(words)
-        meaning = self._grammar.interpret(names)
+        meaning = self.grammar.interpret(names)
         if meaning is None and len(words) == 1 and words[0] in self.priority:
             meaning = Meaning(names[0], {})
         if meaning is None or meaning.command != " ".join(names):
@@ -67,7 +67,7 @@ class Vocabulary:
         """The grammar, with priority words beside it and the wake word before it. The network's
         words are those of `listened`."""
         place = {word: position for position, word in enumerate(self.listened)}
-        grammar, finals = self._grammar, set(self._grammar.finals)
+        grammar, finals = self.grammar, set(self.grammar.finals)
         arcs = [
             (a.source, a.target, place[self._index[a.word]], a.log_weight) for a in grammar.arcs
         ]
@@ -83,7 +83,7 @@ class Vocabulary:
             arcs = [arc for arc in arcs if self.has_phrases or arc[2] != place[self.wake]]
             arcs += [(awake, *arc[1:]) for arc in arcs if arc[0] == 0]
             arcs.append((0, awake, place[self.wake], 0.0))
-        words = [self._model.words[word] for word in self.listened]
+        words = [self.model.words[word] for word in self.listened]
         return Network(
             [word.hmm for word in words],
             [round(_LONGEST_STRETCH * w.typical_frames) + w.hmm.state_count for w in words],
@@ -95,7 +95,7 @@ class Vocabulary:
 
     def _find(self, setting: str, word: str) -> int:
         try:
-            return self._index[self._model.resolve_word(word)]
+            return self._index[self.model.resolve_word(word)]
         except RecognizerError as error:
             raise RecognizerError(f"{setting}: {error}") from None
 
