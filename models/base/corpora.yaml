@@ -1,0 +1,28 @@
+# What the base learns from. Each folder lies inside SPEECH, in the layout in which it is published.
+# `use` says what its recordings are for: see recognizer/base/corpora.py.
+corpora:
+  - {name: books, layout: librispeech, folder: LibriSpeech, use: sentences,
+     skip_speakers: [367, 533, 1688, 1998, 2033, 2414, 2609, 3005, 3080, 3331,
+                     163, 2136, 3526, 5789, 7859]}
+  - {name: learners, layout: kaldi, folder: speechocean762/train, use: sentences, weight: 2}
+  - {name: homes, layout: common-voice, folder: common-voice-en, use: sentences, weight: 2,
+     skip_names: "[012]$"}
+  - {name: spelling, layout: csv, folder: connected-en/train.csv, use: sentences, weight: 2}
+  - {name: commands, layout: speech-commands, folder: commands-en/train, use: words,
+     copies: [speech-commands/mini_speech_commands, speech-commands/speech_commands_v0.01],
+     skip_words: [happy]}
+  - {name: arabic, layout: speech-commands, folder: commands-ar/train, use: foreign-words,
+     skip_words: [cancel, direction, enable, forward, left, move, open, rotate, seven, three]}
+  - {name: languages, layout: common-voice, folder: common-voice-languages, use: talk,
+     skip_names: "^common_voice_(pl|lt|ar|en)_"}
+  - {name: outdoors, layout: files, folder: noise/train, use: noise}
+  - {name: household, layout: files, folder: household, use: noise, skip_fifth: true}
+  - {name: rooms, layout: files, folder: rooms, use: rooms, skip_fifth: true}
+
+# These stand for words that a user types, so they are never synthesised or cut out by themselves.
+reserved_words: [
+  on, off, forward, forwards, back, happy, bird, dog, house, marvin, sheila, tree, wow, wait,
+  hey, amelia, athena, computer, cristopher, christopher, chatterbox, firefox, floyd, kit, mike,
+  moxie, scout, ziggy, canine, brew, small, medium, large, ounce, light, dark, roast, single,
+  double, triple, shot, americano, cappuccino, espresso, latte, iced, mocha, drip, coffee, skim,
+  whole, soy, almond, milk, cream, brown, sugar, sweetener]
