@@ -8,7 +8,7 @@ import recognizer
 PACKAGE = Path(recognizer.__file__).parent
 LAYERS = [
     {"__init__", "__main__"},
-    {"cli"},
+    {"cli", "base"},
     {"service", "training", "evaluation"},
     {"outputs"},
     {"decision"},
