@@ -1,7 +1,7 @@
-"""A robot that moves on spoken commands, and halts whenever "stop" might go unheard.
+"""A robot that gets its commands over UDP, and halts whenever "stop" might go unheard.
 
     python examples/robot_loop.py 127.0.0.1:5005
-    recognizer listen --udp 127.0.0.1:5005
+    recognizer listen --grammar drive --udp 127.0.0.1:5005
 
 Replace `drive` with the code for your motors.
 """
@@ -11,11 +11,13 @@ import contextlib
 import signal
 import sys
 
-from recognizer.errors import RecognizerError
-from recognizer.outputs.client import Client, CommandEvent, HeartbeatLost, StatusEvent
+from pilot import Pilot
 
-HALT = (0.0, 0.0)
-WHEEL_SPEEDS = {"go": (0.5, 0.5), "left": (-0.3, 0.3), "right": (0.3, -0.3), "stop": HALT}
+from recognizer import Client, RecognizerError
+
+DRIVE_POWER, TURN_POWER = 0.5, 0.3  # of full power, at the normal pace
+SPEED_M_S, TURN_RAD_S = 0.2, 1.5  # measure what your robot does at those powers
+TICK_S = 0.02
 
 
 def drive(left: float, right: float) -> None:
@@ -23,23 +25,14 @@ def drive(left: float, right: float) -> None:
 
 
 def obey(client: Client) -> None:
-    heard = False
-    speeds = HALT
-    for notice in client:
-        wanted = speeds
-        if isinstance(notice, CommandEvent):
-            wanted = WHEEL_SPEEDS.get(notice.command, speeds)
-        elif isinstance(notice, StatusEvent):
-            heard = notice.state != "deaf"  # "stop" still passes while muted
-        elif isinstance(notice, HeartbeatLost):
-            heard = False
-        else:  # a restart, or a missed command: either may have swallowed a "stop"
-            wanted = HALT
-        if not heard:
-            wanted = HALT
-        if wanted != speeds:
-            speeds = wanted
-            drive(*speeds)
+    pilot = Pilot(SPEED_M_S, TURN_RAD_S)
+    motion = pilot.motion()
+    while True:
+        pilot.follow(client.receive(TICK_S))
+        if (wanted := pilot.motion()) != motion:
+            forward, turn = motion = wanted
+            ahead, around = DRIVE_POWER * forward, TURN_POWER * turn
+            drive(ahead - around, ahead + around)
 
 
 def main() -> None:
@@ -47,7 +40,8 @@ def main() -> None:
     parser.add_argument("address", metavar="HOST:PORT", help="where to receive")
     parser.add_argument("--key-file", help="accept only datagrams signed with this key")
     args = parser.parse_args()
-    signal.signal(signal.SIGTERM, signal.default_int_handler)  # so that it, too, halts the wheels
+    for ending in (signal.SIGTERM, signal.SIGHUP):  # so that these, too, halt the wheels
+        signal.signal(ending, signal.default_int_handler)
     try:
         client = Client(args.address, key_file=args.key_file)
     except RecognizerError as error:
@@ -57,7 +51,7 @@ def main() -> None:
             print(f"receiving on {client.address}", flush=True)
             obey(client)
         finally:
-            drive(*HALT)
+            drive(0, 0)
 
 
 if __name__ == "__main__":

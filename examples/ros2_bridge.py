@@ -1,9 +1,10 @@
 """A ROS 2 node that turns spoken commands into velocities on `cmd_vel`.
 
     python examples/ros2_bridge.py --ros-args -p udp:=127.0.0.1:5005
-    recognizer listen --udp 127.0.0.1:5005
+    recognizer listen --grammar drive --udp 127.0.0.1:5005
 
-Other parameters: key_file, stamped (TwistStamped instead of Twist), speed_m_s, turn_rad_s.
+It sends TwistStamped, unless the topic's subscribers all take Twist. The parameter `stamped` fixes
+that choice. The other parameters are key_file, speed_m_s and turn_rad_s.
 """
 
 import contextlib
@@ -13,14 +14,14 @@ import time
 
 import rclpy
 from geometry_msgs.msg import Twist, TwistStamped
+from pilot import HALT, Pilot
 from rclpy.node import Node
+from rclpy.parameter import Parameter
 from rclpy.signals import SignalHandlerOptions
 
-from recognizer.errors import RecognizerError
-from recognizer.outputs.client import Client, CommandEvent, HeartbeatLost, StatusEvent
+from recognizer import Client, CommandEvent, RecognizerError
 
 PERIOD_S = 0.05  # a base stops after about 0.5 s without a message, so we repeat it
-HALT = (0.0, 0.0)
 HALT_REPEATS = 10  # then we fall silent, and leave the topic to a joystick or a planner
 
 
@@ -29,48 +30,56 @@ class VoiceBridge(Node):
         super().__init__("voice_bridge")
         address = self.declare_parameter("udp", "127.0.0.1:5005").value
         key_file = self.declare_parameter("key_file", "").value
-        speed = self.declare_parameter("speed_m_s", 0.2).value
-        turn = self.declare_parameter("turn_rad_s", 0.5).value
-        self._stamped = self.declare_parameter("stamped", False).value
-        self._moves = {"go": (speed, 0.0), "left": (0.0, turn), "right": (0.0, -turn), "stop": HALT}
+        self._speed_m_s = self.declare_parameter("speed_m_s", 0.2).value
+        self._turn_rad_s = self.declare_parameter("turn_rad_s", 0.5).value
+        stamped = self.declare_parameter("stamped", Parameter.Type.BOOL).value
+        if not (self._speed_m_s and self._turn_rad_s):
+            raise RecognizerError("speed_m_s or turn_rad_s is 0; give a speed such as 0.2")
+        self._pilot = Pilot(abs(self._speed_m_s), abs(self._turn_rad_s))
         self._client = Client(address, key_file=key_file or None)
-        self._heard = False
-        self._velocity = HALT
         self._halts_left = 0
-        message_type = TwistStamped if self._stamped else Twist
-        self._publisher = self.create_publisher(message_type, "cmd_vel", 1)
+        self._type = Twist if stamped is False else TwistStamped
+        self._type_is_fixed = stamped is not None
+        self._publisher = self.create_publisher(self._type, "cmd_vel", 1)
         self.create_timer(PERIOD_S, self._tick)
+        self.create_timer(0.5, self._match_subscribers)
 
     def close(self) -> None:
         self._publish(*HALT)
         time.sleep(2 * PERIOD_S)  # lets it leave before the publisher is gone
         self._client.close()
 
+    def _match_subscribers(self) -> None:
+        """A subscriber of the other type would get nothing, and ROS would not say so."""
+        topic = self._publisher.topic_name
+        taken = {each.topic_type for each in self.get_subscriptions_info_by_topic(topic)}
+        other = Twist if self._type is TwistStamped else TwistStamped
+        if taken != {f"geometry_msgs/msg/{other.__name__}"}:
+            return
+        if self._type_is_fixed:
+            advice = f"{topic} takes {other.__name__}; leave out the parameter `stamped`"
+            self.get_logger().warning(advice, once=True)
+            return
+        self.get_logger().info(f"{topic} takes {other.__name__}, so that is sent")
+        self.destroy_publisher(self._publisher)
+        self._type, self._publisher = other, self.create_publisher(other, "cmd_vel", 1)
+
     def _tick(self) -> None:
         while notice := self._client.receive(timeout_s=0):
-            if isinstance(notice, CommandEvent):
-                self._velocity = self._moves.get(notice.command, self._velocity)
-                if notice.command == "stop":  # said aloud, it is published whoever was driving
-                    self._halts_left = HALT_REPEATS
-            elif isinstance(notice, StatusEvent):
-                self._heard = notice.state != "deaf"  # "stop" still passes while muted
-            elif isinstance(notice, HeartbeatLost):
-                self._heard = False
-            else:  # a restart, or a missed command: either may have swallowed a "stop"
-                self._velocity = HALT
-            if not self._heard:
-                self._velocity = HALT
-        if self._velocity != HALT:
+            self._pilot.follow(notice)
+            if isinstance(notice, CommandEvent) and notice.command == "stop":
+                self._halts_left = HALT_REPEATS  # said aloud, it is published whoever was driving
+        if (motion := self._pilot.motion()) != HALT:
             self._halts_left = HALT_REPEATS
-            self._publish(*self._velocity)
+            self._publish(*motion)
         elif self._halts_left:
             self._halts_left -= 1
             self._publish(*HALT)
 
-    def _publish(self, speed_m_s: float, turn_rad_s: float) -> None:
+    def _publish(self, forward: float, turn: float) -> None:
         twist = Twist()
-        twist.linear.x, twist.angular.z = speed_m_s, turn_rad_s
-        if self._stamped:
+        twist.linear.x, twist.angular.z = forward * self._speed_m_s, turn * self._turn_rad_s
+        if self._type is TwistStamped:
             stamped = TwistStamped(twist=twist)
             stamped.header.stamp = self.get_clock().now().to_msg()
             stamped.header.frame_id = "base_link"

@@ -21,7 +21,7 @@ ADDRESS = "127.0.0.1:5005"
 if [name for _, name in socket.if_nameindex()] != ["lo"]:
     sys.exit("discovery could leave this computer; run in a network namespace with only lo")
 
-stamped = sys.argv[1] == "true"
+stamped = sys.argv[1] == "TwistStamped"  # what the base takes; the bridge gets what follows
 seen = []
 rclpy.init()
 base = rclpy.create_node("base")
@@ -46,13 +46,13 @@ def beat_for_a_while(outputs):
     spin_until(lambda: time.monotonic() > until, outputs)
 
 
-def say(word, velocity, outputs):
-    outputs.send(Command(word, (word,), 0.9, 0, 1, 1, priority=word == "stop"))
+def say(word, velocity, outputs, **slots):
+    outputs.send(Command(word, (word,), 0.9, 0, 1, 1, slots, priority=word == "stop"))
     spin_until(lambda: seen[-3:] == [velocity] * 3, outputs)
 
 
 base.create_subscription(TwistStamped if stamped else Twist, "cmd_vel", on_message, 10)
-parameters = ["-p", f"udp:={ADDRESS}", "-p", f"stamped:={sys.argv[1]}"]
+parameters = ["-p", f"udp:={ADDRESS}", *sys.argv[2:]]
 bridge = subprocess.Popen([sys.executable, BRIDGE, "--ros-args", *parameters])
 try:
     with Outputs(OutputSettings(udp=(ADDRESS,))) as outputs:
@@ -63,6 +63,8 @@ try:
         say("left", (0.0, 0.5), outputs)
         spin_until(lambda: seen[-1] == (0.0, 0.0))  # with no heartbeat
         beat_for_a_while(outputs)
+        say("back", (-0.2, 0.0), outputs, amount="20", unit="centimeters")
+        spin_until(lambda: seen[-1] == (0.0, 0.0), outputs)
         say("right", (0.0, -0.5), outputs)
         bridge.terminate()
         spin_until(lambda: seen[-1] == (0.0, 0.0), outputs)

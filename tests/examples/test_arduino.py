@@ -10,12 +10,24 @@ from pathlib import Path
 import pytest
 from support.wires import SerialEnd, spoken
 
+from recognizer.outputs.events import StatusEvent
 from recognizer.outputs.hub import Outputs
+from recognizer.outputs.serial_format import encode_line
 from recognizer.outputs.settings import OutputSettings
 
 SKETCH = Path(__file__).parents[2] / "examples" / "arduino" / "voice_robot"
 HARNESSES = Path(__file__).parent / "arduino"
 ARDUINO = Path("/usr/share/arduino/hardware/arduino/avr")
+# The sketch as it is, in a loop that also has other work, as a real robot's has.
+WITH_OTHER_WORK = """
+#include <Arduino.h>
+#define loop sketch_loop
+#include "voice_robot.ino"
+#undef loop
+void loop() { sketch_loop(); delay(20); }
+"""
+WAIT_100_MS = b"\0"
+AHEAD, BACK, LEFT, RIGHT, HALT = (255, 255), (-255, -255), (0, 255), (255, 0), (0, 0)
 
 
 @pytest.fixture
@@ -61,12 +73,12 @@ def uno(tmp_path_factory):
         pytest.skip("needs gcc-avr, avr-libc, arduino-core-avr, libsimavr-dev and libelf-dev")
     folder = tmp_path_factory.mktemp("uno")
     core = ARDUINO / "cores" / "arduino"
-    parts = "main.cpp wiring.c wiring_digital.c hooks.c abi.cpp"
+    parts = "main.cpp wiring.c wiring_analog.c wiring_digital.c hooks.c abi.cpp"
     parts += " HardwareSerial.cpp HardwareSerial0.cpp Print.cpp"
     flags = (
         "-mmcu=atmega328p -DF_CPU=16000000L -Os -std=gnu++11 -ffunction-sections -Wl,--gc-sections"
     )
-    (folder / "sketch.cpp").write_text('#include <Arduino.h>\n#include "voice_robot.ino"\n')
+    (folder / "sketch.cpp").write_text(WITH_OTHER_WORK)
     subprocess.run(
         ["avr-gcc", *flags.split(), "-w", "-I", core, "-I", ARDUINO / "variants" / "standard"]
         + [core / part for part in parts.split()]
@@ -76,10 +88,11 @@ def uno(tmp_path_factory):
     simulator = folder / "simulator"
     subprocess.run(["cc", HARNESSES / "simulated_uno.c", "-lsimavr", "-o", simulator], check=True)
 
-    def motor_changes(lines):
+    def motor_changes(lines, kind="wheels"):
+        """Each new power of the two wheels, or state of the lamp, and its time in ms."""
         printed = subprocess.check_output([simulator, folder / "elf"], input=b"".join(lines))
-        rows = [line.split() for line in printed.decode().splitlines() if line.startswith("pins")]
-        return [pins for _, _, pins in rows], int(rows[-1][1])
+        rows = [line.split() for line in printed.decode().splitlines() if line.startswith(kind)]
+        return [tuple(map(int, row[2:])) for row in rows], [int(row[1]) for row in rows]
 
     return motor_changes
 
@@ -115,16 +128,67 @@ def test_the_parser_stays_in_bounds_on_nonsense_with_a_right_checksum(parse, ser
     assert parse(nonsense + serial_lines(spoken("stop"))[1])[-1] == ("CMD", "1", "97", "stop", "")
 
 
-def test_the_uno_obeys_and_halts_when_the_daemon_ends(uno, serial_lines):
-    pins, last_change_ms = uno(serial_lines(*map(spoken, ["go", "left", "stop", "right"])))
-    assert pins == ["11", "01", "00", "10", "00"]
-    assert last_change_ms < 500
+def test_the_uno_obeys_the_eight_words_and_halts_when_the_daemon_ends(uno, serial_lines):
+    words = ["go", "up", "down", "left", "yes", "no", "stop", "right"]
+    assert uno(serial_lines(*map(spoken, words)))[0] == [AHEAD, LEFT, HALT, RIGHT, HALT]
+
+
+def test_other_work_delays_stop_by_one_turn_of_the_loop(uno, serial_lines):
+    wheels, (go_ms, stop_ms) = uno(serial_lines(spoken("forward"), spoken("stop"))[:-1])
+    assert wheels == [AHEAD, HALT]
+    assert stop_ms - go_ms < 70  # they are sent 42 ms apart
+
+
+def test_the_uno_reverses_and_changes_its_pace(uno, serial_lines):
+    words = ["back", "faster", "slower", "forward", "slower", "slower", "slower", "faster"]
+    wheels, _ = uno(serial_lines(*map(spoken, words)))
+    powers = [-255, -210, 210, 165, 120, 165, 0]
+    assert wheels == [(power, power) for power in powers]
+
+
+@pytest.mark.parametrize(
+    ("command", "amount", "unit", "motion", "duration_ms"),
+    [
+        ("forward", "12", "centimeters", AHEAD, 400),
+        ("back", "3", "inches", BACK, 254),
+        ("left", "45", "degrees", LEFT, 375),
+        ("right", "1", "seconds", RIGHT, 1000),
+    ],
+)
+def test_the_uno_covers_an_amount(uno, serial_lines, command, amount, unit, motion, duration_ms):
+    lines = serial_lines(spoken(command, amount=amount, unit=unit))[:-1]
+    wheels, (start_ms, end_ms) = uno([*lines, WAIT_100_MS * (duration_ms // 100 + 1)])
+    assert wheels == [motion, HALT]
+    assert end_ms - start_ms == pytest.approx(duration_ms, abs=25)
+
+
+def test_slowing_down_on_the_way_keeps_the_distance(uno, serial_lines):
+    heartbeat, forward, slower, _ = serial_lines(
+        spoken("forward", amount="30", unit="centimeters"), spoken("slower")
+    )
+    lines = [heartbeat, forward, WAIT_100_MS * 2, slower, WAIT_100_MS * 10]
+    _, (start_ms, slower_ms, end_ms) = uno(lines)
+    at_full_power_ms = slower_ms - start_ms + (end_ms - slower_ms) * 210 / 255
+    assert at_full_power_ms == pytest.approx(1000, abs=25)
+
+
+@pytest.mark.parametrize(("amount", "unit"), [("9", "degrees"), ("-9", "meters"), ("9", "miles")])
+def test_the_uno_stands_on_an_amount_that_makes_no_sense(uno, serial_lines, amount, unit):
+    lines = serial_lines(spoken("left"), spoken("forward", amount=amount, unit=unit))[:-1]
+    assert uno(lines)[0] == [LEFT, HALT]
 
 
 def test_the_uno_halts_when_the_heartbeat_stops(uno, serial_lines):
-    pins, last_change_ms = uno(serial_lines(spoken("go"))[:-1])
-    assert pins == ["11", "00"]
-    assert 2500 < last_change_ms < 2600
+    wheels, times_ms = uno([*serial_lines(spoken("go"))[:-1], WAIT_100_MS * 26])
+    assert wheels == [AHEAD, HALT]
+    assert 2500 < times_ms[-1] < 2600
+
+
+def test_the_uno_halts_when_a_line_overflows_its_buffer(uno, serial_lines):
+    deaf = encode_line(StatusEvent("0", 1, "deaf", "the microphone is gone " * 3))
+    for idle in range(3):  # wherever in the loop's other work it arrives
+        lines = serial_lines(spoken("go"))[:-1]
+        assert uno([*lines, b" " * 20 * idle, deaf])[0] == [AHEAD, HALT]
 
 
 def test_the_uno_needs_a_heartbeat_and_halts_on_a_gap_or_a_restart(uno, serial_lines):
@@ -132,6 +196,4 @@ def test_the_uno_needs_a_heartbeat_and_halts_on_a_gap_or_a_restart(uno, serial_l
         *map(spoken, ["left", "go", "stop", "up", "right"])
     )
     restarted = serial_lines(spoken("up"))[0]
-    pins, last_change_ms = uno([left, heartbeat, go, up, right, restarted])
-    assert pins == ["11", "00", "10", "00"]
-    assert last_change_ms < 500
+    assert uno([left, heartbeat, go, up, right, restarted])[0] == [AHEAD, HALT, RIGHT, HALT]

@@ -44,6 +44,8 @@ class VoiceParser {
   const char *run() const { return fields_[2]; }
   const char *state() const { return fields_[3]; }
   const char *reason() const { return fields_[4]; }
+  // True while only the wake word and "stop" are obeyed. Never true without a wake word.
+  bool asleep() const { return fieldCount_ > 5 && strcmp(fields_[5], "asleep") == 0; }
 
  private:
   static const uint8_t MAX_LENGTH = 160;        // between '$' and CRLF

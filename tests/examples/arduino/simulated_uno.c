@@ -1,6 +1,5 @@
-// Runs firmware on simavr's ATmega328P. Standard input goes to its UART, and then come three
-// seconds of silence. Prints the time in milliseconds and pins 5 and 6 whenever those change.
-#include <simavr/avr_ioport.h>
+// Runs firmware on simavr's ATmega328P. Standard input goes to its UART, where a zero byte is a
+// pause of 100 ms. Prints the time in milliseconds whenever the wheels' powers or the lamp change.
 #include <simavr/avr_uart.h>
 #include <simavr/sim_avr.h>
 #include <simavr/sim_elf.h>
@@ -8,6 +7,8 @@
 #include <stdlib.h>
 
 enum { CYCLES_PER_MS = 16000, CYCLES_PER_BYTE = 1500 };
+enum { PORTB = 0x25, PORTD = 0x2B, TCCR0A = 0x44, OCR0A = 0x47, OCR0B = 0x48 };
+enum { TCCR1A = 0x80, OCR1A = 0x88, OCR1B = 0x8A };
 
 static void run_for(avr_t *avr, avr_cycle_count_t cycles) {
     for (avr_cycle_count_t end = avr->cycle + cycles; avr->cycle < end;) {
@@ -15,15 +16,29 @@ static void run_for(avr_t *avr, avr_cycle_count_t cycles) {
     }
 }
 
+// From 0 to 255: the timer's compare value while the timer has the pin, or else the pin's level.
+static int duty(avr_t *avr, int control, int connected_bit, int compare, int port, int port_bit) {
+    if (avr->data[control] >> connected_bit & 1) return avr->data[compare];
+    return 255 * (avr->data[port] >> port_bit & 1);
+}
+
 static void watch_for(avr_t *avr, int milliseconds) {
-    static int shown;
+    static int shown_left, shown_right, shown_lamp;
     while (milliseconds--) {
         run_for(avr, CYCLES_PER_MS);
-        avr_ioport_state_t port;
-        avr_ioctl(avr, AVR_IOCTL_IOPORT_GETSTATE('D'), &port);
-        const int pins = port.port >> 5 & 3;
-        if (pins != shown) printf("pins %d %d%d\n", (int)(avr->cycle / CYCLES_PER_MS), pins & 1, pins >> 1);
-        shown = pins;
+        const int now_ms = avr->cycle / CYCLES_PER_MS;
+        // Pins 5 and 9, 6 and 10, and 13.
+        const int left = duty(avr, TCCR0A, 5, OCR0B, PORTD, 5) - duty(avr, TCCR1A, 7, OCR1A, PORTB, 1);
+        const int right = duty(avr, TCCR0A, 7, OCR0A, PORTD, 6) - duty(avr, TCCR1A, 5, OCR1B, PORTB, 2);
+        const int lamp = avr->data[PORTB] >> 5 & 1;
+        // The pins are set one after the other, so only what has stood for a millisecond counts.
+        static int last_left, last_right;
+        const int steady = left == last_left && right == last_right;
+        last_left = left, last_right = right;
+        if (steady && (left != shown_left || right != shown_right)) {
+            printf("wheels %d %d %d\n", now_ms, shown_left = left, shown_right = right);
+        }
+        if (lamp != shown_lamp) printf("lamp %d %d\n", now_ms, shown_lamp = lamp);
     }
 }
 
@@ -37,10 +52,13 @@ int main(int argc, char **argv) {
     avr_irq_t *uart = avr_io_getirq(avr, AVR_IOCTL_UART_GETIRQ('0'), UART_IRQ_INPUT);
     watch_for(avr, 5);
     for (int byte; (byte = getchar()) != EOF;) {
+        if (byte == 0) {
+            watch_for(avr, 100);
+            continue;
+        }
         avr_raise_irq(uart, byte);
         run_for(avr, CYCLES_PER_BYTE);
-        if (byte == '\n') watch_for(avr, 10);
+        if (byte == '\n') watch_for(avr, 40);
     }
-    watch_for(avr, 3000);
     return 0;
 }
