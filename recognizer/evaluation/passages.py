@@ -35,6 +35,7 @@ class Passage:
     samples: Float32s
     spoken: tuple[Spoken, ...]
     continues: bool = False  # follows the passage before it without a pause
+    muted: bool = False  # the robot mutes the recognizer meanwhile
 
 
 def passage_of(take: Take, samples: Float32s) -> Passage:

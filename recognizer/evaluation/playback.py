@@ -14,6 +14,8 @@ _LATEST_ANSWER_S = 2.0  # after the recording's end; anything later is no answer
 
 
 class Listens(Protocol):
+    muted: bool
+
     def feed(self, samples: Float32s, /) -> Sequence[Detection]: ...
 
     def finish(self) -> Sequence[Detection]: ...
@@ -33,12 +35,13 @@ class Playback:
 
 
 def play(listener: Listens, stream: Iterable[Stretch]) -> Playback:
-    """Feed a whole stream to a new listener."""
+    """Feed a whole stream to a new listener. A reference goes through the echo canceller."""
     spoken: list[Spoken] = []
     detections: list[Detection] = []
     sample_count = 0
     for stretch in stream:
         spoken += stretch.spoken
+        listener.muted = stretch.muted
         detections += listener.feed(stretch.samples)
         sample_count += len(stretch.samples)
     detections += listener.finish()

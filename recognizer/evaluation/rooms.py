@@ -1,14 +1,17 @@
-"""Rooms simulated by the image-source method.
+"""Rooms simulated by the image-source method, and measured ones.
 
-This shares nothing with the trainer's reverberation on purpose: a model must not be measured in
-the rooms that it was trained in.
+The simulation shares nothing with the trainer's reverberation on purpose: a model must not be
+measured in the rooms that it was trained in.
 """
 
 import math
+from pathlib import Path
 
 import numpy as np
 
 from recognizer.arrays import SAMPLE_RATE_HZ, Float32s, Float64s
+from recognizer.audio.files import stream_audio
+from recognizer.errors import RecognizerError
 
 SHORTEST_RT60_S = 0.15
 LONGEST_RT60_S = 1.0
@@ -19,6 +22,26 @@ _LARGEST_ROOM_M = np.array([8.0, 6.0, 3.2])
 _WALL_CLEARANCE_M = 0.4
 _TALKER_DISTANCE_M = (0.5, 3.0)
 _RT60_TOLERANCE = 0.02
+_LONGEST_RESPONSE_S = 30
+_DIRECT_SOUND_SHARE = 0.2  # of the highest peak, which in a far corner may be an echo
+
+
+def read_room(path: Path) -> Float32s:
+    """A measured impulse response: its first channel, from the direct sound on, at unit energy."""
+    response = np.zeros(0, np.float32)
+    for block in stream_audio(path, channel=1):
+        response = np.concatenate([response, block])
+        if len(response) > _LONGEST_RESPONSE_S * SAMPLE_RATE_HZ:
+            raise RecognizerError(
+                f"{path}: longer than {_LONGEST_RESPONSE_S} s, so it is no impulse response; "
+                "give a room's answer to a single click"
+            )
+    if not response.any():
+        raise RecognizerError(f"{path}: holds only silence; give a room's impulse response")
+    heights = np.abs(response)
+    direct = int(np.argmax(heights >= _DIRECT_SOUND_SHARE * heights.max()))
+    response = response[max(direct - 16, 0) :]  # resampling spreads a click over a millisecond
+    return response / np.float32(np.linalg.norm(response))
 
 
 def simulate_room(rt60_s: float, random: np.random.Generator) -> Float32s:

@@ -1,7 +1,7 @@
 """Continuous, seeded streams of passages in quiet, in noise or in rooms, made piece by piece."""
 
 import functools
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass
 
 import numpy as np
@@ -12,7 +12,6 @@ from recognizer.evaluation.energy import power
 from recognizer.evaluation.passages import Passage, Spoken
 from recognizer.evaluation.rooms import simulate_room
 
-_PAUSE_S = (0.7, 1.3)
 _ROOM_COUNT = 16
 _HISS_DBFS = -70.0  # no microphone gives digital silence
 _SPEECH_IN_NOISE_DBFS = -30.0
@@ -27,6 +26,8 @@ class Scene:
     snr_db: float = 10.0
     rt60_s: tuple[float, float] | None = None  # the rooms' range of reverberation times
     seed: int = 0
+    rooms: Sequence[Float32s] = ()  # measured impulse responses, in place of simulated ones
+    pause_s: tuple[float, float] = (0.7, 1.3)  # the shortest and longest between passages
 
 
 @dataclass(frozen=True)
@@ -35,6 +36,8 @@ class Stretch:
 
     samples: Float32s
     spoken: tuple[Spoken, ...] = ()
+    muted: bool = False  # the robot has muted the recognizer
+    reference: Float32s | None = None  # what the robot's loudspeaker plays meanwhile
 
 
 def build_stream(passages: Iterable[Passage], scene: Scene) -> Iterator[Stretch]:
@@ -44,15 +47,15 @@ def build_stream(passages: Iterable[Passage], scene: Scene) -> Iterator[Stretch]
     turned up or down to be `snr_db` above the noise that lies under its speech.
     """
     random = np.random.default_rng(scene.seed)
-    rooms = _rooms(scene.rt60_s, scene.seed) if scene.rt60_s else ()
+    rooms = _rooms(scene.rt60_s, scene.seed) if scene.rt60_s else scene.rooms
     mixer = _Mixer(scene)
     pause_count = 0
     for passage in passages:
         if not passage.continues:
-            yield mixer.pause(random.uniform(*_PAUSE_S))
+            yield mixer.pause(random.uniform(*scene.pause_s))
             pause_count += 1
         yield mixer.play(passage, rooms[pause_count % len(rooms)] if rooms else None)
-    yield mixer.pause(_PAUSE_S[1])
+    yield mixer.pause(scene.pause_s[1])
 
 
 class _Mixer:
@@ -73,7 +76,7 @@ class _Mixer:
         if self._scene.noise is not None:
             sound = sound * np.float32(self._gain(sound, passage.spoken, self._scene.noise))
         spoken = tuple(each.shifted(self._position / SAMPLE_RATE_HZ) for each in passage.spoken)
-        return Stretch(self._mix(sound, len(passage.samples)), spoken)
+        return Stretch(self._mix(sound, len(passage.samples)), spoken, passage.muted)
 
     def _gain(self, sound: Float32s, spoken: tuple[Spoken, ...], noise: Float32s) -> float:
         start = round(spoken[0].start_s * SAMPLE_RATE_HZ)
@@ -81,7 +84,7 @@ class _Mixer:
         speech_power = power(sound[start:end])
         if not speech_power:
             return 1.0
-        noise_power = power(_looped(noise, self._position + start, end - start))
+        noise_power = power(looped(noise, self._position + start, end - start))
         wanted = max(noise_power, _QUIETEST_NOISE_POWER) * 10 ** (self._scene.snr_db / 10)
         return float(self._noise_gain * (wanted / speech_power) ** 0.5)
 
@@ -91,14 +94,15 @@ class _Mixer:
         total[: len(sound)] = sound
         total[: len(self._echo)] += self._echo
         mixed, self._echo = total[:length], total[length:]
-        mixed += _looped(_hiss(), self._position, length)
+        mixed += looped(_hiss(), self._position, length)
         if self._scene.noise is not None:
-            mixed += _looped(self._scene.noise, self._position, length) * self._noise_gain
+            mixed += looped(self._scene.noise, self._position, length) * self._noise_gain
         self._position += length
         return np.clip(mixed, -1, 1, out=mixed)
 
 
-def _looped(bed: Float32s, position: int, length: int) -> Float32s:
+def looped(bed: Float32s, position: int, length: int) -> Float32s:
+    """`length` samples from `position` on, of a bed that repeats for ever."""
     start = position % len(bed)
     if start + length <= len(bed):
         return bed[start : start + length]
