@@ -15,6 +15,7 @@ LAYERS = [
     {"model_file"},
     {"model"},
     {"hmm"},
+    {"dataset", "lexicon"},
     {"features", "audio"},
     {"storage"},
     {"binding", "checks", "words"},

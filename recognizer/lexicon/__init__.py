@@ -1,0 +1,6 @@
+"""From typed English to phones."""
+
+from recognizer.lexicon.lexicon import Lexicon
+from recognizer.lexicon.phones import PHONES
+
+__all__ = ["PHONES", "Lexicon"]
