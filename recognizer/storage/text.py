@@ -14,6 +14,8 @@ _MARKED_ENCODINGS = (
     (codecs.BOM_UTF8, "utf-8"),
 )
 _END_OF_DOS_FILE = "\x1a"
+_JAVA_ENCODINGS = {"jis": "iso2022_jp"}  # JSGF uses Java's names
+_SEVEN_BIT_ENCODINGS = ("iso2022", "utf-7", "hz")
 
 
 def read_text(path: Path, max_bytes: int) -> str:
@@ -45,6 +47,8 @@ def read_bytes(path: Path, max_bytes: int) -> bytes:
 def decode_text(content: bytes, path: Path, declared_encoding: str | None = None) -> str:
     """Decode as Unicode, or else in the code page that the file declares. Never guesses one."""
     unicode_encoding = _wide_or_marked_encoding(content)
+    if declared_encoding is not None and _is_seven_bit_code(content, declared_encoding):
+        content = _decode_as_declared(content, path, declared_encoding).encode(errors="replace")
     try:
         text = content.decode(unicode_encoding or "utf-8")
     except UnicodeDecodeError as error:
@@ -71,9 +75,23 @@ def _wide_or_marked_encoding(content: bytes) -> str | None:
     return None
 
 
+def _is_seven_bit_code(content: bytes, encoding: str) -> bool:
+    """Such text is valid UTF-8 too, so only its declaration tells that it is something else."""
+    if not content.isascii():
+        return False
+    try:
+        return _codec_name(encoding).startswith(_SEVEN_BIT_ENCODINGS)
+    except LookupError:
+        return b"\x1b" in content  # the escape with which most of them change alphabet
+
+
+def _codec_name(encoding: str) -> str:
+    return codecs.lookup(_JAVA_ENCODINGS.get(encoding.lower(), encoding)).name
+
+
 def _decode_as_declared(content: bytes, path: Path, encoding: str) -> str:
     try:
-        return content.decode(encoding)
+        return content.decode(_codec_name(encoding))
     except LookupError:
         problem = "which is unknown"
     except ValueError:

@@ -4,6 +4,7 @@ import os
 from collections.abc import Callable, Iterable
 
 from recognizer.decision.grammar.automaton import Arc, Grammar, Meaning
+from recognizer.decision.grammar.homophones import same_sounding
 from recognizer.decision.grammar.source import GrammarSource, GrammarText, grammar_source
 
 __all__ = [
@@ -14,6 +15,7 @@ __all__ = [
     "Meaning",
     "grammar_source",
     "load_grammar",
+    "same_sounding",
 ]
 
 

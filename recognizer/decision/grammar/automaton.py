@@ -1,5 +1,6 @@
 """The word graph that the decoder searches, and what a path through it means."""
 
+import functools
 from collections.abc import Callable, Iterable, Sequence
 from dataclasses import dataclass, field
 
@@ -32,13 +33,20 @@ class Grammar:
     meaning_of: Callable[[Sequence[str]], Meaning] = field(
         default=_plain_meaning, compare=False, repr=False
     )
+    _targets: dict[tuple[int, str], list[int]] = field(
+        default_factory=dict, init=False, compare=False, repr=False
+    )
+
+    def __post_init__(self) -> None:
+        for arc in self.arcs:
+            self._targets.setdefault((arc.source, arc.word), []).append(arc.target)
 
     @classmethod
     def of_words(cls, words: Iterable[str]) -> "Grammar":
         """The grammar whose phrases are these words, one at a time."""
         return cls(2, tuple(Arc(0, 1, word) for word in dict.fromkeys(words)), frozenset({1}))
 
-    @property
+    @functools.cached_property
     def words(self) -> tuple[str, ...]:
         """Each word once, in the order of the arcs."""
         return tuple(dict.fromkeys(arc.word for arc in self.arcs))
@@ -47,5 +55,5 @@ class Grammar:
         """What the phrase means, or None if the grammar does not allow it."""
         nodes = {0}
         for word in words:
-            nodes = {arc.target for arc in self.arcs if arc.word == word and arc.source in nodes}
-        return self.meaning_of(words) if nodes & self.finals else None
+            nodes = {target for node in nodes for target in self._targets.get((node, word), ())}
+        return None if nodes.isdisjoint(self.finals) else self.meaning_of(words)

@@ -2,7 +2,7 @@
 
 import re
 from collections.abc import Iterator
-from dataclasses import dataclass
+from typing import NamedTuple
 
 from recognizer.decision.grammar.syntax import GrammarError, Place
 
@@ -10,7 +10,7 @@ _TOKEN = re.compile(
     r"""
       (?P<skip>   \s+ | //[^\n]* | /\*.*?\*/ )
     | <(?P<rule>  [^<>\n]* )>
-    | \{(?P<tag>  (?: \\. | [^\\{}] )* )\}
+    | \{(?P<tag>  (?: \\. | [^\\}] )* )\}
     | ["“„](?P<quoted> (?: \\. | [^\\"“”\n] )* )["”“]
     | /(?!\*)(?P<weight> [^/\n]* )/
     | (?P<symbol> [=;|*+()\[\]] )
@@ -20,6 +20,7 @@ _TOKEN = re.compile(
 )
 # Not JSGF, but PocketSphinx passes over such lines between statements, so people write them.
 _HASH_COMMENT = re.compile(r"(?P<skip>#(?!JSGF\b)[^\n]*)", re.IGNORECASE)
+_RULE_DEFINITION = re.compile(r"<[^<>\n]+>\s*=")
 _UNCLOSED: dict[str | tuple[str, ...], str] = {
     "/*": "this comment is not closed; end it with */",
     "/": "this weight is not closed; write it as /2/",
@@ -29,25 +30,26 @@ _UNCLOSED: dict[str | tuple[str, ...], str] = {
 }
 
 
-@dataclass(frozen=True)
-class Token:
+class Token(NamedTuple):
     kind: str  # rule, tag, quoted, weight, text, end, or the symbol itself
     text: str  # without its delimiters
     place: Place
 
 
-def tokenize(source: str) -> Iterator[Token]:
+def tokenize(source: str, file: str) -> Iterator[Token]:
     """The tokens, then one of kind "end"."""
     offset = line_start = 0
     line = 1
     between_statements = True
     while offset < len(source):
-        place = Place(line, offset - line_start + 1)
+        place = Place(file, line, offset - line_start + 1)
         comment = _HASH_COMMENT.match(source, offset) if between_statements else None
         match = comment or _TOKEN.match(source, offset)
         if match is None or match.lastgroup is None:
             raise GrammarError(_why_unreadable(source[offset : offset + 2]), place)
         kind, text = match.lastgroup, match[match.lastgroup]
+        if kind == "tag" and _RULE_DEFINITION.search(text):
+            raise GrammarError(_UNCLOSED["{"], place)  # it ran on to a later rule's tag
         if kind in ("tag", "quoted"):
             text = re.sub(r'\\([\\{}"])', r"\1", text)
         if kind != "skip":
@@ -57,7 +59,7 @@ def tokenize(source: str) -> Iterator[Token]:
             line += match[0].count("\n")
             line_start = offset + match[0].rindex("\n") + 1
         offset = match.end()
-    yield Token("end", "", Place(line, offset - line_start + 1))
+    yield Token("end", "", Place(file, line, offset - line_start + 1))
 
 
 def _why_unreadable(text: str) -> str:

@@ -1,8 +1,8 @@
-"""The rules written out as one graph, with empty moves and with the tags in place."""
+"""The rules written out as one nondeterministic automaton (NFA), with the tags in place."""
 
 import math
-from collections.abc import Iterator, Mapping
-from dataclasses import dataclass
+from collections.abc import Callable, Iterator, Mapping
+from typing import NamedTuple
 
 from recognizer.decision.grammar.graphs import nodes_leading_to
 from recognizer.decision.grammar.syntax import (
@@ -16,17 +16,17 @@ from recognizer.decision.grammar.syntax import (
     Series,
     Spoken,
     Tagged,
+    show_rule,
 )
-from recognizer.words import closest_word, word_key
+from recognizer.words import word_key
 
 MAX_RULE_DEPTH = 50
-MAX_EXPANDED_ITEMS = 30_000
+MAX_EXPANDED_ITEMS = 100_000
 COST_PER_NAT = 1_000_000  # costs are whole numbers, so that equal weights compare equal
 START, END = 0, 1
 
 
-@dataclass(frozen=True, slots=True)
-class Edge:
+class Edge(NamedTuple):
     target: int
     cost: int = 0
     spoken: Spoken | None = None
@@ -38,24 +38,23 @@ class Edge:
 Nfa = list[list[Edge]]  # each node's edges, in the order of the file
 
 
-@dataclass(frozen=True, slots=True)
-class _Span:
+class _Span(NamedTuple):
     """An expansion still to be laid between two nodes."""
 
     expansion: Expansion
     source: int
     target: int
-    open_rules: Mapping[str, tuple[int, int]]  # the first and last node of each enclosing rule
+    open_rules: Mapping[Place, tuple[int, int]]  # the first and last node of each enclosing rule
 
 
-def build_nfa(rules: Mapping[str, Rule]) -> Nfa:
+def build_nfa(rules: Mapping[str, Rule], resolve: Callable[[Reference], Rule]) -> Nfa:
     """Paths from START to END are the public rules' phrases. No edge leads to a dead end."""
     public = [rule for rule in rules.values() if rule.is_public]
     if not public:
         raise GrammarError(
             "has no public rule; mark what may be said, as in: public <command> = left | right;"
         )
-    builder = _Builder(rules)
+    builder = _Builder(resolve)
     for rule in public:
         builder.add_public_rule(rule)
     links = ((node, edge.target) for node, edges in enumerate(builder.nodes) for edge in edges)
@@ -64,9 +63,9 @@ def build_nfa(rules: Mapping[str, Rule]) -> Nfa:
 
 
 class _Builder:
-    def __init__(self, rules: Mapping[str, Rule]) -> None:
+    def __init__(self, resolve: Callable[[Reference], Rule]) -> None:
         self.nodes: Nfa = [[], []]
-        self._rules = rules
+        self._resolve = resolve
         self._item_count = 0
 
     def add_public_rule(self, rule: Rule) -> None:
@@ -94,8 +93,11 @@ class _Builder:
                 joints = [source, *(self._new_node() for _ in items[1:]), target]
                 for index, item in enumerate(items):
                     yield _Span(item, joints[index], joints[index + 1], open_rules)
+            case Choice(weighted) if len({weight for weight, _ in weighted}) < 2:
+                for _, item in weighted:  # no loop leads back to `source`, so they can share it
+                    yield _Span(item, source, target, open_rules)
             case Choice(weighted):
-                heaviest = max((weight for weight, _ in weighted), default=1.0)
+                heaviest = max(weight for weight, _ in weighted)
                 for weight, item in weighted:
                     cost = round((math.log(heaviest) - math.log(weight)) * COST_PER_NAT)
                     yield _Span(item, self._branch(source, cost), target, open_rules)
@@ -108,33 +110,29 @@ class _Builder:
                 self.nodes[source].append(Edge(first, opens_tags=True))
                 self.nodes[last].append(Edge(target, closes=tagged))
                 yield _Span(item, first, last, open_rules)
-            case Reference(name, place) if name in open_rules:
-                self._loop_back(name, place, span)
-            case Reference(name, place):
-                if len(open_rules) == MAX_RULE_DEPTH:
-                    raise GrammarError(
-                        f"rules are nested more than {MAX_RULE_DEPTH} deep; flatten them", place
-                    )
-                first = self._branch(source)
-                expansion = self._rule(name, place).expansion
-                yield _Span(expansion, first, target, {**open_rules, name: (first, target)})
+            case Reference() as reference:
+                yield from self._enter(reference, span)
 
-    def _loop_back(self, name: str, place: Place, span: _Span) -> None:
-        first, last = span.open_rules[name]
-        if span.target != last:
+    def _enter(self, reference: Reference, span: _Span) -> Iterator[_Span]:
+        rule = self._resolve(reference)
+        if rule.place in span.open_rules:
+            first, last = span.open_rules[rule.place]
+            if span.target != last:
+                raise GrammarError(
+                    f"{show_rule(rule.name)} is used inside itself with something after it, and "
+                    "only right recursion is supported; make it the last item, with no tag, "
+                    "or use + or *",
+                    reference.place,
+                )
+            self.nodes[span.source].append(Edge(first))
+        elif len(span.open_rules) == MAX_RULE_DEPTH:
             raise GrammarError(
-                f"<{name}> is used inside itself with something after it, and only right "
-                "recursion is supported; make it the last item, with no tag, or use + or *",
-                place,
+                f"rules are nested more than {MAX_RULE_DEPTH} deep; flatten them", reference.place
             )
-        self.nodes[span.source].append(Edge(first))
-
-    def _rule(self, name: str, place: Place) -> Rule:
-        if name not in self._rules:
-            guess = closest_word(name, [*self._rules, "NULL", "VOID"])
-            remedy = f"did you mean <{guess}>?" if guess else "define it in this file"
-            raise GrammarError(f"<{name[:60]}> is not defined; {remedy}", place)
-        return self._rules[name]
+        else:
+            first = self._branch(span.source)
+            open_rules = {**span.open_rules, rule.place: (first, span.target)}
+            yield _Span(rule.expansion, first, span.target, open_rules)
 
     def _branch(self, source: int, cost: int = 0) -> int:
         node = self._new_node()

@@ -1,5 +1,6 @@
 """Reads JSGF (the JSpeech Grammar Format, W3C Note of 5 June 2000) into rules."""
 
+import logging
 import math
 import re
 
@@ -10,71 +11,107 @@ from recognizer.decision.grammar.syntax import (
     Choice,
     Expansion,
     GrammarError,
+    GrammarFile,
+    Import,
     OneOrMore,
+    Place,
     Reference,
     Rule,
     Series,
     Spoken,
     Tag,
     Tagged,
+    optional,
+    show_rule,
 )
 from recognizer.words import tidy_word
 
+_log = logging.getLogger(__name__)
+
 MAX_BRACKET_DEPTH = 50
+_MOST_WARNINGS = 10
 _SPECIAL_RULES: dict[str, Expansion] = {"NULL": NULL, "VOID": VOID}
+_KEYWORDS = ("public", "grammar", "#jsgf")
+_A_RULE = "a rule such as: public <command> = left | right;"
 _ITEM_STARTS = ("text", "quoted", "rule", "(", "[")
 _KIND_NAMES = {"tag": "a tag", "weight": "a weight", "end": "the end of the file"}
-_TAG = re.compile(r"(?:(?P<slot>[\w.-]+) ?= ?(?=.))?(?P<value>[^=;]*)")
+_TAG = re.compile(r"(?:(?P<slot>[\w.-]+) ?= ?(?=.))?(?P<value>[^=]*)")
 
 
-def parse_rules(source: str) -> dict[str, Rule]:
-    return _Parser(source).rules()
+def parse(source: str, file: str) -> GrammarFile:
+    """`file` names the source in messages."""
+    return _Parser(source, file).grammar()
 
 
 class _Parser:
-    def __init__(self, source: str) -> None:
-        self._tokens = tokenize(source)
+    def __init__(self, source: str, file: str) -> None:
+        self._tokens = tokenize(source, file)
         self._next = next(self._tokens)
-        self._grammar_name = ""
+        self._warnings: set[str] = set()
 
-    def rules(self) -> dict[str, Rule]:
-        self._headers()
+    def grammar(self) -> GrammarFile:
+        name = self._headers()
+        imports = []
         rules: dict[str, Rule] = {}
         while self._next.kind != "end":
             if self._accept(";"):
                 continue
-            rule = self._rule()
+            if self._accept_keyword("import"):
+                imports.append(self._import())
+                continue
+            if self._next.kind == "text" and self._next.text.lower() not in _KEYWORDS:
+                self._skip_stray_line()
+                continue
+            rule = self._rule(name)
             first = rules.setdefault(rule.name, rule)
             if first is not rule:
-                raise GrammarError(
-                    f"{_show_rule(rule.name)} is already defined on line {first.place.line}; "
-                    "rename one of the two",
-                    rule.place,
-                )
-        return rules
+                fault = f"{show_rule(rule.name)} is already defined on line {first.place.line}"
+                if first.is_public or rule.is_public:
+                    raise GrammarError(f"{fault}; rename one of the two", rule.place)
+                self._warn(f"{fault}, so this one is ignored; rename or remove it", rule.place)
+        return GrammarFile(name, tuple(imports), rules)
 
-    def _headers(self) -> None:
+    def _skip_stray_line(self) -> None:
+        place, error = self._next.place, self._unexpected(_A_RULE)
+        while self._next.kind != "end" and self._next.place.line == place.line:
+            if self._take().kind != "text":
+                raise error
+        self._warn("words outside any rule are ignored; start a comment with //", place)
+
+    def _headers(self) -> str:
+        """The grammar's name, if it has one."""
         line = self._next.place.line
         if self._accept_keyword("#jsgf"):
             while self._next.kind == "text" and self._next.place.line == line:
                 self._take()  # version, encoding and locale
             self._expect(";", "';' to end the #JSGF header")
-        if self._accept_keyword("grammar"):
-            self._grammar_name = tidy_word(self._expect("text", "the grammar's name").text)
-            self._expect(";", "';' after the grammar's name")
+        if not self._accept_keyword("grammar"):
+            return ""
+        name = tidy_word(self._expect("text", "the grammar's name").text)
+        self._expect(";", "';' after the grammar's name")
+        return name
 
-    def _rule(self) -> Rule:
+    def _import(self) -> Import:
+        token = self._expect("rule", "what to import, as in: import <drive.*>;")
+        grammar, _, rule = self._rule_name(token).rpartition(".")
+        if not (grammar and rule):
+            raise GrammarError(
+                "an import names a grammar and a rule; write <grammar.rule> or <grammar.*>",
+                token.place,
+            )
+        self._expect(";", "';' after the import")
+        return Import(grammar, rule, token.place)
+
+    def _rule(self, grammar_name: str) -> Rule:
         place = self._next.place
-        if self._accept_keyword("import"):
-            raise GrammarError("imports are not supported; copy the rules into this file", place)
         is_public = self._accept_keyword("public")
-        token = self._expect("rule", "a rule such as: public <command> = left | right;")
-        name = self._rule_name(token)
+        token = self._expect("rule", _A_RULE)
+        name = local_name(self._rule_name(token), grammar_name)
         if name in _SPECIAL_RULES:
             raise GrammarError(f"<{name}> cannot be redefined; choose another name", token.place)
         self._expect("=", "'=' after the rule's name")
         expansion = self._alternatives(depth=0)
-        self._expect(";", f"';' to end {_show_rule(name)}, which starts on line {place.line}")
+        self._expect(";", f"';' to end {show_rule(name)}, which starts on line {place.line}")
         return Rule(name, is_public, expansion, token.place)
 
     def _alternatives(self, depth: int) -> Expansion:
@@ -116,15 +153,13 @@ class _Parser:
     def _item(self, depth: int) -> Expansion:
         item = self._atom(depth)
         while self._next.kind in ("*", "+", "tag"):
-            tags = []
-            while token := self._accept("tag"):
-                tags.append(_parse_tag(token))
-            if tags:
-                item = Tagged(item, tuple(tags))
+            if self._next.kind == "tag":
+                tags = self._tags()
+                item = Tagged(item, tuple(tags)) if tags else item
             elif self._take().kind == "+":
                 item = OneOrMore(item)
             else:
-                item = _optional(OneOrMore(item))
+                item = optional(OneOrMore(item))
         return item
 
     def _atom(self, depth: int) -> Expansion:
@@ -151,15 +186,34 @@ class _Parser:
             f"'{closing}' to close the '{token.kind}' "
             f"at line {opened.line}, column {opened.column}",
         )
-        return inner if token.kind == "(" else _optional(inner)
+        return inner if token.kind == "(" else optional(inner)
 
     def _rule_name(self, token: Token) -> str:
         name = tidy_word(token.text)
         if not name:
             raise GrammarError("this rule has no name; write one between < and >", token.place)
-        qualifier, _, local_name = name.rpartition(".")
-        own_names = (self._grammar_name, self._grammar_name.rpartition(".")[2])
-        return local_name if qualifier in own_names else name
+        return name
+
+    def _tags(self) -> list[Tag]:
+        tags = []
+        while token := self._accept("tag"):
+            if ";" in token.text:
+                self._warn(
+                    "tags with ';' are scripts and are ignored; write {slot=value}", token.place
+                )
+                continue
+            if token.text.count("{") > token.text.count("}"):
+                self._warn(
+                    "this tag holds a '{'; check that no '}' is missing before it", token.place
+                )
+            tags.append(_parse_tag(token))
+        return tags
+
+    def _warn(self, message: str, place: Place) -> None:
+        """For faults that PocketSphinx passes over, and that its users' grammars therefore hold."""
+        if message not in self._warnings and len(self._warnings) < _MOST_WARNINGS:
+            self._warnings.add(message)
+            _log.warning("%s: %s", place, message)
 
     def _take(self) -> Token:
         token = self._next
@@ -179,12 +233,14 @@ class _Parser:
 
     def _unexpected(self, wanted: str) -> GrammarError:
         kind, text = self._next.kind, tidy_word(self._next.text)
-        found = _show_rule(text) if kind == "rule" else _KIND_NAMES.get(kind, repr(text[:40]))
+        found = show_rule(text) if kind == "rule" else _KIND_NAMES.get(kind, repr(text[:40]))
         return GrammarError(f"found {found}, but expected {wanted}", self._next.place)
 
 
-def _optional(item: Expansion) -> Choice:
-    return Choice(((1.0, item), (1.0, NULL)))
+def local_name(name: str, grammar_name: str) -> str:
+    """A rule's name without its qualifier, if that names this very grammar."""
+    qualifier, _, rule = name.rpartition(".")
+    return rule if qualifier in (grammar_name, grammar_name.rpartition(".")[2]) else name
 
 
 def _parse_tag(token: Token) -> Tag:
@@ -192,11 +248,7 @@ def _parse_tag(token: Token) -> Tag:
     if match is None:
         raise GrammarError(
             "this tag has none of the forms {command}, {slot=value} and {slot=$}; "
-            "write one tag for each value, with no ';'",
+            "write one tag for each value",
             token.place,
         )
     return Tag(None if match["slot"] == "command" else match["slot"], match["value"])
-
-
-def _show_rule(name: str) -> str:
-    return f"<{name[:60]}>"

@@ -8,11 +8,17 @@ from pathlib import Path
 
 from recognizer.errors import RecognizerError
 from recognizer.storage.shipped import SHIPPED
+from recognizer.storage.text import decode_text, read_bytes
 
 _log = logging.getLogger(__name__)
 
+MAX_BYTES = 250_000
 SHIPPED_GRAMMARS = SHIPPED / "grammars"
 _LOOKS_LIKE_JSGF = re.compile(r">\s*=|#JSGF|\n|\bpublic\s*<", re.IGNORECASE)
+# ISO-2022-KR puts an escape sequence at the very start.
+_DECLARED_ENCODING = re.compile(
+    rb"(?:\x1b\$\)C)?\s*#JSGF[ \t]+[\w.]+[ \t]+([\w.:-]{1,40})", re.IGNORECASE
+)
 
 
 @dataclass(frozen=True)
@@ -55,6 +61,22 @@ def grammar_source(
     if isinstance(value, str) and _LOOKS_LIKE_JSGF.search(value):
         return GrammarText(value, folder)
     return shipped or path
+
+
+def read_source(source: GrammarSource) -> str:
+    if isinstance(source, GrammarText):
+        content = source.text.encode(errors="replace")
+        if len(content) > MAX_BYTES:
+            raise RecognizerError(f"{source}: is longer than {MAX_BYTES:,} bytes; shorten it")
+        return decode_text(content, Path(str(source)))
+    if not os.path.lexists(source):
+        raise RecognizerError(
+            f"{str(source)[:200]}: no such file; check the path, "
+            f"or name a shipped grammar: {', '.join(shipped_names())}"
+        )
+    content = read_bytes(source, MAX_BYTES)
+    declared = _DECLARED_ENCODING.match(content)
+    return decode_text(content, source, declared[1].decode() if declared else None)
 
 
 def shipped_names() -> list[str]:

@@ -1,18 +1,22 @@
 """The parts of a JSGF rule."""
 
 from dataclasses import dataclass
+from typing import NamedTuple
 
 SAID = "$"  # as a tag's value: what was said in the tagged part
 
 
-@dataclass(frozen=True)
-class Place:
+class Place(NamedTuple):
+    file: str
     line: int
     column: int
 
+    def __str__(self) -> str:
+        return f"{self.file}, line {self.line}, column {self.column}"
+
 
 class GrammarError(Exception):
-    """A fault in the grammar. The loader adds the file's name."""
+    """A fault in the grammar. The loader adds the place, or else the file's name."""
 
     def __init__(self, message: str, place: Place | None = None) -> None:
         super().__init__(message)
@@ -58,6 +62,7 @@ class Tag:
 class Tagged:
     item: "Expansion"
     tags: tuple[Tag, ...]
+    is_number: bool = False  # digits stand in for the item's words
 
 
 Expansion = Spoken | Reference | Series | Choice | OneOrMore | Tagged
@@ -72,3 +77,25 @@ class Rule:
     is_public: bool
     expansion: Expansion
     place: Place
+
+
+@dataclass(frozen=True)
+class Import:
+    grammar: str
+    rule: str  # "*" for every public rule
+    place: Place
+
+
+@dataclass(frozen=True, eq=False)
+class GrammarFile:
+    name: str  # as its header declares it, or ""
+    imports: tuple[Import, ...]
+    rules: dict[str, Rule]
+
+
+def optional(item: Expansion) -> Choice:
+    return Choice(((1.0, item), (1.0, NULL)))
+
+
+def show_rule(name: str) -> str:
+    return f"<{name[:60]}>"

@@ -30,11 +30,15 @@ from recognizer.errors import RecognizerError
         ("public <a> = /0/ go | /0/ up;", 3, 14, "every weight"),
         ("public <a> = /1/ go /2/ up;", 3, 21, "add a '|'"),
         ("public <a> = go {a=1, b=2};", 3, 17, "one tag for each value"),
-        ('public <a> = go {out="go";};', 3, 17, "one tag for each value"),
         ("public <a> = go {a=};", 3, 17, "{slot=$}"),
         ("public <a> = go;\n<a> = up;", 4, 1, "already defined on line 3"),
         ("<NULL> = go;", 3, 1, "cannot be redefined"),
-        ("import <polite.*>;", 3, 1, "imports are not supported"),
+        ("import <polite>;", 3, 8, "<grammar.*>"),
+        ("import polite;", 3, 8, "what to import"),
+        ("pubic <a> = go;", 3, 1, "expected a rule"),
+        ("public <a> = <5..1000>;", 3, 14, "within 0 to 999"),
+        ("public <a> = <9..1>;", 3, 14, "within 0 to 999"),
+        ("public <a> = go <1..5>;", 3, 17, "no word 'five'"),
         ("public <a> = <a> go | up;", 3, 14, "only right recursion"),
         ("public <a> = go <b> | up; <b> = <a> no;", 3, 33, "only right recursion"),
         ("public <a> = go <a>* | up;", 3, 17, "only right recursion"),
@@ -62,13 +66,13 @@ DOUBLING = "public " + "".join(f"<r{i}> = <r{i + 1}> <r{i + 1}>;" for i in range
 REFUSED = {
     "no public rule": "<a> = go;",
     "allows no phrase": "public <a> = <NULL> | <VOID> go; public <b> = go <b>;",
-    "100,000 bytes": "public <a> = go;" + " " * 100_000,
+    "250,000 bytes": "public <a> = go;" + " " * 250_000,
     "brackets are nested more than 50": "public <a> = " + "([" * 40_000,
     "rules are nested more than 50": chain(51) + "<r51> = go;",
-    "30,000 items": DOUBLING + "<r40> = <NULL>;",
-    "limit of 30,000": "public <a> = go" + "+" * 90_000 + ";",
-    "500,000 steps": "public <a> = <b>* up" + " <b>" * 30 + "; <b> = up | down;",
-    "2,001 word arcs": "public <a> =" + " go" * 2001 + ";",
+    "100,000 items": DOUBLING + "<r40> = <NULL>;",
+    "limit of 100,000": "public <a> = go" + "+" * 110_000 + ";",
+    "1,000,000 steps": "public <a> = <b>* up" + " <b>" * 30 + "; <b> = up | down;",
+    "10,001 word arcs": "public <a> =" + " go" * 10_001 + ";",
 }
 
 
@@ -81,4 +85,26 @@ def test_refused_whole(compile_rules, cause):
 def test_grammars_at_the_limits_load(compile_rules):
     assert compile_rules("public <a> = " + "[" * 50 + "go" + "]" * 50 + ";").words == ("go",)
     assert compile_rules(chain(50) + "<r50> = go;").words == ("go",)
-    assert len(compile_rules("public <a> =" + " go" * 2000 + ";").arcs) == 2000
+    words = [f"w{number}" for number in range(100)]
+    rules = "public <a> =" + " <w> {w=$}" * 100 + f"; <w> = {'|'.join(words)};"
+    grammar = compile_rules(rules, words)
+    assert len(grammar.arcs) == 10_000
+    assert grammar.interpret(words).slots == {"w": " ".join(words)}
+
+
+@pytest.mark.parametrize(
+    ("rules", "command", "warning"),
+    [
+        ('public <a> = go {out="go";} {rules.a=1;};', "go", "line 3, column 17: tags with ';'"),
+        ("public <a> = <b>;\n<b> = go; <b> = up;", "go", "line 4, column 11: <b> is already"),
+        ("the moves\npublic <a> = go;", "go", "line 3, column 1: words outside any rule"),
+        ("public <a> = go {x | up {y};", "x | up {y", "line 3, column 17: this tag holds a '{'"),
+    ],
+)
+def test_what_pocketsphinx_passes_over_gets_one_warning(
+    compile_rules, caplog, rules, command, warning
+):
+    grammar = compile_rules(rules)
+    assert grammar.words == ("go",) and grammar.interpret(["go"]).command == command
+    (message,) = caplog.messages
+    assert warning in message

@@ -1,3 +1,6 @@
+import itertools
+import random
+
 import pytest
 
 from recognizer.decision.grammar import Meaning
@@ -26,6 +29,7 @@ DIGIT = "<digit> = one {1} | two {2} | three;"
         ("left {side=$} {turn}", "left", "turn", {"side": "left"}),
         ("go {}", "go", "go", {}),
         (r"go { a \} b\\ }", "go", "a } b\\", {}),
+        (r"go { {odd \\tag\} }", "go", "{odd \\tag}", {}),
         ("go {first} | go {second}", "go", "first", {}),
         ("/1/ go {first} | /2/ go {second}", "go", "second", {}),
         ("[one] {a=$} [one] {b=$} go", "one go", "one go", {"a": "one"}),
@@ -41,3 +45,25 @@ def test_meaning(compile_rules, rule, said, command, slots):
 def test_slots_use_the_spelling_of_the_model(compile_rules):
     grammar = compile_rules("public <a> = (ZOOM IN) {how=$} {camera};", ["Zoom in"])
     assert grammar.interpret(["Zoom in"]) == Meaning("camera", {"how": "Zoom in"})
+
+
+def test_among_many_alternatives_the_first_that_fits_wins(compile_rules):
+    rng = random.Random(0)
+    words = ["go", "up", "no", "yes"]
+    for _ in range(20):
+        series = [[(rng.choice(words), rng.random() < 0.4) for _ in "abc"] for _ in range(30)]
+        texts = [" ".join(f"[{w}]" if optional else w for w, optional in s) for s in series]
+        rule = " | ".join(f"({text}) {{{number}}}" for number, text in enumerate(texts))
+        grammar = compile_rules(f"public <a> = {rule};")
+        first = {}
+        for number, items in enumerate(series):
+            for said in itertools.product(*([w, ""] if optional else [w] for w, optional in items)):
+                first.setdefault(tuple(filter(None, said)), Meaning(str(number)))
+        first.pop((), None)
+        assert {phrase: grammar.interpret(phrase) for phrase in first} == first
+
+
+def test_changing_a_meaning_does_not_change_the_next(compile_rules):
+    grammar = compile_rules("public <a> = go {speed=1};")
+    grammar.interpret(["go"]).slots.clear()
+    assert grammar.interpret(["go"]).slots == {"speed": "1"}

@@ -1,0 +1,92 @@
+"""Which of a grammar's phrases are easily misheard, judged by their phones."""
+
+import functools
+import itertools
+import math
+from collections import defaultdict
+from collections.abc import Iterator, Mapping
+from dataclasses import dataclass
+
+from recognizer.decision.grammar.automaton import Grammar
+from recognizer.decision.grammar.graphs import shortest_paths
+from recognizer.lexicon.distance import phonetic_distance
+from recognizer.lexicon.lexicon import whole_pronunciations
+from recognizer.lexicon.phones import VOWELS, Variants
+
+ALIKE_DISTANCE = 1.0  # one wholly different phone, or two or three similar ones
+MOST_SHORT_PHONES = 3
+_MOST_WORDS_APART = 2
+_MOST_COMPARISONS = 2_000_000
+
+Phrase = tuple[str, ...]
+
+
+@dataclass(frozen=True)
+class Alike:
+    first: str
+    second: str
+    distance: float
+
+
+def short_phrases(grammar: Grammar, sounds: Mapping[str, Variants]) -> list[str]:
+    """Whole commands of one syllable and few phones, which talk and noise often hold."""
+    alone = dict.fromkeys(
+        a.word for a in grammar.arcs if not a.source and a.target in grammar.finals
+    )
+    return [
+        word
+        for word in alone
+        for phones in sounds[word][:1]
+        if len(phones) <= MOST_SHORT_PHONES and sum(phone in VOWELS for phone in phones) < 2
+    ]
+
+
+def alike_phrases(grammar: Grammar, sounds: Mapping[str, Variants]) -> list[Alike]:
+    """Phrases with different meanings that differ in a few similar words, the closest first.
+
+    Each pair of such words is shown once, in a shortest phrase.
+    """
+
+    @functools.cache
+    def ways_to_say(words: Phrase) -> Variants:
+        return whole_pronunciations(tuple(sounds[word] for word in words), 4)
+
+    @functools.cache
+    def distance(first: Phrase, second: Phrase) -> float:
+        pairs = itertools.product(ways_to_say(first), ways_to_say(second))
+        return min((phonetic_distance(a, b, ALIKE_DISTANCE) for a, b in pairs), default=math.inf)
+
+    found: dict[frozenset[Phrase], Alike] = {}
+    for head, one, other, tail in itertools.islice(_contrasts(grammar), _MOST_COMPARISONS):
+        if (contrast := frozenset((one, other))) in found:
+            continue
+        if (gap := distance(one, other)) <= ALIKE_DISTANCE:
+            first, second = head + one + tail, head + other + tail
+            texts = " ".join(first), " ".join(second)
+            if texts[0] != texts[1] and grammar.interpret(first) != grammar.interpret(second):
+                found[contrast] = Alike(*texts, round(gap, 2))
+    return sorted(found.values(), key=lambda alike: (alike.distance, len(alike.first)))
+
+
+def _contrasts(grammar: Grammar) -> Iterator[tuple[Phrase, Phrase, Phrase, Phrase]]:
+    """A beginning, two different middles that can follow it, and an ending."""
+    middles = defaultdict(list)
+    for phrase in _phrase_through_each_arc(grammar):
+        for start in range(len(phrase) + 1):
+            for end in range(start, min(start + _MOST_WORDS_APART, len(phrase)) + 1):
+                middles[phrase[:start], phrase[end:]].append(phrase[start:end])
+    for (head, tail), choices in middles.items():
+        for one, other in itertools.combinations(choices, 2):
+            if one[:1] != other[:1] and one[-1:] != other[-1:]:
+                yield head, one, other, tail
+
+
+def _phrase_through_each_arc(grammar: Grammar) -> list[Phrase]:
+    before = shortest_paths([0], ((a.source, a.word, a.target) for a in grammar.arcs))
+    after = shortest_paths(grammar.finals, ((a.target, a.word, a.source) for a in grammar.arcs))
+    phrases = (
+        (*before[arc.source], arc.word, *reversed(after[arc.target]))
+        for arc in grammar.arcs
+        if arc.source in before and arc.target in after
+    )
+    return sorted(dict.fromkeys(phrases), key=len)
