@@ -1,36 +1,68 @@
-"""Describe a model: its words, their typical tracks, and which of them sound alike."""
+"""Advise on a choice of commands, and describe a model and its recorded words."""
 
 import argparse
+import dataclasses
 import json
 import sys
+from collections.abc import Collection
 from typing import Any
 
 from recognizer.cli import arguments
+from recognizer.decision.grammar import Grammar, load_grammar
+from recognizer.decision.grammar.advice import advice_lines, advise
+from recognizer.lexicon import Lexicon
 from recognizer.model import Model
 from recognizer.model_file import load_model
 from recognizer.training.methods.similarity import AT_RISK, likenesses, word_observations
 from recognizer.training.methods.tracks import feature_tracks
+from recognizer.words import tidy_word, word_key
 
 _MOST_LIKENESSES = 10
 _COLUMN_S = 0.02
 _BLOCKS, _ASCII_BLOCKS = "▁▂▃▄▅▆▇█", "_.-:=+*#"
+_HINT = "For advice on a choice of commands, add --words or --grammar."
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
-    parser.add_argument(
-        "model",
-        metavar="MODEL",
-        nargs="?",
-        default=arguments.DEFAULT_MODEL,
-        help="a model file, or the name of a shipped model (default: %(default)s)",
-    )
+    parser.add_argument("model_file", metavar="MODEL", nargs="?", help="the same as --model")
+    arguments.add_model(parser, default=None)
+    arguments.add_words(parser)
+    arguments.add_grammar(parser)
+    arguments.add_pronounce(parser)
     arguments.add_json(parser)
 
 
 def run(args: argparse.Namespace) -> int:
-    facts = _facts(load_model(args.model))
-    print(json.dumps(facts) if args.json else "\n".join(_lines(facts)))
+    if args.words and args.grammar:
+        args.usage_error("give --words or --grammar, not both")
+    if args.model and args.model_file:
+        args.usage_error("name the model once")
+    if args.pronounce and not (args.words or args.grammar):
+        args.usage_error("--pronounce needs --words or --grammar")
+    model = load_model(args.model or args.model_file or arguments.DEFAULT_MODEL)
+    if args.words or args.grammar:
+        lexicon = Lexicon(args.pronounce)
+        grammar = _grammar(args, model, lexicon)
+        advice = advise(grammar, lexicon, model.word_names, model.priority_words)
+        facts = _facts(model) | {"advice": dataclasses.asdict(advice)}
+        lines = [*advice_lines(advice), "", *_lines(facts, grammar.words)]
+    else:
+        facts = _facts(model)
+        lines = [*_lines(facts, model.word_names), "", _HINT]
+    print(json.dumps(facts) if args.json else "\n".join(lines))
     return 0
+
+
+def _grammar(args: argparse.Namespace, model: Model, lexicon: Lexicon) -> Grammar:
+    check_typed = lexicon.pronounce
+    if args.grammar:
+        return load_grammar(args.grammar, model.word_names, check_typed)
+    spellings = {word_key(name): name for name in model.word_names}
+    for text in args.words:
+        if word_key(text) not in spellings:
+            check_typed(text)
+            spellings[word_key(text)] = tidy_word(text).lower()
+    return Grammar.of_words(spellings[word_key(text)] for text in args.words)
 
 
 def _facts(model: Model) -> dict[str, Any]:
@@ -69,34 +101,53 @@ def _facts(model: Model) -> dict[str, Any]:
     }
 
 
-def _lines(facts: dict[str, Any]) -> list[str]:
-    codewords = f", {facts['codewords']} codewords" if facts["codewords"] else ""
-    lines = [f"Words: {len(facts['words'])}. Features: {facts['features']}{codewords}."]
+def _lines(facts: dict[str, Any], used: Collection[str]) -> list[str]:
+    """The model in words. Of its recorded words, only those in `used` are described."""
+    summary = f"The model has {_counted(len(facts['words']), 'recorded word')}"
     recordings, speakers = (facts["training"].get(key) for key in ("recordings", "speakers"))
     if isinstance(recordings, int) and isinstance(speakers, int):
-        lines.append(f"Recordings: {recordings}. Speakers: {speakers}.")
+        summary += f", from {_counted(recordings, 'recording')} by {_counted(speakers, 'speaker')}"
+    words = [word for word in facts["words"] if word["word"] in used]
+    alike = [pair for pair in facts["alike"] if all(word in used for word in pair["words"])]
+    return [f"{summary}.", *_alike_lines(alike), *_check_lines(facts, used), *_word_lines(words)]
+
+
+def _counted(count: int, noun: str) -> str:
+    return f"{count:,} {noun}{'s' * (count != 1)}"
+
+
+def _alike_lines(pairs: list[dict[str, Any]]) -> list[str]:
+    if not pairs:
+        return []
+    lines = ["", f"The closest recorded words (0 is the same sound; under {AT_RISK:g} is a risk):"]
+    for pair in pairs:
+        advice = "  AT RISK: if they get mixed up, replace one" * pair["at_risk"]
+        lines.append(f"  {pair['separation']:.2f}  {' / '.join(pair['words'])}{advice}")
+    return lines
+
+
+def _check_lines(facts: dict[str, Any], used: Collection[str]) -> list[str]:
+    if facts["decision"] == "voting":
+        return ["", f"Each word is chosen by a vote of all {len(facts['pairs'])} pairs of words."]
+    rivals: dict[str, list[str]] = {}
+    for pair in facts["pairs"]:
+        for word in (word for word in pair["checks"] if word in used):
+            rivals.setdefault(word, []).extend(other for other in pair["words"] if other != word)
+    rules = [f"  {word} is checked against {', '.join(rivals[word])}" for word in sorted(rivals)]
+    return ["", "Words that are easily mixed up get a second check:", *rules] if rules else []
+
+
+def _word_lines(words: list[dict[str, Any]]) -> list[str]:
+    if not words:
+        return []
     blocks = _BLOCKS if (sys.stdout.encoding or "").lower().startswith("utf") else _ASCII_BLOCKS
-    lines += ["", f"Typical tracks ({_COLUMN_S * 1000:.0f} ms a column)"]
-    for word in facts["words"]:
-        notes = ", priority" * word["priority"] + ", only with --words" * (not word["default"])
-        lines.append(f"  {word['word']}: {word['seconds']:.2f} s, {word['states']} states{notes}")
+    lines = ["", "Each recorded word's usual length and shape. Like shapes mean like sounds:"]
+    for word in words:
+        notes = ", heard only when you ask for it" * (not word["default"])
+        lines.append(
+            f"  {word['word']}: {word['seconds']:.2f} s{notes}{', priority' * word['priority']}"
+        )
         for name, values in word["tracks"].items():
             bars = "".join(blocks[round(value * (len(blocks) - 1))] for value in values)
             lines.append(f"    {name:<10}{bars}")
-    if facts["alike"]:
-        lines += ["", f"Most alike (a separation under {AT_RISK} is at risk)"]
-    for alike in facts["alike"]:
-        risk = "  AT RISK" * alike["at_risk"]
-        lines.append(f"  {alike['separation']:.2f}  {' / '.join(alike['words'])}{risk}")
-    return lines + _second_stage(facts)
-
-
-def _second_stage(facts: dict[str, Any]) -> list[str]:
-    if facts["decision"] == "voting":
-        return ["", f"Second stage: all {len(facts['pairs'])} pairs vote."]
-    rivals: dict[str, list[str]] = {}
-    for pair in facts["pairs"]:
-        for word in pair["checks"]:
-            rivals.setdefault(word, []).extend(other for other in pair["words"] if other != word)
-    rules = [f"  {word} is checked against {', '.join(rivals[word])}" for word in sorted(rivals)]
-    return ["", "Second stage" if rules else "Second stage: no rules.", *rules]
+    return lines

@@ -1,0 +1,47 @@
+import json
+
+import pytest
+
+from recognizer.cli import main
+
+
+def test_advice_comes_first(capsys):
+    words = "Right,write,turn on,turn off,up,stop,hey robbo,open the gripper"
+    assert main(["inspect", "--words", words, "--pronounce", "robbo=R OW B OW"]) == 0
+    same, alike, short, sounds, *_ = capsys.readouterr().out.split("\n\n")
+    assert "sound the same" in same and same.splitlines()[1:] == ['  "right" and "write"']
+    assert "sound alike" in alike and alike.splitlines()[1:] == ['  "turn on" and "turn off"']
+    assert short.split()[-3:] == ['"right"', '"write"', '"up"'] and "stop" not in short
+    assert "HH EY / R OW B OW  (as you set it)" in sounds
+
+
+def test_good_commands_are_called_good(capsys):
+    assert main(["inspect", "--words", "forward,turn left,stop"]) == 0
+    assert capsys.readouterr().out.startswith("No two commands sound alike")
+
+
+def test_json_adds_the_advice_to_the_models_facts(capsys):
+    assert main(["inspect", "en", "--grammar", "drive", "--json"]) == 0
+    facts = json.loads(capsys.readouterr().out)
+    assert {"features", "codewords", "decision", "words", "alike", "pairs", "training"} < set(facts)
+    advice = facts["advice"]
+    assert advice["same"] == [] and set(advice["too_short"]) == {"back", "right"}
+    assert any("fifteen" in p["first"] and "fifty" in p["second"] for p in advice["alike"])
+    halt = {"word": "halt", "source": "dictionary", "phones": [["HH AO L T"]]}
+    assert halt in advice["pronunciations"]
+
+
+@pytest.mark.parametrize(
+    ("flags", "status", "cause"),
+    [
+        (["--words", "go,🛑"], 1, "cannot be pronounced"),
+        (["--words", "robbo", "--pronounce", "robbo=R OH"], 1, "'OH' is not a phone"),
+        (["--grammar", "driev"], 1, "arm, drive"),
+        (["--words", "go", "--grammar", "drive"], 2, "not both"),
+        (["en", "--model", "ar"], 2, "once"),
+    ],
+)
+def test_bad_input(capsys, flags, status, cause):
+    assert main(["inspect", *flags]) == status
+    out, err = capsys.readouterr()
+    assert not out and cause in err.splitlines()[-1]
