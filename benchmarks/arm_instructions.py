@@ -22,7 +22,7 @@ TARGETS = {
     "aarch64": ("aarch64-linux-gnu-gcc", "qemu-aarch64"),
     "armhf": ("arm-linux-gnueabihf-gcc", "qemu-arm"),
 }
-STAGES = ("Cepstra and voicing", "Encoder", "Background Gaussians")
+STAGES = ("Cepstra and voicing", "Encoder", "Filler Gaussians")
 
 
 def sizes_of(model_name: str) -> list[int]:
@@ -30,8 +30,8 @@ def sizes_of(model_name: str) -> list[int]:
     if (encoder := model.front_end.encoder) is None:
         raise RecognizerError(f"{model_name}: it has no encoder; name a model that has one")
     blocks, taps, channels = encoder.depthwise.shape
-    background = (model.background.quiet, model.background.speech)
-    gaussians = sum(hmm.densities.weights.size for hmm in background)
+    filler = (model.filler.quiet, model.filler.speech)
+    gaussians = sum(hmm.densities.weights.size for hmm in filler)
     bands = len(model.front_end.filters)
     return [bands, encoder.stacked_frames, channels, blocks, taps, encoder.dimension, gaussians]
 

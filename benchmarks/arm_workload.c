@@ -21,9 +21,9 @@ int main(int argc, char **argv) {
     const rec_encoder_weights *weights = random_encoder(
         measure_count, size[STACKED], size[CHANNELS], size[BLOCKS], size[TAPS], size[DIMENSION]);
     const rec_front_end_settings *settings = cepstral_settings(size[BANDS], 1);
-    const rec_hmm *background =
+    const rec_hmm *filler =
         random_hmm(kernels, REC_DIAGONAL, 1, size[GAUSSIANS], size[DIMENSION], 1);
-    const float *sound = random_sound(SAMPLES), *frame = random_frames(background, 1);
+    const float *sound = random_sound(SAMPLES), *frame = random_frames(filler, 1);
     float *measures = NEW(float, 2 * settings->stride), *encoded = NEW(float, REC_MAX_STRIDE);
     rec_front_end *cepstra = rec_front_end_create(kernels, settings);
     rec_encoder *encoder = rec_encoder_create(kernels, weights, measure_count);
@@ -35,7 +35,7 @@ int main(int argc, char **argv) {
     rec_encoder_push(encoder, measures + settings->stride);
     rec_encoder_step(encoder, encoded);
     count_mark();
-    rec_hmm_density(background, 0, frame);
+    rec_hmm_density(filler, 0, frame);
     count_mark();
     return 0;
 }

@@ -37,18 +37,21 @@ static void add_frame(const rec_counts *counts, const rec_hmm *hmm, int density,
     }
 }
 
-/* Fills `alphas`, relative to the edges, and returns the score of all paths. */
-static double sweep_forward(const rec_hmm *hmm, const float *emissions, const float *edges,
+/* Fills `alphas`, relative to the filler, and returns the score of all paths. */
+static double sweep_forward(const rec_hmm *hmm, const float *emissions, const float *filler_scores,
                             int frame_count, double *alphas) {
     double total = -INFINITY;
     for (int t = 0; t < frame_count; t++, alphas += hmm->state_count) {
         for (int s = 0; s < hmm->state_count; s++) {
-            double score = edges || t == 0 ? hmm->log_entry[s] : -INFINITY;
-            for (int move = hmm->move_first[s]; t > 0 && move < hmm->move_first[s + 1]; move++)
-                score = rec_log_add(score, alphas[hmm->move_source[move] - hmm->state_count] +
-                                               hmm->move_log_probability[move]);
-            alphas[s] = score + emissions[hmm->state_density[s]] - (edges ? edges[t] : 0.0);
-            if (edges || t == frame_count - 1)
+            double score = filler_scores || t == 0 ? hmm->log_entry[s] : -INFINITY;
+            for (int transition = hmm->transition_first[s];
+                 t > 0 && transition < hmm->transition_first[s + 1]; transition++)
+                score = rec_log_add(score,
+                                    alphas[hmm->transition_source[transition] - hmm->state_count] +
+                                        hmm->transition_log_probability[transition]);
+            alphas[s] =
+                score + emissions[hmm->state_density[s]] - (filler_scores ? filler_scores[t] : 0.0);
+            if (filler_scores || t == frame_count - 1)
                 total = rec_log_add(total, alphas[s] + hmm->log_exit[s]);
         }
         emissions += hmm->density_count;
@@ -57,7 +60,7 @@ static double sweep_forward(const rec_hmm *hmm, const float *emissions, const fl
 }
 
 static void sweep_backward(const rec_counts *counts, const rec_hmm *hmm, const float *frames,
-                           const float *all_emissions, const float *edges, int frame_count,
+                           const float *all_emissions, const float *filler_scores, int frame_count,
                            const double *all_alphas, double total, double weight) {
     const int state_count = hmm->state_count;
     double columns[2][REC_MAX_STATES];
@@ -67,42 +70,45 @@ static void sweep_backward(const rec_counts *counts, const rec_hmm *hmm, const f
                      *betas = columns[t & 1];
         const float *emissions = all_emissions + (size_t)t * (size_t)hmm->density_count;
         double *earlier = columns[!(t & 1)];
-        for (int s = 0; s < state_count; s++) earlier[s] = edges ? hmm->log_exit[s] : -INFINITY;
+        for (int s = 0; s < state_count; s++)
+            earlier[s] = filler_scores ? hmm->log_exit[s] : -INFINITY;
         for (int s = 0; s < state_count; s++) {
             const int density = hmm->state_density[s];
-            const double onward = betas[s] + emissions[density] - (edges ? edges[t] : 0.0);
+            const double onward =
+                betas[s] + emissions[density] - (filler_scores ? filler_scores[t] : 0.0);
             const double visits = share(alphas[s] + betas[s] - total, weight);
-            for (int move = hmm->move_first[s]; t > 0 && move < hmm->move_first[s + 1]; move++) {
-                const int source = hmm->move_source[move];
-                const double moved = hmm->move_log_probability[move] + onward;
+            for (int transition = hmm->transition_first[s];
+                 t > 0 && transition < hmm->transition_first[s + 1]; transition++) {
+                const int source = hmm->transition_source[transition];
+                const double moved = hmm->transition_log_probability[transition] + onward;
                 earlier[source] = rec_log_add(earlier[source], moved);
-                counts->moves[source * state_count + s] +=
+                counts->transmat[source * state_count + s] +=
                     share(alphas[source - state_count] + moved - total, weight);
             }
             if (visits == 0.0) continue;
             add_frame(counts, hmm, density, frames + (size_t)t * (size_t)hmm->stride,
                       emissions[density], visits);
-            if (edges || t == 0)
-                counts->entries[s] += share(hmm->log_entry[s] + onward - total, weight);
-            if (edges || t == frame_count - 1)
-                counts->exits[s] += share(alphas[s] + hmm->log_exit[s] - total, weight);
+            if (filler_scores || t == 0)
+                counts->startprob[s] += share(hmm->log_entry[s] + onward - total, weight);
+            if (filler_scores || t == frame_count - 1)
+                counts->exitprob[s] += share(alphas[s] + hmm->log_exit[s] - total, weight);
         }
     }
 }
 
 double rec_counts_add(const rec_counts *counts, const rec_hmm *hmm, const float *frames,
-                      const float *edges, int frame_count, double weight) {
+                      const float *filler_scores, int frame_count, double weight) {
     if (frame_count < 1) return -INFINITY;
     float *emissions = malloc((size_t)frame_count * (size_t)hmm->density_count * sizeof(float));
     double *alphas = malloc((size_t)frame_count * (size_t)hmm->state_count * sizeof(double));
     double total = NAN;
     if (emissions && alphas) {
         rec_hmm_emissions(hmm, frames, frame_count, emissions);
-        total = sweep_forward(hmm, emissions, edges, frame_count, alphas);
+        total = sweep_forward(hmm, emissions, filler_scores, frame_count, alphas);
         if (total > -INFINITY)
-            sweep_backward(counts, hmm, frames, emissions, edges, frame_count, alphas, total,
-                           weight);
-        for (int t = 0; edges && t < frame_count; t++) total += edges[t];
+            sweep_backward(counts, hmm, frames, emissions, filler_scores, frame_count, alphas,
+                           total, weight);
+        for (int t = 0; filler_scores && t < frame_count; t++) total += filler_scores[t];
     }
     free(emissions);
     free(alphas);

@@ -3,12 +3,12 @@
 #include <math.h>
 
 #include "aligned.h"
-#include "differences.h"
+#include "deltas.h"
 
 struct rec_front_end {
     const rec_front_end_settings *settings;
-    rec_cepstra cepstra;
-    rec_differences differences;
+    rec_mfcc mfcc;
+    rec_deltas deltas;
     rec_encoder *encoder;
     int measure_count, feature_count, odd_hop;
 };
@@ -20,8 +20,8 @@ static int nearest_codeword(const rec_front_end *front_end, const float *feature
     float best = -INFINITY, score;
     int nearest = 0;
     for (int i = 0; i < settings->codeword_count; i++) {
-        front_end->cepstra.kernels->gaussians(features, settings->codewords + 2 * i * stride,
-                                              &no_weight, 1, stride, &score);
+        front_end->mfcc.kernels->gaussians(features, settings->codewords + 2 * i * stride,
+                                           &no_weight, 1, stride, &score);
         if (score > best) best = score, nearest = i;
     }
     return nearest;
@@ -40,8 +40,8 @@ static int push(rec_front_end *front_end, const float *measures, float *frame) {
     memset(features + last_lanes, 0, REC_LANES * sizeof(float));
     if (front_end->encoder)
         rec_encoder_step(front_end->encoder, features);
-    else if (settings->with_differences)
-        rec_differences_push(&front_end->differences, measures, front_end->measure_count, features);
+    else if (settings->with_deltas)
+        rec_deltas_push(&front_end->deltas, measures, front_end->measure_count, features);
     else
         memcpy(features, measures, (size_t)front_end->measure_count * sizeof(float));
     if (settings->codeword_count) {
@@ -58,12 +58,12 @@ rec_front_end *rec_front_end_create(const rec_kernels *kernels,
     rec_front_end *front_end = rec_allocate_aligned(sizeof *front_end);
     if (!front_end) return NULL;
     front_end->settings = settings;
-    rec_cepstra_init(&front_end->cepstra, kernels, settings->filters, settings->band_count,
-                     settings->cepstrum_count, settings->with_voicing);
-    int count = settings->cepstrum_count + (settings->with_voicing ? REC_VOICING_MEASURES : 0);
-    int memory_hops = REC_DIFFERENCES_SPAN;
+    rec_mfcc_init(&front_end->mfcc, kernels, settings->filters, settings->band_count,
+                  settings->mfcc_count, settings->with_voicing);
+    int count = settings->mfcc_count + (settings->with_voicing ? REC_VOICING_MEASURES : 0);
+    int memory_hops = REC_DELTAS_SPAN;
     front_end->measure_count = count;
-    front_end->feature_count = settings->with_differences ? 3 * count : count;
+    front_end->feature_count = settings->with_deltas ? 3 * count : count;
     if (settings->encoder) {
         front_end->encoder = rec_encoder_create(kernels, settings->encoder, count);
         if (!front_end->encoder) {
@@ -74,7 +74,7 @@ rec_front_end *rec_front_end_create(const rec_kernels *kernels,
         memory_hops = 2 * rec_encoder_memory(front_end->encoder);
     }
     float silence[REC_MAX_MEASURES], unused[REC_MAX_STRIDE];
-    rec_cepstra_measure(&front_end->cepstra, silence);
+    rec_mfcc_measure(&front_end->mfcc, silence);
     for (int hop = 0; hop < memory_hops; hop++) push(front_end, silence, unused);
     return front_end;
 }
@@ -89,10 +89,10 @@ int rec_front_end_next(rec_front_end *front_end, const float *samples, int count
     int taken = 0;
     *complete = 0;
     while (taken < count && !*complete) {
-        taken += rec_cepstra_take(&front_end->cepstra, samples + taken, count - taken);
-        if (rec_cepstra_ready(&front_end->cepstra)) {
+        taken += rec_mfcc_take(&front_end->mfcc, samples + taken, count - taken);
+        if (rec_mfcc_ready(&front_end->mfcc)) {
             float measures[REC_MAX_MEASURES];
-            rec_cepstra_measure(&front_end->cepstra, measures);
+            rec_mfcc_measure(&front_end->mfcc, measures);
             *complete = push(front_end, measures, frame);
         }
     }

@@ -8,7 +8,7 @@
 
 /* api */
 typedef struct {
-    int band_count, cepstrum_count, with_voicing, with_differences;
+    int band_count, mfcc_count, with_voicing, with_deltas;
     const float *filters;               /* band_count x 257 */
     const rec_encoder_weights *encoder; /* or NULL */
     int codeword_count;                 /* 0 for none; else a frame is its codeword's index */

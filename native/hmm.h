@@ -25,9 +25,9 @@ typedef struct {
     const float *log_weights;
     const int32_t *state_density;
     const float *log_entry, *log_exit;
-    /* The moves into state s are move_first[s] to move_first[s + 1]. */
-    const int32_t *move_first, *move_source;
-    const float *move_log_probability;
+    /* The transitions into state s are transition_first[s] to transition_first[s + 1]. */
+    const int32_t *transition_first, *transition_source;
+    const float *transition_log_probability;
 } rec_hmm;
 
 /* Writes frame_count x density_count log-likelihoods. */

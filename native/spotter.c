@@ -15,12 +15,12 @@ struct rec_spotter {
 };
 
 rec_spotter *rec_spotter_create(const rec_front_end_settings *front_end, const rec_hmm *quiet,
-                                const rec_hmm *speech, const rec_network *network,
+                                const rec_hmm *speech, const rec_graph *graph,
                                 rec_spotter_output *output) {
     rec_spotter *spotter = calloc(1, sizeof *spotter);
     if (!spotter) return NULL;
     spotter->front_end = rec_front_end_create(quiet->kernels, front_end);
-    spotter->decoder = rec_decoder_create(network);
+    spotter->decoder = rec_decoder_create(graph);
     spotter->speech = rec_screen_create(speech);
     spotter->quiet = quiet, spotter->output = output;
     if (spotter->front_end && spotter->decoder && spotter->speech) return spotter;
@@ -53,10 +53,10 @@ int rec_spotter_feed(rec_spotter *spotter, const float *samples, int count) {
         output->powers[row] = spotter->hush.power;
         float quiet = output->quiet[row] = rec_hmm_density(spotter->quiet, 0, frame);
         float speech = output->speech[row] = rec_screen_density(spotter->speech, frame, quiet);
-        float background = (float)rec_log_add(quiet, speech);
+        float filler = (float)rec_log_add(quiet, speech);
         output->quiet_frames = quiet > speech ? output->quiet_frames + 1 : 0;
         output->frame_count++;
-        rec_decoder_step(spotter->decoder, frame, background, quiet - background, &output->phrase);
+        rec_decoder_step(spotter->decoder, frame, filler, quiet - filler, &output->phrase);
     }
     return taken;
 }

@@ -1,4 +1,4 @@
-/* The whole per-frame path: front end, background, decoder, and a history of recent frames. */
+/* The whole per-frame path: front end, filler, decoder, and a history of recent frames. */
 #ifndef REC_SPOTTER_H
 #define REC_SPOTTER_H
 
@@ -20,7 +20,7 @@ typedef struct rec_spotter rec_spotter;
 
 /* Borrows every argument for its lifetime. NULL when out of memory. */
 rec_spotter *rec_spotter_create(const rec_front_end_settings *front_end, const rec_hmm *quiet,
-                                const rec_hmm *speech, const rec_network *network,
+                                const rec_hmm *speech, const rec_graph *graph,
                                 rec_spotter_output *output);
 void rec_spotter_destroy(rec_spotter *spotter);
 /* Takes samples until there is a phrase to report, and returns how many it took. */

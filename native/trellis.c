@@ -7,43 +7,46 @@ static inline double join(double a, double b, int forward) {
 }
 
 /* The score that a state must pass in the next frame. Inside a word that fits, most states lie
-   far above the edges, but only a few lie near the best. */
+   far above the filler_scores, but only a few lie near the best. */
 static inline double bar_after(const double *column, int state_count, double beam) {
     double best = beam;
     for (int s = 0; s < state_count; s++) best = column[s] > best ? column[s] : best;
     return beam < INFINITY ? best - 2.0 * beam : -INFINITY;
 }
 
-/* Scores are kept relative to the edges, so a path that starts at any frame starts from zero. */
-static inline double score_take(const rec_hmm *hmm, const float *frames, const float *edges,
+/* Scores are kept relative to the filler, so a path that starts at any frame starts from
+ * zero. */
+static inline double score_take(const rec_hmm *hmm, const float *frames, const float *filler_scores,
                                 int frame_count, int forward, double beam) {
-    double columns[2][REC_MAX_STATES], best = -INFINITY, edge_total = 0.0;
+    double columns[2][REC_MAX_STATES], best = -INFINITY, filler_total = 0.0;
     for (int s = 0; s < hmm->state_count; s++) columns[1][s] = -INFINITY;
     for (int t = 0; t < frame_count; t++, frames += hmm->stride) {
-        const double *before = columns[!(t & 1)], edge = edges ? edges[t] : 0.0;
+        const double *before = columns[!(t & 1)], edge = filler_scores ? filler_scores[t] : 0.0;
         const double bar = bar_after(before, hmm->state_count, beam);
         double *now = columns[t & 1];
-        edge_total += edge;
+        filler_total += edge;
         for (int s = 0; s < hmm->state_count; s++) {
-            double score = edges || t == 0 ? hmm->log_entry[s] : -INFINITY;
-            for (int move = hmm->move_first[s]; move < hmm->move_first[s + 1]; move++)
-                score =
-                    join(score, before[hmm->move_source[move]] + hmm->move_log_probability[move],
-                         forward);
+            double score = filler_scores || t == 0 ? hmm->log_entry[s] : -INFINITY;
+            for (int transition = hmm->transition_first[s];
+                 transition < hmm->transition_first[s + 1]; transition++)
+                score = join(score,
+                             before[hmm->transition_source[transition]] +
+                                 hmm->transition_log_probability[transition],
+                             forward);
             if (!(score > bar)) {
                 now[s] = -INFINITY;
                 continue;
             }
             now[s] = score + rec_hmm_density(hmm, hmm->state_density[s], frames) - edge;
-            if (edges || t == frame_count - 1)
+            if (filler_scores || t == frame_count - 1)
                 best = join(best, now[s] + hmm->log_exit[s], forward);
         }
     }
-    return best + edge_total;
+    return best + filler_total;
 }
 
 int rec_trellis_scores(const rec_hmm *const *hmms, int hmm_count, const float *frames,
-                       const float *edges, int frame_count, const int32_t *take_first,
+                       const float *filler_scores, int frame_count, const int32_t *take_first,
                        const int32_t *take_end, int take_count, int forward, double beam,
                        double *out) {
     for (int take = 0; take < take_count; take++)
@@ -54,35 +57,37 @@ int rec_trellis_scores(const rec_hmm *const *hmms, int hmm_count, const float *f
         for (int i = 0; i < hmm_count; i++) {
             const int first = take_first[take], count = take_end[take] - first;
             const float *own_frames = frames + (size_t)first * (size_t)hmms[i]->stride;
-            const float *own_edges = edges ? edges + first : NULL;
+            const float *own_filler = filler_scores ? filler_scores + first : NULL;
             /* Two calls, so that each is compiled without the other's branches. */
-            *out++ = forward ? score_take(hmms[i], own_frames, own_edges, count, 1, beam)
-                             : score_take(hmms[i], own_frames, own_edges, count, 0, beam);
+            *out++ = forward ? score_take(hmms[i], own_frames, own_filler, count, 1, beam)
+                             : score_take(hmms[i], own_frames, own_filler, count, 0, beam);
         }
     return 1;
 }
 
-double rec_trellis_align(const rec_hmm *hmm, const float *frames, const float *edges,
+double rec_trellis_align(const rec_hmm *hmm, const float *frames, const float *filler_scores,
                          int frame_count, double beam, int32_t *states, float *emissions) {
     const size_t state_count = (size_t)hmm->state_count, stride = (size_t)hmm->stride;
     int16_t *came_from = malloc(((size_t)frame_count + 1) * state_count * sizeof *came_from);
     if (!came_from) return NAN;
-    double columns[2][REC_MAX_STATES], best = -INFINITY, edge_total = 0.0;
+    double columns[2][REC_MAX_STATES], best = -INFINITY, filler_total = 0.0;
     int last_frame = -1, state = -1;
     for (int s = 0; s < hmm->state_count; s++) columns[1][s] = -INFINITY;
     for (int t = 0; t < frame_count; t++) {
-        const double *before = columns[!(t & 1)], edge = edges ? edges[t] : 0.0;
+        const double *before = columns[!(t & 1)], edge = filler_scores ? filler_scores[t] : 0.0;
         const double bar = bar_after(before, hmm->state_count, beam);
         double *now = columns[t & 1];
-        edge_total += edge;
+        filler_total += edge;
         states[t] = -1;
         emissions[t] = (float)edge;
         for (int s = 0; s < hmm->state_count; s++) {
-            double score = edges || t == 0 ? hmm->log_entry[s] : -INFINITY;
+            double score = filler_scores || t == 0 ? hmm->log_entry[s] : -INFINITY;
             int source = -1;
-            for (int move = hmm->move_first[s]; move < hmm->move_first[s + 1]; move++) {
-                double moved = before[hmm->move_source[move]] + hmm->move_log_probability[move];
-                if (moved > score) score = moved, source = hmm->move_source[move];
+            for (int transition = hmm->transition_first[s];
+                 transition < hmm->transition_first[s + 1]; transition++) {
+                double moved = before[hmm->transition_source[transition]] +
+                               hmm->transition_log_probability[transition];
+                if (moved > score) score = moved, source = hmm->transition_source[transition];
             }
             came_from[(size_t)t * state_count + (size_t)s] = (int16_t)source;
             if (score > bar)
@@ -91,7 +96,7 @@ double rec_trellis_align(const rec_hmm *hmm, const float *frames, const float *e
             else
                 score = -INFINITY;
             now[s] = score;
-            if ((edges || t == frame_count - 1) && score + hmm->log_exit[s] > best)
+            if ((filler_scores || t == frame_count - 1) && score + hmm->log_exit[s] > best)
                 best = score + hmm->log_exit[s], last_frame = t, state = s;
         }
     }
@@ -101,5 +106,5 @@ double rec_trellis_align(const rec_hmm *hmm, const float *frames, const float *e
         state = came_from[(size_t)t * state_count + (size_t)state];
     }
     free(came_from);
-    return isnan(best + edge_total) ? -INFINITY : best + edge_total;
+    return isnan(best + filler_total) ? -INFINITY : best + filler_total;
 }

@@ -8,11 +8,11 @@
 typedef struct {
     int32_t source;
     float log_probability;
-} rec_move;
+} rec_transition;
 
 typedef struct {
     float log_entry, log_exit;
-    int32_t density, move_count;
+    int32_t density, transition_count;
 } rec_state;
 
 typedef struct { /* a density's latest value, which tied states and the word's arcs share */
@@ -24,7 +24,7 @@ typedef struct {
     rec_hmm hmm;
     int entry_states, longest_jump;
     rec_state *states;
-    rec_move *moves; /* those into each state in turn */
+    rec_transition *transitions; /* those into each state in turn */
     rec_emission *emissions;
 } rec_word;
 

@@ -25,7 +25,7 @@ class Word:
     name: str
     hmm: Hmm
     typical_frames: float
-    typical_gain: float  # log-likelihood per frame over the background, for a new take
+    typical_gain: float  # log-likelihood per frame over the filler, for a new take
     world: Hmm | None = None  # what is mistaken for this word
     log_odds: float = 0.0  # added to the calibration: some words turn up in talk more than others
 
@@ -50,18 +50,18 @@ class Pair:
 
 
 @dataclass(frozen=True, eq=False)
-class Background:
+class Filler:
     """What is heard when no command is: two models of one state each."""
 
     quiet: Hmm  # silence and noise
     speech: Hmm  # any speech
-    edge_penalty: float  # per frame, for reading the sound beside a word as speech
+    speech_penalty: float  # per frame, for reading the sound beside a word as speech
 
     def score(self, frames: Float32s) -> tuple[Float32s, Float32s]:
         return emissions(self.quiet, frames)[:, 0], emissions(self.speech, frames)[:, 0]
 
-    def edges(self, quiet: Float32s, speech: Float32s) -> Float32s:
-        return np.asarray(np.logaddexp(quiet, speech - np.float32(self.edge_penalty)))
+    def beside_word(self, quiet: Float32s, speech: Float32s) -> Float32s:
+        return np.asarray(np.logaddexp(quiet, speech - np.float32(self.speech_penalty)))
 
 
 @dataclass(frozen=True, eq=False)
@@ -100,14 +100,14 @@ class Base:
     """What new words are built on. It knows speech, but no word."""
 
     front_end: FrontEnd
-    background: Background
+    filler: Filler
     calibration: Calibration
 
 
 @dataclass(frozen=True, eq=False)
 class Model:
     front_end: FrontEnd
-    background: Background
+    filler: Filler
     calibration: Calibration
     words: tuple[Word, ...]
     default_words: tuple[str, ...]
@@ -123,9 +123,9 @@ class Model:
         require(len({word_key(name) for name in names}) == len(self.words), "a word is repeated")
         require(self.default_words, "it has no default words")
         require({*self.default_words, *self.priority_words} <= names, "it lacks a word it names")
-        hmms = [self.background.quiet, self.background.speech]
-        require(all(len(hmm.densities) == 1 for hmm in hmms), "a background has several states")
-        require(0 <= self.background.edge_penalty < 1e4, "the background's penalty is impossible")
+        hmms = [self.filler.quiet, self.filler.speech]
+        require(all(len(hmm.densities) == 1 for hmm in hmms), "a filler has several states")
+        require(0 <= self.filler.speech_penalty < 1e4, "the filler's penalty is impossible")
         hmms += [hmm for word in self.words for hmm in (word.hmm, word.world) if hmm]
         for pair in self.pairs:
             both = {pair.first, pair.second}

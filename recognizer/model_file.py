@@ -5,6 +5,7 @@ import os
 from pathlib import Path
 
 from recognizer.errors import RecognizerError
+from recognizer.migration import from_format_1
 from recognizer.model import Base, Model
 from recognizer.storage.container import read_container, write_container
 
@@ -26,7 +27,9 @@ def load_model(name_or_path: str | os.PathLike[str] = "en") -> Model:
                 _log.warning(
                     "%s: used in place of the shipped model; rename it if need be", candidate
                 )
-            return read_container(Model, candidate, "model", "copy it again, or retrain it")
+            return read_container(
+                Model, candidate, "model", "copy it again, or retrain it", from_format_1
+            )
     names = ", ".join(sorted(file.parent.name for file in SHIPPED.glob(f"*/{_FILE_IN_FOLDER}")))
     raise RecognizerError(
         f"{path}: no such model; give the path of a readable model file, or one of: {names}"
@@ -38,6 +41,6 @@ def save_model(model: Model, path: Path) -> None:
 
 
 def load_base(path: Path | None = None) -> Base:
-    """The encoder and background that training starts from; by default the shipped ones."""
+    """The encoder and filler that training starts from; by default the shipped ones."""
     path = path or SHIPPED / "base" / "base.bin"
-    return read_container(Base, path, "encoder base", "install recognizer again")
+    return read_container(Base, path, "encoder base", "install recognizer again", from_format_1)

@@ -13,6 +13,7 @@ LAYERS = [
     {"outputs"},
     {"decision"},
     {"model_file"},
+    {"migration"},
     {"model"},
     {"hmm"},
     {"dataset", "lexicon"},

@@ -14,11 +14,11 @@ from recognizer.features.front_end import FrontEnd
 from recognizer.hmm.hmm import Hmm
 from recognizer.hmm.scoring import Scorer
 from recognizer.hmm.takes import Takes
-from recognizer.model import Background, Model, Word
+from recognizer.model import Filler, Model, Word
 from recognizer.model_file import load_base
-from recognizer.training.background import fit_background
 from recognizer.training.baum_welch import Prior
-from recognizer.training.filter_bank import cepstral_front_end
+from recognizer.training.filler import fit_filler
+from recognizer.training.filter_bank import mfcc_front_end
 from recognizer.training.methods.codebook import fit_codebook, quantised
 from recognizer.training.methods.cross_validation import CrossFit, Folded, evenly
 from recognizer.training.methods.margins import contenders, distances, mean_margin
@@ -61,7 +61,7 @@ class Outcome:
 @dataclass(frozen=True, eq=False)
 class Study:
     front_end: FrontEnd
-    background: Background
+    filler: Filler
     prior: Prior
     training: TrainingSet
     test: TrainingSet
@@ -69,7 +69,7 @@ class Study:
     @classmethod
     def of(cls, speech: Speech, words: Sequence[str], recipe: Recipe) -> "Study":
         """Ninety takes a word from sixteen speakers, and every take of the test speakers."""
-        front_end = cepstral_front_end(cepstra=recipe.cepstra, voicing=recipe.voicing)
+        front_end = mfcc_front_end(cepstra=recipe.cepstra, voicing=recipe.voicing)
 
         def features(takes: Sequence[Take]) -> TrainingSet:
             located = locate_words([Utterance(t, decoded(t)) for t in takes], front_end, None)
@@ -86,9 +86,9 @@ class Study:
     def _new(
         cls, front_end: FrontEnd, prior: Prior, training: TrainingSet, test: TrainingSet
     ) -> "Study":
-        background = fit_background(training, front_end, prior)
-        training, test = training.with_edges(background), test.with_edges(background)
-        return cls(front_end, background, prior, training, test)
+        filler = fit_filler(training, front_end, prior)
+        training, test = training.with_filler(filler), test.with_filler(filler)
+        return cls(front_end, filler, prior, training, test)
 
     def discrete(self, codewords: int) -> "Study":
         codebook = fit_codebook(self.training, self.front_end.dimension, codewords, seed=0)
@@ -114,7 +114,7 @@ class Study:
         data = data or self.test
         names = data.names
         words = tuple(Word(name, hmm, 1, 1) for name, hmm in zip(names, models.hmms, strict=True))
-        model = Model(self.front_end, self.background, load_base().calibration, words, names)
+        model = Model(self.front_end, self.filler, load_base().calibration, words, names)
         stages = Stages(replace(model, pairs=models.pairs, voting=models.voting))
         takes = (data.takes.select([take]) for take in range(len(data)))
         answers: Int32s = np.array([stages.decide(take, range(len(names))).best for take in takes])

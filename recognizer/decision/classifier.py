@@ -46,12 +46,12 @@ class Classifier:
         model, vocabulary = self._model, self._vocabulary
         hop, delay = model.front_end.hop_samples, model.front_end.delay_samples
         frames = model.front_end.extract_take(samples)
-        quiet, speech = model.background.score(frames)
-        background, edges = np.logaddexp(quiet, speech), model.background.edges(quiet, speech)
-        verdict = self._stages.decide(Takes.single(frames, edges), vocabulary.commands)
-        fit, first, end = measure_fit(model, verdict, frames, edges, background)
+        quiet, speech = model.filler.score(frames)
+        filler, filler_scores = np.logaddexp(quiet, speech), model.filler.beside_word(quiet, speech)
+        verdict = self._stages.decide(Takes.single(frames, filler_scores), vocabulary.commands)
+        fit, first, end = measure_fit(model, verdict, frames, filler_scores, filler)
         powers = hop_powers(samples, hop)
-        around = measure_surroundings(model.front_end, speech - background, powers, [(first, end)])
+        around = measure_surroundings(model.front_end, speech - filler, powers, [(first, end)])
         confidence, accepted = self._confidence.weigh([verdict.best], [fit], around)
         stage_one, best = vocabulary.names([verdict.stage_one, verdict.best])
         is_stranger = False

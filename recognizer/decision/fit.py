@@ -14,7 +14,7 @@ _SHORTEST_FRAMES = 4
 
 
 class Fit(NamedTuple):
-    """How well a word fits its own frames. Gains are log-likelihoods over the background."""
+    """How well a word fits its own frames. Gains are log-likelihoods over the filler."""
 
     bias: float = 1.0
     relative_gain: float = 0.0  # against the word's typical gain
@@ -33,26 +33,28 @@ def measure_fit(
     model: Model,
     verdict: Verdict,
     frames: Float32s,
-    edges: Float32s,
-    background: Float32s,
+    filler_scores: Float32s,
+    filler: Float32s,
     beam: float = math.inf,
 ) -> tuple[Fit, int, int]:
     """The fit of the verdict's word, and its first and end frame."""
     word = model.words[verdict.best]
-    path = align(word.hmm, frames, edges, beam)
+    path = align(word.hmm, frames, filler_scores, beam)
     inside = np.flatnonzero(path.states >= 0)
     if len(inside) < _SHORTEST_FRAMES:
         return ABSENT, 0, len(frames)
     first, end = int(inside[0]), int(inside[-1]) + 1
-    gains = (path.emissions[first:end] - background[first:end]).tolist()
+    gains = (path.emissions[first:end] - filler[first:end]).tolist()
     count, total = len(gains), sum(gains)
     quarters = [gains[count * i // 4 : count * (i + 1) // 4] for i in range(4)]
     scores = verdict.scores.tolist()
     own = scores.pop(verdict.best)
-    rival = max(float(edges.sum()), *scores) if scores else float(edges.sum())
+    rival = max(float(filler_scores.sum()), *scores) if scores else float(filler_scores.sum())
     if verdict.best != verdict.stage_one:
         own = max(own, rival)  # stage two has settled it, so the margin is small but not against
-    world = align(word.world, frames, edges, beam).score if word.world else path.score - total
+    world = (
+        align(word.world, frames, filler_scores, beam).score if word.world else path.score - total
+    )
     typical_total = word.typical_gain * count
     stretch = math.log(count / word.typical_frames)
     fit = Fit(

@@ -49,10 +49,8 @@ class Hearing:
         self._listened = dict.fromkeys(vocabulary.listened)
         self._last_end_frame = 0
         self._command_end_frame = 0
-        background = model.background
-        self.spotter = Spotter(
-            model.front_end, background.quiet, background.speech, vocabulary.network()
-        )
+        filler = model.filler
+        self.spotter = Spotter(model.front_end, filler.quiet, filler.speech, vocabulary.network())
 
     def feed(self, samples: Float32s) -> Iterator[Heard]:
         return map(self._examine, self.spotter.feed(samples))
@@ -65,7 +63,7 @@ class Hearing:
         model, spans = self._model, candidate.spans
         origin = max(0, spans[0].first - self._far_frames)
         frames, quiet, speech, powers = self.spotter.history_from(origin)
-        background, edges = np.logaddexp(quiet, speech), model.background.edges(quiet, speech)
+        filler, filler_scores = np.logaddexp(quiet, speech), model.filler.beside_word(quiet, speech)
         words = [self._vocabulary.listened[span.word] for span in spans]
         fits, bounds = [], []
         for place, span in enumerate(spans):
@@ -73,7 +71,7 @@ class Hearing:
             first = max(first, spans[place - 1].end) if place else first
             end = min(end, spans[place + 1].first) if place + 1 < len(spans) else end
             rows = slice(first - origin, end - origin)
-            take = Takes.single(frames[rows], edges[rows])
+            take = Takes.single(frames[rows], filler_scores[rows])
             verdict = self._stages.decide(take, self._listened)
             if not self._is_allowed(words, place, verdict.best):
                 fitting = [word for word in self._listened if self._is_allowed(words, place, word)]
@@ -82,7 +80,7 @@ class Hearing:
                 verdict = self._giving_way_to_priority(verdict)
             words[place] = verdict.best
             fit, start, stop = measure_fit(
-                model, verdict, take.frames, edges[rows], background[rows], self._beam
+                model, verdict, take.frames, filler_scores[rows], filler[rows], self._beam
             )
             fits.append(fit)
             bounds.append((first + start, first + stop))
@@ -92,7 +90,7 @@ class Hearing:
         if not candidate.is_early:
             around = measure_surroundings(
                 model.front_end,
-                speech - background,
+                speech - filler,
                 powers,
                 [(first - origin, end - origin) for first, end in bounds],
                 self._command_end_frame + 2 - origin,

@@ -17,7 +17,7 @@ MAX_DIMENSION = 256
 MAX_CODEWORDS = 1024
 VOICING_MEASURES = 3
 _WINDOW_DELAY_SAMPLES = 120  # from the middle of the newest hop to the middle of its window
-_DIFFERENCES_DELAY_SAMPLES = 4 * HOP_SAMPLES
+_DELTAS_DELAY_SAMPLES = 4 * HOP_SAMPLES
 
 
 @dataclass(frozen=True, eq=False)
@@ -31,18 +31,18 @@ class Codebook:
 @dataclass(frozen=True, eq=False)
 class FrontEnd:
     filters: Float32s  # mel bands x FFT bins
-    cepstrum_count: int  # log energy stands in the first place
+    mfcc_count: int  # log energy stands in the first place
     with_voicing: bool
-    with_differences: bool = False
+    with_deltas: bool = False
     encoder: Encoder | None = None
     codebook: Codebook | None = None
 
     def __post_init__(self) -> None:
         require_array(self.filters, "the filter bank", (len(self.filters), FFT_BINS))
-        require(0 < self.cepstrum_count <= len(self.filters) <= MAX_BANDS, "too many cepstra")
+        require(0 < self.mfcc_count <= len(self.filters) <= MAX_BANDS, "too many cepstra")
         require(self._continuous_dimension <= MAX_DIMENSION, "too many features")
         if self.encoder:
-            require(not self.with_differences, "the encoder takes no differences")
+            require(not self.with_deltas, "the encoder takes no deltas")
             require(len(self.encoder.input_means) == self._measures, "the encoder does not fit")
         if self.codebook:
             shape = (len(self.codebook.codewords), self._continuous_dimension)
@@ -52,13 +52,13 @@ class FrontEnd:
 
     @property
     def _measures(self) -> int:
-        return self.cepstrum_count + VOICING_MEASURES * self.with_voicing
+        return self.mfcc_count + VOICING_MEASURES * self.with_voicing
 
     @property
     def _continuous_dimension(self) -> int:
         if self.encoder:
             return self.encoder.dimension
-        return self._measures * (3 if self.with_differences else 1)
+        return self._measures * (3 if self.with_deltas else 1)
 
     @property
     def dimension(self) -> int:
@@ -73,7 +73,7 @@ class FrontEnd:
         """Frame t describes the hop that starts at sample `t * hop_samples - delay_samples`."""
         if self.encoder:
             return self.encoder.look_ahead_samples
-        return _WINDOW_DELAY_SAMPLES + _DIFFERENCES_DELAY_SAMPLES * self.with_differences
+        return _WINDOW_DELAY_SAMPLES + _DELTAS_DELAY_SAMPLES * self.with_deltas
 
     def frames_in(self, duration_s: float) -> int:
         return round(duration_s * SAMPLE_RATE_HZ / self.hop_samples)
@@ -101,9 +101,9 @@ class FrontEnd:
         return Struct(
             "rec_front_end_settings",
             band_count=len(self.filters),
-            cepstrum_count=self.cepstrum_count,
+            mfcc_count=self.mfcc_count,
             with_voicing=self.with_voicing,
-            with_differences=self.with_differences,
+            with_deltas=self.with_deltas,
             filters=self.filters,
             encoder=self.encoder.native if self.encoder else None,
             codeword_count=0 if codewords is None else len(codewords),

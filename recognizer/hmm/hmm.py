@@ -17,35 +17,35 @@ MAX_STATES = 256
 class Hmm:
     """Never change the arrays in place: `dataclasses.replace` makes a changed model."""
 
-    entries: Float32s
-    moves: Float32s  # source x target
-    exits: Float32s  # all ones when a word may end in any state; else each row's remainder
+    startprob: Float32s
+    transmat: Float32s  # source x target
+    exitprob: Float32s  # all ones when a word may end in any state; else each row's remainder
     state_density: Int32s  # tied states name the same density
     densities: Mixtures | Histograms
 
     def __post_init__(self) -> None:
         count = self.state_count
         require(0 < count <= MAX_STATES, f"a model has more than {MAX_STATES} states, or none")
-        require_probabilities(self.entries, "an entry", (count,))
-        require_probabilities(self.moves, "a transition", (count, count))
-        require_probabilities(self.exits, "an exit", (count,))
+        require_probabilities(self.startprob, "an entry", (count,))
+        require_probabilities(self.transmat, "a transition", (count, count))
+        require_probabilities(self.exitprob, "an exit", (count,))
         require_array(self.state_density, "a state's density", (count,), np.int32)
         known = (self.state_density >= 0) & (self.state_density < len(self.densities))
         require(known.all(), "a state names a density that is not there")
 
     @property
     def state_count(self) -> int:
-        return len(self.entries)
+        return len(self.startprob)
 
     @property
     def ends_anywhere(self) -> bool:
-        return bool((self.exits == 1).all())
+        return bool((self.exitprob == 1).all())
 
     @cached_property
     def native(self) -> Struct:
-        targets, sources = np.nonzero(self.moves.T)
+        targets, sources = np.nonzero(self.transmat.T)
         with np.errstate(divide="ignore"):
-            log_entry, log_exit = np.log(self.entries), np.log(self.exits)
+            log_entry, log_exit = np.log(self.startprob), np.log(self.exitprob)
         return Struct(
             "rec_hmm",
             kernels=KERNELS,
@@ -57,8 +57,10 @@ class Hmm:
             state_density=self.state_density,
             log_entry=log_entry,
             log_exit=log_exit,
-            move_first=np.searchsorted(targets, np.arange(self.state_count + 1)).astype(np.int32),
-            move_source=sources.astype(np.int32),
-            move_log_probability=np.log(self.moves[sources, targets]),
+            transition_first=np.searchsorted(targets, np.arange(self.state_count + 1)).astype(
+                np.int32
+            ),
+            transition_source=sources.astype(np.int32),
+            transition_log_probability=np.log(self.transmat[sources, targets]),
             **self.densities.native_fields(),
         )

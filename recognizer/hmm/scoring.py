@@ -34,14 +34,14 @@ class Scorer:
 
     def score(self, takes: Takes) -> Float64s:
         """Log-likelihoods, takes x models."""
-        require_fit(self._hmms[0], takes.frames, takes.edges)
+        require_fit(self._hmms[0], takes.frames, takes.filler_scores)
         require(len(takes.firsts) == len(takes.ends), "a take has no end")
         scores = np.empty((len(takes), len(self._hmms)))
         all_inside = lib.rec_trellis_scores(
             self._pointers,
             len(self._hmms),
             lend(takes.frames),
-            lend(takes.edges),
+            lend(takes.filler_scores),
             len(takes.frames),
             lend(takes.firsts),
             lend(takes.ends),
@@ -55,14 +55,14 @@ class Scorer:
 
 
 def align(
-    hmm: Hmm, frames: Float32s, edges: Float32s | None = None, beam: float = math.inf
+    hmm: Hmm, frames: Float32s, filler_scores: Float32s | None = None, beam: float = math.inf
 ) -> Alignment:
-    require_fit(hmm, frames, edges)
+    require_fit(hmm, frames, filler_scores)
     states, emissions = np.empty(len(frames), np.int32), np.empty(len(frames), np.float32)
     score = lib.rec_trellis_align(
         hmm.native.pointer,
         lend(frames),
-        lend(edges),
+        lend(filler_scores),
         len(frames),
         beam,
         lend(states),
@@ -81,6 +81,9 @@ def emissions(hmm: Hmm, frames: Float32s) -> Float32s:
     return scores
 
 
-def require_fit(hmm: Hmm, frames: Float32s, edges: Float32s | None = None) -> None:
-    require(edges is None or len(edges) == len(frames), "the edges do not fit the frames")
+def require_fit(hmm: Hmm, frames: Float32s, filler_scores: Float32s | None = None) -> None:
+    require(
+        filler_scores is None or len(filler_scores) == len(frames),
+        "the filler scores do not fit the frames",
+    )
     require(frames.shape[1] == hmm.native.pointer.stride, "the frames do not fit the model")

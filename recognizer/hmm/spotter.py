@@ -16,7 +16,7 @@ LONGEST_PAUSE_S = 0.6  # between the words of a phrase
 LONGEST_PHRASE_S = 12.0
 _PRIORITY_SETTLE_S = 0.04
 _HISTORY_S = 22.0
-# Log-likelihood ratios against the background, at 50 frames a second. Starting a phrase costs
+# Log-likelihood ratios against the filler, at 50 frames a second. Starting a phrase costs
 # more than going on with one, so a short pause does not split it.
 _PHRASE_PENALTY = 16.0
 _WORD_PENALTY = 8.0
@@ -69,7 +69,7 @@ class Spotter:
         )
         words, nodes = np.arange(len(network.hmms)), np.arange(network.node_count)
         native_network = Struct(
-            "rec_network",
+            "rec_graph",
             word_count=len(words),
             node_count=len(nodes),
             arc_count=len(network.arcs),

@@ -14,19 +14,19 @@ from recognizer.arrays import Float32s, Int32s
 class Takes:
     frames: Float32s  # rows padded with zeros to a multiple of 8
     # Each frame's log-likelihood if it lies outside the word. None: the word spans the take.
-    edges: Float32s | None
+    filler_scores: Float32s | None
     firsts: Int32s
     ends: Int32s
 
     @classmethod
-    def pack(cls, takes: Sequence[Float32s], edges: Float32s | None = None) -> "Takes":
+    def pack(cls, takes: Sequence[Float32s], filler_scores: Float32s | None = None) -> "Takes":
         bounds = np.cumsum([0, *map(len, takes)], dtype=np.int32)
         frames = np.ascontiguousarray(np.concatenate(takes), np.float32)
-        return cls(frames, edges, bounds[:-1], bounds[1:])
+        return cls(frames, filler_scores, bounds[:-1], bounds[1:])
 
     @classmethod
-    def single(cls, frames: Float32s, edges: Float32s | None) -> "Takes":
-        return cls(frames, edges, np.zeros(1, np.int32), np.array([len(frames)], np.int32))
+    def single(cls, frames: Float32s, filler_scores: Float32s | None) -> "Takes":
+        return cls(frames, filler_scores, np.zeros(1, np.int32), np.array([len(frames)], np.int32))
 
     def __len__(self) -> int:
         return len(self.firsts)
@@ -38,5 +38,9 @@ class Takes:
     def frames_of(self, take: int) -> Float32s:
         return self.frames[self.firsts[take] : self.ends[take]]
 
-    def edges_of(self, take: int) -> Float32s | None:
-        return None if self.edges is None else self.edges[self.firsts[take] : self.ends[take]]
+    def filler_scores_of(self, take: int) -> Float32s | None:
+        return (
+            None
+            if self.filler_scores is None
+            else self.filler_scores[self.firsts[take] : self.ends[take]]
+        )

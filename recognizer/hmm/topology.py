@@ -21,19 +21,19 @@ def build_hmm(
     else:
         allowed = (jumps > 0) & (jumps <= (2 if skips else 1))
     # Far jumps start unlikely, so that early training uses every state.
-    moves = allowed * np.where(jumps == 1, 1.0, 0.1 / count)
-    moves *= (1 - stay) / np.maximum(moves.sum(axis=1, keepdims=True), 1e-9)
-    moves += stay * np.eye(count)
-    entries = np.eye(count)[0] + (0.1 / count if topology == "ergodic" else 0)
+    transmat = allowed * np.where(jumps == 1, 1.0, 0.1 / count)
+    transmat *= (1 - stay) / np.maximum(transmat.sum(axis=1, keepdims=True), 1e-9)
+    transmat += stay * np.eye(count)
+    startprob = np.eye(count)[0] + (0.1 / count if topology == "ergodic" else 0)
     if topology.endswith("-end"):
-        exits = np.eye(count)[-1] * (1 - stay)
+        exitprob = np.eye(count)[-1] * (1 - stay)
     else:
-        exits = np.ones(count)
-        moves /= moves.sum(axis=1, keepdims=True)
+        exitprob = np.ones(count)
+        transmat /= transmat.sum(axis=1, keepdims=True)
     return Hmm(
-        (entries / entries.sum()).astype(np.float32),
-        moves.astype(np.float32),
-        exits.astype(np.float32),
+        (startprob / startprob.sum()).astype(np.float32),
+        transmat.astype(np.float32),
+        exitprob.astype(np.float32),
         np.arange(count, dtype=np.int32),
         densities,
     )

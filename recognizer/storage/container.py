@@ -16,6 +16,7 @@ import struct
 import types
 import typing
 import zlib
+from collections.abc import Callable
 from pathlib import Path
 from typing import Any, TypeVar
 
@@ -25,7 +26,7 @@ from recognizer.checks import require
 from recognizer.errors import RecognizerError
 from recognizer.storage.atomic import write_atomically
 
-FORMAT_VERSION = 1
+FORMAT_VERSION = 2
 MAX_FILE_BYTES = 256 << 20
 # A small file could spell out very many parts, or name one array many times.
 _MAX_HEADER_BYTES = 16 << 20
@@ -36,6 +37,11 @@ _PREFIX = struct.Struct("<4sII")
 _ARRAY_TYPES = ("<f4", "<i4", "|i1")
 
 Content = TypeVar("Content")
+Part = dict[str, Any]
+
+
+class _UnknownPartError(Exception):
+    """The checksum is right, so a later release wrote what this one does not know."""
 
 
 def write_container(content: Any, path: Path) -> None:
@@ -59,8 +65,15 @@ def write_container(content: Any, path: Path) -> None:
     write_atomically(path, body + struct.pack("<I", zlib.crc32(body)))
 
 
-def read_container(kind: type[Content], path: Path, noun: str, remedy: str) -> Content:
-    """`noun` names the kind of file in messages, and `remedy` says how to get a good one."""
+def read_container(
+    kind: type[Content],
+    path: Path,
+    noun: str,
+    remedy: str,
+    from_format_1: Callable[[Part], Part] | None = None,
+) -> Content:
+    """`noun` names the kind of file in messages, and `remedy` says how to get a good one.
+    `from_format_1` rewrites each object of an old header, the innermost first."""
     try:
         status = path.stat()
         require(stat.S_ISREG(status.st_mode), "")  # a pipe or a device might never end
@@ -82,24 +95,31 @@ def read_container(kind: type[Content], path: Path, noun: str, remedy: str) -> C
     try:
         require(raw[-4:] == struct.pack("<I", zlib.crc32(raw[:-4])), "its checksum is wrong")
         arrays_start = _PREFIX.size + header_size
-        header = _parse_header(raw[_PREFIX.size : arrays_start])
+        header = _parse_header(
+            raw[_PREFIX.size : arrays_start], from_format_1 if version == 1 else None
+        )
         if header["type"] != kind.__name__:
             raise RecognizerError(
                 f"{path}: another kind of recognizer file, not a {noun}; give the {noun}'s path"
             )
         content: Content = _Reader(raw[arrays_start:-4]).build(kind, header)
+    except _UnknownPartError as error:
+        raise RecognizerError(
+            f"{path}: this {noun} holds {str(error)[:40]!r}, which this release does not know; "
+            "upgrade recognizer"
+        ) from error
     except (ValueError, TypeError, LookupError, OverflowError, RecursionError, zlib.error) as error:
         cause = " ".join(str(error).split())[:100]
         raise RecognizerError(f"{path}: the {noun} is damaged ({cause}); {remedy}") from error
     return content
 
 
-def _parse_header(packed: memoryview) -> Any:
+def _parse_header(packed: memoryview, migrate: Callable[[Part], Part] | None) -> Any:
     part_numbers = itertools.count()
 
-    def counted(part: dict[str, Any]) -> dict[str, Any]:
+    def counted(part: Part) -> Part:
         require(next(part_numbers) < _MAX_PARTS, "it is too large")
-        return part
+        return migrate(part) if migrate else part
 
     text = zlib.decompressobj().decompress(packed, _MAX_HEADER_BYTES + 1)
     require(len(text) <= _MAX_HEADER_BYTES, "it is too large")
@@ -123,14 +143,21 @@ class _Reader:
                 return None
             options = tuple(option for option in options if option is not type(None))
             if len(options) > 1:
-                return self.build({o.__name__: o for o in options}[value["type"]], value)
+                named = {option.__name__: option for option in options}
+                if value["type"] not in named:
+                    raise _UnknownPartError(value["type"])
+                return self.build(named[value["type"]], value)
             return self.build(options[0], value)
         if origin is tuple:
             require(isinstance(value, list), "a list is missing")
             return tuple(self.build(options[0], item) for item in value)
         if isinstance(kind, type) and dataclasses.is_dataclass(kind):
+            if isinstance(value, kind):  # put there by a migration
+                return value
             require(isinstance(value, dict), f"a {kind.__name__} is missing")
             hints = _field_types(kind)
+            if unknown := sorted(value.keys() - hints.keys() - {"type"}):
+                raise _UnknownPartError(unknown[0])
             return kind(**{k: self.build(hints[k], v) for k, v in value.items() if k != "type"})
         if kind is float:
             require(type(value) in (int, float) and math.isfinite(value), "a number is missing")

@@ -45,23 +45,25 @@ def baum_welch(
 def reestimate(hmm: Hmm, counts: Counts, prior: Prior) -> Hmm:
     """The model that the counts suggest. Negative counts are read as zero, and what was never
     seen keeps its old value."""
-    entries = _shares(counts.entries, hmm.entries, prior)
+    startprob = _shares(counts.startprob, hmm.startprob, prior)
     if hmm.ends_anywhere:
-        moves, exits = _shares(counts.moves, hmm.moves, prior), hmm.exits
+        transmat, exitprob = _shares(counts.transmat, hmm.transmat, prior), hmm.exitprob
     else:
         leaving = _shares(
-            np.column_stack([counts.moves, counts.exits]),
-            np.column_stack([hmm.moves, hmm.exits]),
+            np.column_stack([counts.transmat, counts.exitprob]),
+            np.column_stack([hmm.transmat, hmm.exitprob]),
             prior,
         )
-        moves, exits = leaving[:, :-1].copy(), leaving[:, -1].copy()
+        transmat, exitprob = leaving[:, :-1].copy(), leaving[:, -1].copy()
     weights = _shares(counts.occupancy, hmm.densities.weights, prior)
     densities = (
         _gaussians(hmm.densities, weights, counts, prior)
         if isinstance(hmm.densities, Mixtures)
         else Histograms(weights)
     )
-    return replace(hmm, entries=entries, moves=moves, exits=exits, densities=densities)
+    return replace(
+        hmm, startprob=startprob, transmat=transmat, exitprob=exitprob, densities=densities
+    )
 
 
 def floored(covariances: Float64s, prior: Prior) -> Float32s:

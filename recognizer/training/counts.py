@@ -14,9 +14,9 @@ from recognizer.hmm.takes import Takes
 
 @dataclass(frozen=True, eq=False)
 class Counts:
-    entries: Float64s
-    exits: Float64s
-    moves: Float64s
+    startprob: Float64s
+    exitprob: Float64s
+    transmat: Float64s
     occupancy: Float64s  # densities x components, or x codewords
     sums: Float64s  # shaped like the means; empty for discrete emissions
     squares: Float64s  # shaped like the covariances; empty for discrete emissions
@@ -36,7 +36,7 @@ def expected_counts(
     counts = Counts(
         np.zeros(hmm.state_count),
         np.zeros(hmm.state_count),
-        np.zeros(hmm.moves.shape),
+        np.zeros(hmm.transmat.shape),
         np.zeros(densities.weights.shape),
         np.zeros(densities.means.shape if isinstance(densities, Mixtures) else 0),
         np.zeros(densities.covariances.shape if isinstance(densities, Mixtures) else 0),
@@ -45,9 +45,14 @@ def expected_counts(
     log_likelihood = 0.0
     for take in range(len(takes)):
         weight = 1.0 if weights is None else float(weights[take])
-        frames, edges = takes.frames_of(take), takes.edges_of(take)
+        frames, filler_scores = takes.frames_of(take), takes.filler_scores_of(take)
         score = lib.rec_counts_add(
-            native.pointer, hmm.native.pointer, lend(frames), lend(edges), len(frames), weight
+            native.pointer,
+            hmm.native.pointer,
+            lend(frames),
+            lend(filler_scores),
+            len(frames),
+            weight,
         )
         if np.isfinite(score):
             log_likelihood += weight * score

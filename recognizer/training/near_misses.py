@@ -19,7 +19,7 @@ _FEWEST_NEAR_MISSES = 30
 def worlds_from_talk(
     model: Model, other: Sequence[Utterance], augmenter: Augmenter | None, prior: Prior, seed: int
 ) -> dict[str, Hmm]:
-    """A word that is seldom mistaken gets none, and the background stands in."""
+    """A word that is seldom mistaken gets none, and the filler stands in."""
     if model.front_end.codebook or not other:
         return {}
     sounds = talk_pieces(other) + noises_alone(augmenter, seed)

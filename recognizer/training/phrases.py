@@ -11,7 +11,7 @@ from recognizer.features.front_end import FrontEnd
 from recognizer.hmm.densities import Mixtures
 from recognizer.hmm.hmm import MAX_STATES, Hmm
 from recognizer.hmm.scoring import IMPOSSIBLE, align
-from recognizer.model import Background
+from recognizer.model import Filler
 from recognizer.training.endpoints import word_span
 from recognizer.training.parallel import in_parallel
 from recognizer.training.utterances import LONGEST_PHRASE_S, Spoken, Utterance
@@ -28,7 +28,7 @@ def segment_phrases(
     phrases: Sequence[Utterance],
     singles: Sequence[Utterance],
     front_end: FrontEnd,
-    background: Background | None,
+    filler: Filler | None,
 ) -> list[Utterance]:
     """Viterbi training from an even split, with one shared variance. `singles` lend their
     words' sounds."""
@@ -44,7 +44,7 @@ def segment_phrases(
     frames = in_parallel(lambda u: front_end.extract_take(u.samples), everything, "Phrases")
     rows = [_state_rows(utterance.take.words, first_row) for utterance in everything]
     paths = [
-        _even_split(utterance, own, front_end, background)
+        _even_split(utterance, own, front_end, filler)
         for utterance, own in zip(everything, frames, strict=True)
     ]
     values = np.concatenate(frames)[:, : front_end.dimension]
@@ -86,10 +86,10 @@ def _state_rows(words: Sequence[str], first_row: dict[str, int]) -> Int32s:
 
 
 def _even_split(
-    utterance: Utterance, frames: Float32s, front_end: FrontEnd, background: Background | None
+    utterance: Utterance, frames: Float32s, front_end: FrontEnd, filler: Filler | None
 ) -> Int32s:
-    if background:
-        quiet, speech = background.score(frames)
+    if filler:
+        quiet, speech = filler.score(frames)
         spoken = np.flatnonzero(speech > quiet)
     elif utterance.spoken:
         first, end = word_span(utterance.samples)
@@ -107,17 +107,17 @@ def _even_split(
 
 def _phrase_model(means: Float32s, variances: Float32s) -> Hmm:
     count = len(means)
-    moves = 0.5 * (np.eye(count, dtype=np.float32) + np.eye(count, k=1, dtype=np.float32))
+    transmat = 0.5 * (np.eye(count, dtype=np.float32) + np.eye(count, k=1, dtype=np.float32))
     word_ends = np.arange(_WORD_STATES, count - 2, _STEP)
-    moves[word_ends, word_ends + 2] = 0.5
-    entries, exits = np.zeros(count, np.float32), np.zeros(count, np.float32)
-    entries[:2] = exits[-2:] = 0.5
+    transmat[word_ends, word_ends + 2] = 0.5
+    startprob, exitprob = np.zeros(count, np.float32), np.zeros(count, np.float32)
+    startprob[:2] = exitprob[-2:] = 0.5
     densities = Mixtures(
         np.ones((count, 1), np.float32),
         means[:, None].astype(np.float32),
         np.tile(variances.astype(np.float32), (count, 1, 1)),
     )
-    return Hmm(entries, moves, exits, np.arange(count, dtype=np.int32), densities)
+    return Hmm(startprob, transmat, exitprob, np.arange(count, dtype=np.int32), densities)
 
 
 def _spoken(utterance: Utterance, states: Int32s, front_end: FrontEnd) -> tuple[Spoken, ...]:

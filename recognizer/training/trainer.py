@@ -9,13 +9,13 @@ import numpy as np
 from recognizer.dataset import Dataset
 from recognizer.errors import RecognizerError
 from recognizer.features.front_end import FrontEnd
-from recognizer.model import MAX_WORDS, Background, Base, Model, Word
+from recognizer.model import MAX_WORDS, Base, Filler, Model, Word
 from recognizer.model_file import load_base
 from recognizer.training.augment import Augmenter
-from recognizer.training.background import fit_background
 from recognizer.training.baum_welch import Prior
 from recognizer.training.calibration import calibrate
-from recognizer.training.filter_bank import cepstral_front_end
+from recognizer.training.filler import fit_filler
+from recognizer.training.filter_bank import mfcc_front_end
 from recognizer.training.methods.codebook import fit_codebook, quantised
 from recognizer.training.methods.similarity import warn_of_like_words
 from recognizer.training.near_misses import worlds_from_talk
@@ -43,11 +43,11 @@ def train(dataset: Dataset, recipe: Recipe, base: Base | None = None) -> Model:
     stops = tuple(name for name in names if word_key(name) == "stop")
     priority = stops if recipe.priority is None else _pick("priority", recipe.priority, names)
     recipe = _fitted_to(replace(recipe, priority=priority), names)
-    front_end, background = base.front_end, base.background
+    front_end, filler = base.front_end, base.filler
     if recipe.features == "cepstra":
-        front_end = cepstral_front_end(cepstra=recipe.cepstra, voicing=recipe.voicing)
+        front_end = mfcc_front_end(cepstra=recipe.cepstra, voicing=recipe.voicing)
 
-    utterances = read_words(dataset, names, front_end, background if front_end.encoder else None)
+    utterances = read_words(dataset, names, front_end, filler if front_end.encoder else None)
     other = read_utterances(dataset.other, "Reading other speech")
     held_out = frozenset(held_out_speakers(take.speaker for take in dataset.takes + dataset.other))
     augmenter = make_augmenter(dataset, other, held_out) if recipe.augment else None
@@ -57,20 +57,18 @@ def train(dataset: Dataset, recipe: Recipe, base: Base | None = None) -> Model:
         codebook = fit_codebook(data, front_end.dimension, recipe.codewords, recipe.seed)
         front_end, data = replace(front_end, codebook=codebook), quantised(data, codebook)
     if not front_end.encoder:
-        background = fit_background(data, front_end, prior)
-    data = data.with_edges(background)
+        filler = fit_filler(data, front_end, prior)
+    data = data.with_filler(filler)
     trial, final = train_word_models(data, front_end, recipe, prior, dataset.phoneme_counts)
 
     def describe(label: int) -> Word:
-        return describe_word(
-            names[label], final.hmms[label], data.of_word(label), background, prior
-        )
+        return describe_word(names[label], final.hmms[label], data.of_word(label), filler, prior)
 
     words = in_parallel(describe, range(len(names)), "Typical takes")
     notes = {"recipe": asdict(recipe), "recordings": len(utterances), **final.history}
     notes["speakers"] = len({utterance.take.speaker for utterance in utterances})
     notes["held_out_speakers"] = len({u.take.speaker for u in utterances} & held_out)
-    model = Model(front_end, background, base.calibration, tuple(words), default_words, priority)
+    model = Model(front_end, filler, base.calibration, tuple(words), default_words, priority)
     warn_of_like_words(model)
 
     known = [u for u in other if u.take.speaker not in held_out]
@@ -88,15 +86,15 @@ def train(dataset: Dataset, recipe: Recipe, base: Base | None = None) -> Model:
 
 
 def read_words(
-    dataset: Dataset, names: Sequence[str], front_end: FrontEnd, background: Background | None
+    dataset: Dataset, names: Sequence[str], front_end: FrontEnd, filler: Filler | None
 ) -> list[Utterance]:
     """The takes that hold any of the words, each with its words' places."""
     has_phrases = any(len(take.words) > 1 for take in dataset.takes)
     wanted = [take for take in dataset.takes if has_phrases or take.words[0] in names]
     everything = read_utterances(wanted, "Reading")
-    singles = locate_words([u for u in everything if len(u.take.words) == 1], front_end, background)
+    singles = locate_words([u for u in everything if len(u.take.words) == 1], front_end, filler)
     phrases = [utterance for utterance in everything if len(utterance.take.words) > 1]
-    utterances = singles + segment_phrases(phrases, singles, front_end, background)
+    utterances = singles + segment_phrases(phrases, singles, front_end, filler)
     found = {word.word for utterance in utterances for word in utterance.spoken}
     for name in names:
         if name not in found:

@@ -12,7 +12,7 @@ from numpy.typing import NDArray
 from recognizer.arrays import SAMPLE_RATE_HZ, Float32s, Int32s
 from recognizer.features.front_end import FrontEnd
 from recognizer.hmm.takes import Takes
-from recognizer.model import Background
+from recognizer.model import Filler
 from recognizer.training.augment import Augmenter, Random, change_speed, rms
 from recognizer.training.endpoints import word_span
 from recognizer.training.parallel import in_parallel
@@ -51,11 +51,11 @@ class TrainingSet:
     def of_word(self, label: int) -> "TrainingSet":
         return self.select(self.labels == label)
 
-    def with_edges(self, background: Background) -> "TrainingSet":
-        """Lets the background explain the frames around each word."""
+    def with_filler(self, filler: Filler) -> "TrainingSet":
+        """Lets the filler explain the frames around each word."""
         parts = np.array_split(self.takes.frames, 1 + len(self.takes.frames) // 20_000)
-        edges = in_parallel(lambda part: background.edges(*background.score(part)), parts)
-        return replace(self, takes=replace(self.takes, edges=np.concatenate(edges)))
+        filler_scores = in_parallel(lambda part: filler.beside_word(*filler.score(part)), parts)
+        return replace(self, takes=replace(self.takes, filler_scores=np.concatenate(filler_scores)))
 
 
 class _Example(NamedTuple):

@@ -4,7 +4,7 @@ import numpy as np
 
 from recognizer.hmm.hmm import Hmm
 from recognizer.hmm.scoring import align
-from recognizer.model import Background, Word
+from recognizer.model import Filler, Word
 from recognizer.training.baum_welch import Prior, reestimate
 from recognizer.training.counts import expected_counts
 from recognizer.training.training_set import TrainingSet
@@ -15,9 +15,7 @@ _ONE_TAKE_DISCOUNT = 0.6  # a model of one take flatters that take by about this
 _LEAST_GAIN = 0.5
 
 
-def describe_word(
-    name: str, hmm: Hmm, own: TrainingSet, background: Background, prior: Prior
-) -> Word:
+def describe_word(name: str, hmm: Hmm, own: TrainingSet, filler: Filler, prior: Prior) -> Word:
     """Each take is scored by a model re-estimated without its speaker, or without itself when
     there are few speakers."""
     own = own.select(np.arange(0, len(own), 1 + len(own) // _MOST_TAKES))
@@ -33,10 +31,10 @@ def describe_word(
         stranger = reestimate(hmm, total.plus(left_out, -1), prior) if len(parts) > 1 else hmm
         for take in range(len(part)):
             frames = part.takes.frames_of(take)
-            path = align(stranger, frames, part.takes.edges_of(take))
+            path = align(stranger, frames, part.takes.filler_scores_of(take))
             inside = path.states >= 0
             if inside.any():
-                rest = np.logaddexp(*background.score(frames[inside]))
+                rest = np.logaddexp(*filler.score(frames[inside]))
                 gains.append(float(np.mean(path.emissions[inside] - rest)))
                 lengths.append(inside.sum())
     gain = float(np.median(gains or [0])) * (1 if len(parts) > 1 else _ONE_TAKE_DISCOUNT)

@@ -12,7 +12,7 @@ from recognizer.dataset import Take
 from recognizer.dataset.takes import read_take
 from recognizer.errors import RecognizerError
 from recognizer.features.front_end import FrontEnd
-from recognizer.model import Background
+from recognizer.model import Filler
 from recognizer.training.endpoints import word_span
 from recognizer.training.parallel import in_parallel
 
@@ -57,13 +57,13 @@ def read_utterances(takes: Sequence[Take], title: str) -> list[Utterance]:
 
 
 def locate_words(
-    utterances: Sequence[Utterance], front_end: FrontEnd, background: Background | None
+    utterances: Sequence[Utterance], front_end: FrontEnd, filler: Filler | None
 ) -> list[Utterance]:
     """Finds the word in each single-word take, and cuts long silence away. With an encoder's
-    background it looks for speech; without, for loudness."""
+    filler it looks for speech; without, for loudness."""
 
     def speech_span(utterance: Utterance) -> tuple[int, int] | None:
-        return _speech_span(utterance.samples, front_end, background) if background else None
+        return _speech_span(utterance.samples, front_end, filler) if filler else None
 
     spans = in_parallel(speech_span, utterances, "Finding words")
     loud_spans = [word_span(utterance.samples) for utterance in utterances]
@@ -93,10 +93,8 @@ def locate_words(
     return located
 
 
-def _speech_span(
-    samples: Float32s, front_end: FrontEnd, background: Background
-) -> tuple[int, int] | None:
-    quiet, speech = background.score(front_end.extract_take(samples))
+def _speech_span(samples: Float32s, front_end: FrontEnd, filler: Filler) -> tuple[int, int] | None:
+    quiet, speech = filler.score(front_end.extract_take(samples))
     frames = np.flatnonzero(speech > quiet)
     gaps = np.flatnonzero(np.diff(frames) > front_end.frames_in(_LONGEST_GAP_S))
     run = max(np.split(frames, gaps + 1), key=len)

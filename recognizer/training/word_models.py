@@ -13,7 +13,7 @@ from recognizer.model import Pair
 from recognizer.training.baum_welch import Prior
 from recognizer.training.first_models import Structure
 from recognizer.training.methods.cross_validation import CrossFit, Folded, fit_word
-from recognizer.training.methods.large_margin import ModelPair as Duel
+from recognizer.training.methods.large_margin import ModelPair
 from recognizer.training.methods.pairs import (
     Checks,
     TrainedPair,
@@ -65,15 +65,15 @@ def train_word_models(
         if recipe.refinement not in ("none", "world") and folded.fold_count > 1:
             stage_one, history = refine(stage_one, recipe, prior)
 
-        def duel(label: int) -> Duel:
+        def against_its_world(label: int) -> ModelPair:
             word = stage_one.fits[label]
             return train_world(label, word, structures[label], data, folded, recipe, prior)
 
         if recipe.world or against_world:
-            duels = in_parallel(duel, labels, "Worlds")
-            worlds = [world for _, world in duels]
+            both = in_parallel(against_its_world, labels, "Worlds")
+            worlds = [world for _, world in both]
             if against_world:
-                stage_one = rejudged(stage_one, [word for word, _ in duels], forward=recipe.forward)
+                stage_one = rejudged(stage_one, [word for word, _ in both], forward=recipe.forward)
         fits = stage_one.fits
         rules = train_second_stage(stage_one, data, structures, recipe, prior)
         # The other methods leave no models that could judge every fold.
@@ -87,8 +87,8 @@ def train_word_models(
             Pair(
                 first=data.names[pair.words[0]],
                 second=data.names[pair.words[1]],
-                first_hmm=pick(pair.duel[0]),
-                second_hmm=pick(pair.duel[1]),
+                first_hmm=pick(pair.models[0]),
+                second_hmm=pick(pair.models[1]),
                 offset=pair.offset,
                 checks=tuple(data.names[word] for word in checks),
             )

@@ -33,7 +33,7 @@ def test_the_same_seed_gives_the_same_bytes_on_any_number_of_cores(
     def model_bytes(cores, seed):
         monkeypatch.setattr(os, "sched_getaffinity", lambda _: range(cores), raising=False)
         assert train("--pair", "aia,oeo", recipe=f"{recipe}\nseed: {seed}") == 0
-        means = load_model(tmp_path / "model.bin").words[0].hmm.moves.tobytes()
+        means = load_model(tmp_path / "model.bin").words[0].hmm.transmat.tobytes()
         return (tmp_path / "model.bin").read_bytes(), means
 
     first = model_bytes(cores=1, seed=1)

@@ -7,7 +7,7 @@ import pytest
 from support.random_parts import buzz_in_noise, floats, random_encoder
 
 from recognizer.model_file import load_model
-from recognizer.training.filter_bank import cepstral_front_end
+from recognizer.training.filter_bank import mfcc_front_end
 
 SOUND = buzz_in_noise(16000)
 SILENT_HOPS = 400  # longer than any memory here, because a stream starts as if after silence
@@ -54,7 +54,7 @@ def relative_error(frames, expected):
 def test_random_encoders_match_numpy(stacked_frames, channels, dilations, taps, dimension):
     random = np.random.default_rng(channels)
     encoder = random_encoder(random, 14, stacked_frames, channels, dilations, taps, dimension)
-    front_end = replace(cepstral_front_end(differences=False), encoder=encoder)
+    front_end = replace(mfcc_front_end(deltas=False), encoder=encoder)
     expected = encode_in_numpy(encoder, measures_after_silence(front_end))
     assert relative_error(front_end.extract(SOUND), expected) < 0.005
 
@@ -71,7 +71,7 @@ def test_an_exported_network_computes_what_pytorch_does():
 
     torch.manual_seed(0)
     torch.set_num_threads(1)
-    random, cepstra = np.random.default_rng(0), cepstral_front_end(40, 39, differences=False)
+    random, cepstra = np.random.default_rng(0), mfcc_front_end(40, 39, deltas=False)
     measures = measures_after_silence(cepstra)
     sounding = measures[SILENT_HOPS:]
     network = Network(sounding.mean(axis=0), 1 / (sounding.std(axis=0) + 1))

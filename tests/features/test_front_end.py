@@ -8,7 +8,7 @@ from support.random_parts import buzz_in_noise, floats, random_encoder
 
 from recognizer.binding import KERNELS, lend, lib, owned, padded
 from recognizer.features.front_end import Codebook
-from recognizer.training.filter_bank import cepstral_front_end
+from recognizer.training.filter_bank import mfcc_front_end
 
 SOUND = buzz_in_noise(12345)
 
@@ -18,14 +18,12 @@ def with_codebook(front_end):
     return replace(front_end, codebook=Codebook(floats(frames[::5]), 1 / frames.std(axis=0)))
 
 
-@pytest.fixture(params=["differences", "encoder", "codebook"])
+@pytest.fixture(params=["deltas", "encoder", "codebook"])
 def front_end(request):
     if request.param == "encoder":
         encoder = random_encoder(np.random.default_rng(0), 14, 4, 48, [1, 2], 5, 24)
-        return replace(cepstral_front_end(differences=False), encoder=encoder)
-    return (
-        with_codebook(cepstral_front_end()) if request.param == "codebook" else cepstral_front_end()
-    )
+        return replace(mfcc_front_end(deltas=False), encoder=encoder)
+    return with_codebook(mfcc_front_end()) if request.param == "codebook" else mfcc_front_end()
 
 
 def streamed(front_end, blocks, kernels=KERNELS):
@@ -63,7 +61,7 @@ def test_each_whole_hop_gives_one_frame(front_end, sample_count):
 def test_the_struct_outlives_the_objects_that_it_was_made_from():
     def make():
         encoder = random_encoder(np.random.default_rng(0), 14, 4, 48, [1, 2], 5, 24)
-        return replace(cepstral_front_end(differences=False), encoder=encoder)
+        return replace(mfcc_front_end(deltas=False), encoder=encoder)
 
     orphan = SimpleNamespace(native=make().native, dimension=24)
     gc.collect()
@@ -72,16 +70,16 @@ def test_the_struct_outlives_the_objects_that_it_was_made_from():
 
 
 def test_a_frame_becomes_its_nearest_codeword():
-    continuous = cepstral_front_end()
+    continuous = mfcc_front_end()
     discrete = with_codebook(continuous)
     frames, codebook = continuous.extract(SOUND)[:, None, :42], discrete.codebook
     distances = np.linalg.norm((frames - codebook.codewords) * codebook.scales, axis=2)
     np.testing.assert_array_equal(discrete.extract(SOUND)[:, 0], distances.argmin(axis=1))
 
 
-@pytest.mark.parametrize("differences", [False, True])
-def test_a_click_shows_in_the_frame_that_the_delay_names(differences):
-    front_end, click = cepstral_front_end(differences=differences), np.zeros(8000, np.float32)
+@pytest.mark.parametrize("deltas", [False, True])
+def test_a_click_shows_in_the_frame_that_the_delay_names(deltas):
+    front_end, click = mfcc_front_end(deltas=deltas), np.zeros(8000, np.float32)
     click[4040] = 0.5
     loudest = front_end.extract(click)[:, 0].argmax()
     assert 0 <= 4040 - (loudest * front_end.hop_samples - front_end.delay_samples) < 160

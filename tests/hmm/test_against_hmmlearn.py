@@ -45,7 +45,7 @@ def in_hmmlearn(hmm, kind):
         theirs.weights_ = normalised(densities.weights)
         theirs.means_ = densities.means.astype(np.float64)
         theirs.covars_ = densities.covariances.astype(np.float64)
-    theirs.startprob_, theirs.transmat_ = normalised(hmm.entries), normalised(hmm.moves)
+    theirs.startprob_, theirs.transmat_ = normalised(hmm.startprob), normalised(hmm.transmat)
     return theirs
 
 
@@ -96,8 +96,8 @@ def test_one_baum_welch_step(case):
     new = reestimate(case.hmm, counts, no_prior)
     with threadpool_limits(1):  # OpenMP crawls on a busy machine
         theirs.fit(case.observations, LENGTHS)
-    assert_close(new.entries, theirs.startprob_)
-    assert_close(new.moves, theirs.transmat_)
+    assert_close(new.startprob, theirs.startprob_)
+    assert_close(new.transmat, theirs.transmat_)
     densities = new.densities
     if isinstance(theirs, CategoricalHMM):
         assert_close(densities.weights, theirs.emissionprob_)

@@ -17,12 +17,12 @@ from recognizer.training.counts import expected_counts
 FRAMES, STATES, DIMENSION = 6, 3, 4
 
 
-def make_case(topology, with_edges=True, seed=0):
+def make_case(topology, with_filler=True, seed=0):
     random = np.random.default_rng(seed)
     densities = random_densities(random, "diag", STATES, 2, DIMENSION)
     hmm = replace(build_hmm(densities, topology), state_density=np.array([2, 0, 2], np.int32))
-    edges = floats(random.uniform(-10, -6, FRAMES)) if with_edges else None
-    return hmm, random_frames(random, densities, FRAMES), edges
+    filler_scores = floats(random.uniform(-10, -6, FRAMES)) if with_filler else None
+    return hmm, random_frames(random, densities, FRAMES), filler_scores
 
 
 def reference_emissions(densities, frames):
@@ -31,41 +31,43 @@ def reference_emissions(densities, frames):
     return logsumexp(each + np.log(densities.weights), axis=2)
 
 
-def every_path(hmm, frames, edges):
+def every_path(hmm, frames, filler_scores):
     """Each path's states, with -1 outside the word, and its log-likelihood."""
     emitted = reference_emissions(hmm.densities, frames)[:, hmm.state_density]
-    spans = [(0, FRAMES)] if edges is None else itertools.combinations(range(FRAMES + 1), 2)
+    spans = [(0, FRAMES)] if filler_scores is None else itertools.combinations(range(FRAMES + 1), 2)
     for first, end in spans:
-        outside = 0 if edges is None else edges[:first].sum() + edges[end:].sum()
+        outside = (
+            0 if filler_scores is None else filler_scores[:first].sum() + filler_scores[end:].sum()
+        )
         for states in itertools.product(range(STATES), repeat=end - first):
-            moves = np.prod([hmm.moves[move] for move in itertools.pairwise(states)])
-            if chance := hmm.entries[states[0]] * moves * hmm.exits[states[-1]]:
+            transmat = np.prod([hmm.transmat[move] for move in itertools.pairwise(states)])
+            if chance := hmm.startprob[states[0]] * transmat * hmm.exitprob[states[-1]]:
                 score = np.log(chance) + emitted[range(first, end), states].sum() + outside
                 yield [-1] * first + [*states] + [-1] * (FRAMES - end), score
 
 
-@pytest.mark.parametrize("with_edges", [False, True])
+@pytest.mark.parametrize("with_filler", [False, True])
 @pytest.mark.parametrize("topology", TOPOLOGIES)
-def test_scores_paths_and_counts_match_the_list_of_every_path(topology, with_edges):
-    hmm, frames, edges = make_case(topology, with_edges, seed=len(topology))
-    paths, scores = zip(*every_path(hmm, frames, edges), strict=True)
-    take = Takes.single(frames, edges)
+def test_scores_paths_and_counts_match_the_list_of_every_path(topology, with_filler):
+    hmm, frames, filler_scores = make_case(topology, with_filler, seed=len(topology))
+    paths, scores = zip(*every_path(hmm, frames, filler_scores), strict=True)
+    take = Takes.single(frames, filler_scores)
     assert Scorer([hmm], forward=True).score(take)[0, 0] == pytest.approx(logsumexp(scores))
     assert Scorer([hmm]).score(take)[0, 0] == pytest.approx(max(scores))
-    assert scores[paths.index(align(hmm, frames, edges).states.tolist())] == pytest.approx(
+    assert scores[paths.index(align(hmm, frames, filler_scores).states.tolist())] == pytest.approx(
         max(scores)
     )
 
     # Row and column -1 stand for the outside, so they gather the entries and the exits.
-    moves, sums = np.zeros((STATES + 1, STATES + 1)), np.zeros((STATES, DIMENSION))
+    transmat, sums = np.zeros((STATES + 1, STATES + 1)), np.zeros((STATES, DIMENSION))
     for path, chance in zip(paths, np.exp(scores - logsumexp(scores)), strict=True):
-        np.add.at(moves, ([-1, *path], [*path, -1]), chance)
+        np.add.at(transmat, ([-1, *path], [*path, -1]), chance)
         for state, frame in zip(path, frames, strict=True):
             sums[hmm.state_density[state]] += (state >= 0) * chance * frame[:DIMENSION]
     counts, _ = expected_counts(hmm, take)
-    np.testing.assert_allclose(counts.moves, moves[:-1, :-1], atol=1e-4)
-    np.testing.assert_allclose(counts.entries, moves[-1, :-1], atol=1e-4)
-    np.testing.assert_allclose(counts.exits, moves[:-1, -1], atol=1e-4)
+    np.testing.assert_allclose(counts.transmat, transmat[:-1, :-1], atol=1e-4)
+    np.testing.assert_allclose(counts.startprob, transmat[-1, :-1], atol=1e-4)
+    np.testing.assert_allclose(counts.exitprob, transmat[:-1, -1], atol=1e-4)
     np.testing.assert_allclose(counts.sums.sum(axis=1), sums, atol=1e-4)
 
 
@@ -79,17 +81,17 @@ def test_mixtures_of_any_size_match_scipy(components):
 
 
 def test_a_beam_drops_only_what_falls_under_the_edges():
-    hmm, frames, edges = make_case("chain-end")
-    take, hopeless = Takes.single(frames, edges), Takes.single(frames, edges + 100)
+    hmm, frames, filler_scores = make_case("chain-end")
+    take, hopeless = Takes.single(frames, filler_scores), Takes.single(frames, filler_scores + 100)
     assert Scorer([hmm], beam=50).score(take) == Scorer([hmm]).score(take) > IMPOSSIBLE
     assert Scorer([hmm], beam=50).score(hopeless) == IMPOSSIBLE < Scorer([hmm]).score(hopeless)
 
 
 def test_a_beam_keeps_the_best_path_of_a_word_far_above_the_edges():
-    hmm, frames, edges = make_case("chain-end")
-    exact, narrow = (align(hmm, frames, edges - 30, beam) for beam in (np.inf, 25))
+    hmm, frames, filler_scores = make_case("chain-end")
+    exact, narrow = (align(hmm, frames, filler_scores - 30, beam) for beam in (np.inf, 25))
     assert narrow.score == exact.score and narrow.states.tolist() == exact.states.tolist()
-    assert align(hmm, frames, edges + 100, 25).score == IMPOSSIBLE
+    assert align(hmm, frames, filler_scores + 100, 25).score == IMPOSSIBLE
 
 
 @pytest.mark.parametrize("frame_count", [0, STATES - 1])
@@ -106,14 +108,14 @@ def test_a_take_shorter_than_the_chain_is_impossible(frame_count):
         lambda take: {"ends": take.ends + 1},
         lambda take: {"firsts": take.firsts - 1},
         lambda take: {"ends": take.ends[:0]},
-        lambda take: {"edges": take.edges[:-1]},
+        lambda take: {"filler_scores": take.filler_scores[:-1]},
         lambda take: {"frames": floats(take.frames[:, :4])},
         lambda take: {"frames": take.frames.astype(np.float64)},
         lambda take: {"frames": np.asfortranarray(take.frames)},
     ],
 )
 def test_arrays_that_do_not_fit_never_reach_c(damage):
-    hmm, frames, edges = make_case("chain")
-    take = Takes.single(frames, edges)
+    hmm, frames, filler_scores = make_case("chain")
+    take = Takes.single(frames, filler_scores)
     with pytest.raises((ValueError, TypeError)):
         Scorer([hmm]).score(replace(take, **damage(take)))

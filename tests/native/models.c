@@ -78,14 +78,14 @@ rec_hmm *random_hmm(const rec_kernels *kernels, int kind, int state_count, int c
                     int dimension, int is_chain) {
     rec_hmm *hmm = NEW(rec_hmm, 1);
     int32_t *densities = NEW(int32_t, state_count), *first = NEW(int32_t, state_count + 1);
-    int32_t *sources = NEW(int32_t, state_count * state_count), move_count = 0;
+    int32_t *sources = NEW(int32_t, state_count * state_count), transition_count = 0;
     float *entry = random_floats(state_count, -2.0f, 0.0f);
     float *exit = random_floats(state_count, -2.0f, 0.0f);
     for (int s = 0; s < state_count; s++) {
         densities[s] = s;
         for (int source = 0; source < state_count; source++)
-            if (!is_chain || source == s || source == s - 1) sources[move_count++] = source;
-        first[s + 1] = move_count;
+            if (!is_chain || source == s || source == s - 1) sources[transition_count++] = source;
+        first[s + 1] = transition_count;
         if (is_chain && s > 0) entry[s] = exit[s - 1] = -INFINITY;
     }
     *hmm = (rec_hmm){kernels,
@@ -98,12 +98,12 @@ rec_hmm *random_hmm(const rec_kernels *kernels, int kind, int state_count, int c
                      .state_density = densities,
                      .log_entry = entry,
                      .log_exit = exit,
-                     .move_first = first,
-                     .move_source = sources};
+                     .transition_first = first,
+                     .transition_source = sources};
     const int rows = kind == REC_FULL ? dimension + 1 : kind == REC_DIAGONAL ? 2 : 0;
     hmm->gaussians = random_rows(state_count * component_count * rows, dimension, -1.0f, 1.0f);
     hmm->log_weights = random_floats(state_count * component_count, -3.0f, 0.0f);
-    hmm->move_log_probability = random_floats(move_count, -1.5f, -0.2f);
+    hmm->transition_log_probability = random_floats(transition_count, -1.5f, -0.2f);
     return hmm;
 }
 

@@ -13,7 +13,7 @@ rec_encoder_weights *random_encoder(int measure_count, int stacked_frames, int c
 /* Triangular mel filters, and as many cepstra as bands. */
 rec_front_end_settings *cepstral_settings(int band_count, int with_voicing);
 void add_encoder(rec_front_end_settings *settings, const rec_encoder_weights *encoder);
-/* A chain in which each state may stay or move on, or else a model with every move. */
+/* A chain in which each state may stay or move on, or else a model with every transition. */
 rec_hmm *random_hmm(const rec_kernels *kernels, int kind, int state_count, int component_count,
                     int dimension, int is_chain);
 float *random_frames(const rec_hmm *hmm, int frame_count);

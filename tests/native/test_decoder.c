@@ -4,26 +4,26 @@
 enum { WORDS = 3, CODEWORDS = 8, NOTHING = CODEWORDS - 1 };
 static const int32_t longest_frames[WORDS] = {60, 60, 60}, no_priority[WORDS] = {0};
 
-static rec_network network_of(const rec_hmm *const *words, const rec_arc *arcs, int arc_count,
-                              const int32_t *finals, int node_count) {
-    return (rec_network){.word_count = WORDS,
-                         .node_count = node_count,
-                         .arc_count = arc_count,
-                         .words = words,
-                         .word_longest_frames = longest_frames,
-                         .word_is_priority = no_priority,
-                         .arcs = arcs,
-                         .node_is_final = finals,
-                         .phrase_penalty = 4.0f,
-                         .word_penalty = 2.0f,
-                         .beam = 30.0f,
-                         .priority_beam = 90.0f,
-                         .speech_share = 1.0f,
-                         .pause_cost = INFINITY,
-                         .settle_frames = 5,
-                         .priority_frames = 1,
-                         .longest_pause_frames = 10,
-                         .longest_phrase_frames = 200};
+static rec_graph graph_of(const rec_hmm *const *words, const rec_arc *arcs, int arc_count,
+                          const int32_t *finals, int node_count) {
+    return (rec_graph){.word_count = WORDS,
+                       .node_count = node_count,
+                       .arc_count = arc_count,
+                       .words = words,
+                       .word_longest_frames = longest_frames,
+                       .word_is_priority = no_priority,
+                       .arcs = arcs,
+                       .node_is_final = finals,
+                       .phrase_penalty = 4.0f,
+                       .word_penalty = 2.0f,
+                       .beam = 30.0f,
+                       .priority_beam = 90.0f,
+                       .speech_share = 1.0f,
+                       .pause_cost = INFINITY,
+                       .settle_frames = 5,
+                       .priority_frames = 1,
+                       .longest_pause_frames = 10,
+                       .longest_phrase_frames = 200};
 }
 
 /* Word w is a run of codeword 2w, then a run of 2w + 1. */
@@ -41,8 +41,8 @@ void test_decoder_finds_a_phrase(const rec_kernels *kernels) {
     for (int word = 0; word < WORDS; word++) words[word] = spelled_word(kernels, word);
     const rec_arc arcs[] = {{0, 1, 0, 0.0f}, {1, 2, 1, 0.0f}, {1, 2, 2, 0.0f}};
     const int32_t finals[] = {0, 0, 1};
-    const rec_network network = network_of(words, arcs, 3, finals, 3);
-    rec_decoder *decoder = rec_decoder_create(&network);
+    const rec_graph graph = graph_of(words, arcs, 3, finals, 3);
+    rec_decoder *decoder = rec_decoder_create(&graph);
     /* The second word alone is no phrase; the first and the third together are. */
     const char *codewords =
         "..222333...................000111..444555..............................";
@@ -61,8 +61,8 @@ void test_decoder_finds_a_phrase(const rec_kernels *kernels) {
     rec_decoder_destroy(decoder);
 }
 
-static int last_word_reported(const rec_network *network, const char *codewords) {
-    rec_decoder *decoder = rec_decoder_create(network);
+static int last_word_reported(const rec_graph *graph, const char *codewords) {
+    rec_decoder *decoder = rec_decoder_create(graph);
     int last = -1;
     for (; *codewords; codewords++) {
         const float frame[REC_LANES] = {(float)(*codewords == '.' ? NOTHING : *codewords - '0')};
@@ -83,15 +83,15 @@ void test_priority_word_outlives_an_overlap(const rec_kernels *kernels) {
     ((float *)words[1]->log_weights)[3] = -200.0f;
     const rec_arc arcs[] = {{0, 1, 0, 0.0f}, {0, 1, 1, 0.0f}};
     const int32_t finals[] = {0, 1}, priority[WORDS] = {0, 1, 0};
-    rec_network network = network_of(words, arcs, 2, finals, 2);
-    network.settle_frames = 1;
+    rec_graph graph = graph_of(words, arcs, 2, finals, 2);
+    graph.settle_frames = 1;
     const char *codewords = "..00000011112223333333333333333333333333333333....";
-    CHECK(last_word_reported(&network, codewords) == 0);
-    network.word_is_priority = priority;
-    CHECK(last_word_reported(&network, codewords) == 1);
+    CHECK(last_word_reported(&graph, codewords) == 0);
+    graph.word_is_priority = priority;
+    CHECK(last_word_reported(&graph, codewords) == 1);
 }
 
-/* Loops, backward moves and impossible scores, for long enough to reuse every stored link. */
+/* Loops, backward transitions and impossible scores, for long enough to reuse every stored link. */
 void test_decoder_survives_random_networks(const rec_kernels *kernels) {
     static const float wild[] = {NAN, INFINITY, -INFINITY, -3e38f};
     int report_count = 0;
@@ -104,15 +104,15 @@ void test_decoder_survives_random_networks(const rec_kernels *kernels) {
         for (int i = 0; i < 6; i++)
             arcs[i] = (rec_arc){i < 2 ? 0 : random_below(4), 1 + random_below(3), i % WORDS, -0.1f};
         const int32_t finals[] = {0, round % 2, 1, 1}, priority[WORDS] = {0, round % 3 == 0, 0};
-        rec_network network = network_of(words, arcs, 6, finals, 4);
-        network.word_is_priority = priority;
-        rec_decoder *decoder = rec_decoder_create(&network);
+        rec_graph graph = graph_of(words, arcs, 6, finals, 4);
+        graph.word_is_priority = priority;
+        rec_decoder *decoder = rec_decoder_create(&graph);
         for (int t = 0; t < (round ? 1500 : 30000); t++) {
             const float frame[REC_LANES] = {random_between(-1.0f, CODEWORDS + 1)};
-            float background = random_between(-3.0f, 0.0f) + (t / 40 % 2 ? 3.0f : -3.0f);
-            if (round > 7 && !random_below(200)) background = wild[round % 4];
+            float filler = random_between(-3.0f, 0.0f) + (t / 40 % 2 ? 3.0f : -3.0f);
+            if (round > 7 && !random_below(200)) filler = wild[round % 4];
             rec_phrase phrase;
-            rec_decoder_step(decoder, frame, background, random_between(-2.0f, 0.0f), &phrase);
+            rec_decoder_step(decoder, frame, filler, random_between(-2.0f, 0.0f), &phrase);
             CHECK(phrase.word_count >= 0 && phrase.word_count <= REC_MAX_PHRASE_WORDS);
             report_count += phrase.word_count > 0;
             for (int i = 0; i < phrase.word_count; i++) {
@@ -141,7 +141,7 @@ void test_spotter_hears_a_buzz(const rec_kernels *kernels) {
     const rec_hmm *loud = energy_model(kernels, 18.0f, 0.0f), *words[WORDS] = {loud, loud, loud};
     const rec_arc arc = {0, 1, 2, 0.0f};
     const int32_t finals[] = {0, 1};
-    const rec_network network = network_of(words, &arc, 1, finals, 2);
+    const rec_graph graph = graph_of(words, &arc, 1, finals, 2);
     rec_spotter_output output = {.history_length = HISTORY,
                                  .powers = NEW(float, HISTORY),
                                  .frames = NEW(float, REC_LANES * HISTORY),
@@ -149,7 +149,7 @@ void test_spotter_hears_a_buzz(const rec_kernels *kernels) {
                                  .speech = NEW(float, HISTORY)};
     rec_spotter *spotter =
         rec_spotter_create(cepstral_settings(8, 0), energy_model(kernels, 0.0f, 0.0f),
-                           energy_model(kernels, 18.0f, -4.0f), &network, &output);
+                           energy_model(kernels, 18.0f, -4.0f), &graph, &output);
     float *samples = NEW(float, SAMPLES);
     memcpy(samples + 20 * REC_HOP, random_sound(30 * REC_HOP), 30 * REC_HOP * sizeof(float));
     const int taken = rec_spotter_feed(spotter, samples, SAMPLES);

@@ -1,4 +1,4 @@
-#include "cepstra.h"
+#include "mfcc.h"
 #include "tests.h"
 
 enum { SAMPLES = 24 * REC_HOP + 77, KINDS = 7 };
@@ -8,7 +8,7 @@ static const rec_front_end_settings *settings_of_kind(int kind) {
     static const int bands[KINDS] = {1, 26, REC_MAX_BANDS, 40, 13, 61, 13};
     rec_front_end_settings *settings = cepstral_settings(bands[kind], kind > 0);
     if (kind == 1 || kind == 2) {
-        settings->with_differences = 1;
+        settings->with_deltas = 1;
         settings->stride = rec_padded(3 * (bands[kind] + 3), REC_LANES);
     }
     if (kind == 3) add_encoder(settings, random_encoder(43, 4, 48, 3, 5, 24));

@@ -9,13 +9,14 @@ enum { STATES = 3, FRAMES = 5, COMPONENTS = 9 };
 
 typedef struct {
     const rec_hmm *hmm;
-    const float *frames, *edges;
+    const float *frames, *filler_scores;
     double sum, best;
 } walk;
 
 static double edge_sum(const walk *paths, int first, int end) {
     double sum = 0.0;
-    for (int t = first; t < end; t++) sum += paths->edges ? paths->edges[t] : -INFINITY;
+    for (int t = first; t < end; t++)
+        sum += paths->filler_scores ? paths->filler_scores[t] : -INFINITY;
     return sum;
 }
 
@@ -26,18 +27,19 @@ static void follow(walk *paths, int state, int t, double score) {
     paths->sum += exp(ended);
     paths->best = fmax(paths->best, ended);
     for (int next = 0; t + 1 < FRAMES && next < STATES; next++)
-        for (int move = hmm->move_first[next]; move < hmm->move_first[next + 1]; move++)
-            if (hmm->move_source[move] == state)
-                follow(paths, next, t + 1, score + hmm->move_log_probability[move]);
+        for (int transition = hmm->transition_first[next];
+             transition < hmm->transition_first[next + 1]; transition++)
+            if (hmm->transition_source[transition] == state)
+                follow(paths, next, t + 1, score + hmm->transition_log_probability[transition]);
 }
 
-/* The twelve cases: three kinds of emission, chains or not, edges or not. */
+/* The twelve cases: three kinds of emission, chains or not, a filler or not. */
 static walk every_path(const rec_kernels *kernels, int which) {
     const int kind = which % 3, dimension = kind == REC_DISCRETE ? 1 : 11;
     walk paths = {random_hmm(kernels, kind, STATES, COMPONENTS, dimension, which / 3 % 2),
                   .best = -INFINITY};
     paths.frames = random_frames(paths.hmm, FRAMES);
-    paths.edges = which / 6 ? random_floats(FRAMES, -8.0f, -2.0f) : NULL;
+    paths.filler_scores = which / 6 ? random_floats(FRAMES, -8.0f, -2.0f) : NULL;
     for (int t = 0; t < FRAMES; t++)
         for (int s = 0; s < STATES; s++)
             follow(&paths, s, t, paths.hmm->log_entry[s] + edge_sum(&paths, 0, t));
@@ -47,8 +49,8 @@ static walk every_path(const rec_kernels *kernels, int which) {
 static double score(const walk *paths, int32_t end, int forward) {
     const int32_t first = 0;
     double out = NAN;
-    CHECK(rec_trellis_scores(&paths->hmm, 1, paths->frames, paths->edges, FRAMES, &first, &end, 1,
-                             forward, INFINITY, &out));
+    CHECK(rec_trellis_scores(&paths->hmm, 1, paths->frames, paths->filler_scores, FRAMES, &first,
+                             &end, 1, forward, INFINITY, &out));
     return out;
 }
 
@@ -71,12 +73,13 @@ void test_trellis_matches_every_path(const rec_kernels *kernels) {
         float *emissions = NEW(float, FRAMES), *all = NEW(float, FRAMES * STATES);
         CHECK_NEAR(score(&paths, FRAMES, 1), log(paths.sum), 1e-4);
         CHECK_NEAR(score(&paths, FRAMES, 0), paths.best, 1e-4);
-        CHECK_NEAR(rec_trellis_align(paths.hmm, paths.frames, paths.edges, FRAMES, INFINITY, states,
-                                     emissions),
+        CHECK_NEAR(rec_trellis_align(paths.hmm, paths.frames, paths.filler_scores, FRAMES, INFINITY,
+                                     states, emissions),
                    paths.best, 1e-4);
         rec_hmm_emissions(paths.hmm, paths.frames, FRAMES, all);
         for (int t = 0; t < FRAMES; t++)
-            CHECK(emissions[t] == (states[t] < 0 ? paths.edges[t] : all[t * STATES + states[t]]));
+            CHECK(emissions[t] ==
+                  (states[t] < 0 ? paths.filler_scores[t] : all[t * STATES + states[t]]));
     }
 }
 
@@ -102,13 +105,14 @@ void test_counts_add_up(const rec_kernels *kernels) {
     for (int which = 0; which < 12; which++) {
         const walk paths = every_path(kernels, which);
         const rec_counts counts = new_counts(paths.hmm);
-        CHECK_NEAR(rec_counts_add(&counts, paths.hmm, paths.frames, paths.edges, FRAMES, 2.0),
-                   log(paths.sum), 1e-4);
+        CHECK_NEAR(
+            rec_counts_add(&counts, paths.hmm, paths.frames, paths.filler_scores, FRAMES, 2.0),
+            log(paths.sum), 1e-4);
         const double visits = sum_of(counts.occupancy, STATES * COMPONENTS);
-        CHECK_NEAR(sum_of(counts.entries, STATES), 2.0, 1e-3);
-        CHECK_NEAR(sum_of(counts.exits, STATES), 2.0, 1e-3);
-        CHECK_NEAR(sum_of(counts.moves, STATES * STATES), visits - 2.0, 1e-3);
-        if (!paths.edges) CHECK_NEAR(visits, 2.0 * FRAMES, 1e-3);
+        CHECK_NEAR(sum_of(counts.startprob, STATES), 2.0, 1e-3);
+        CHECK_NEAR(sum_of(counts.exitprob, STATES), 2.0, 1e-3);
+        CHECK_NEAR(sum_of(counts.transmat, STATES * STATES), visits - 2.0, 1e-3);
+        if (!paths.filler_scores) CHECK_NEAR(visits, 2.0 * FRAMES, 1e-3);
     }
 }
 

@@ -1,5 +1,5 @@
 /* Each kernel against its definition, in double precision. */
-#include "cepstra.h"
+#include "mfcc.h"
 #include "tests.h"
 
 static double plain_dot(const float *a, const float *b, int count) {
@@ -56,11 +56,11 @@ void test_offset_removal(const rec_kernels *kernels) {
 }
 
 void test_spectrum_matches_the_dft(const rec_kernels *kernels) {
-    static rec_cepstra cepstra;
-    rec_cepstra_init(&cepstra, kernels, cepstral_settings(8, 0)->filters, 8, 8, 0);
+    static rec_mfcc mfcc;
+    rec_mfcc_init(&mfcc, kernels, cepstral_settings(8, 0)->filters, 8, 8, 0);
     const float *samples = random_floats(REC_WINDOW + 1, -100, 100) + 1;
     float *power = NEW(float, REC_FFT_BINS);
-    const float energy = kernels->power_spectrum(&cepstra.tables, samples, power);
+    const float energy = kernels->power_spectrum(&mfcc.tables, samples, power);
     double frame[REC_WINDOW], cosine[REC_FFT_SIZE], sum = 0.0;
     for (int i = 0; i < REC_FFT_SIZE; i++) cosine[i] = cos(2 * REC_PI * i / REC_FFT_SIZE);
     for (int i = 0; i < REC_WINDOW; i++)

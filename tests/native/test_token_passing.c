@@ -11,31 +11,31 @@ typedef struct {
 } reading;
 
 typedef struct {
-    rec_network network;
+    rec_graph graph;
     const float *log_quiet;
-    double gains[WORDS][FRAMES][FRAMES + 1]; /* a word's best path over the background */
+    double gains[WORDS][FRAMES][FRAMES + 1]; /* a word's best path over the filler */
     reading best;
 } search;
 
 static void extend(search *all, reading so_far, int node, int t) {
-    const rec_network *network = &all->network;
+    const rec_graph *graph = &all->graph;
     if (t == FRAMES) {
         if (!node && so_far.score > all->best.score) all->best = so_far;
         return;
     }
     reading paused = so_far;
-    paused.score += node ? fmax(all->log_quiet[t], -network->pause_cost) : 0.0;
+    paused.score += node ? fmax(all->log_quiet[t], -graph->pause_cost) : 0.0;
     extend(all, paused, node, t + 1);
-    for (const rec_arc *arc = network->arcs; arc < network->arcs + ARCS; arc++)
+    for (const rec_arc *arc = graph->arcs; arc < graph->arcs + ARCS; arc++)
         for (int end = t + 2; arc->source == node && end <= FRAMES; end++) {
             reading longer = so_far;
             const int i = longer.count++;
             longer.words[i] = arc->word, longer.firsts[i] = t, longer.ends[i] = end;
             longer.opens_phrase[i] = !node;
             longer.score += all->gains[arc->word][t][end] + arc->log_weight -
-                            (node ? network->word_penalty : network->phrase_penalty);
+                            (node ? graph->word_penalty : graph->phrase_penalty);
             extend(all, longer, arc->target, end);
-            if (network->node_is_final[arc->target]) extend(all, longer, 0, end);
+            if (graph->node_is_final[arc->target]) extend(all, longer, 0, end);
         }
 }
 
@@ -46,8 +46,7 @@ static int check_one_network(const rec_kernels *kernels) {
     const rec_hmm *words[WORDS];
     for (int w = 0; w < WORDS; w++)
         words[w] = random_hmm(kernels, REC_DIAGONAL, 2 + w / 2, 2, 6, 1);
-    const float *frames = random_frames(words[0], FRAMES),
-                *background = random_floats(FRAMES, -9, 0);
+    const float *frames = random_frames(words[0], FRAMES), *filler = random_floats(FRAMES, -9, 0);
     /* Nothing is reported, and so made final, before the last frame. */
     search all = {{.word_count = WORDS,
                    .node_count = 4,
@@ -74,17 +73,16 @@ static int check_one_network(const rec_kernels *kernels) {
                 double *gain = &all.gains[w][first][end];
                 rec_trellis_scores(words + w, 1, frames, NULL, FRAMES, &first, &end, 1, 0, INFINITY,
                                    gain);
-                for (int t = first; t < end; t++) *gain -= background[t];
+                for (int t = first; t < end; t++) *gain -= filler[t];
             }
     extend(&all, (reading){.score = 0.0}, 0, 0);
 
-    rec_decoder *decoder = rec_decoder_create(&all.network);
+    rec_decoder *decoder = rec_decoder_create(&all.graph);
     int found = 0;
     for (int t = 0; t < 4 * FRAMES; t++) {
         rec_phrase phrase;
         if (t < FRAMES)
-            rec_decoder_step(decoder, frames + t * REC_LANES, background[t], all.log_quiet[t],
-                             &phrase);
+            rec_decoder_step(decoder, frames + t * REC_LANES, filler[t], all.log_quiet[t], &phrase);
         else
             rec_decoder_step(decoder, frames, 1000.0f, -1000.0f, &phrase);
         for (int i = 0; i < phrase.word_count && found < FRAMES; i++, found++) {

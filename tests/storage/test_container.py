@@ -22,10 +22,10 @@ from recognizer.errors import RecognizerError
 from recognizer.features.front_end import Codebook
 from recognizer.hmm.densities import Histograms, Mixtures
 from recognizer.hmm.topology import build_hmm
-from recognizer.model import Background, Pair, Word
+from recognizer.model import Filler, Pair, Word
 from recognizer.model_file import SHIPPED, load_model, save_model
 from recognizer.storage.container import FORMAT_VERSION, MAX_FILE_BYTES
-from recognizer.training.filter_bank import cepstral_front_end
+from recognizer.training.filter_bank import mfcc_front_end
 
 # A synthetic voice says "go".
 SOUND = read_audio(Path(recognizer.__file__).parent / "service" / "demo.flac")[12000:36000]
@@ -41,7 +41,7 @@ def small_model(kind):
     model = load_model("en")
     words = [word for word in model.words if word.name in ("go", "stop")]
     if kind != "encoder":
-        front_end = cepstral_front_end(12, 3, differences=kind == "discrete")
+        front_end = mfcc_front_end(12, 3, deltas=kind == "discrete")
         frames = front_end.extract(SOUND)[:, : front_end.dimension]
         first = np.flatnonzero(frames[:, 0] > frames[:, 0].max() - 5)[0]
         parts = [frames[first + 6 * i :][:6] for i in range(4)]
@@ -63,7 +63,7 @@ def small_model(kind):
         model = replace(
             model,
             front_end=replace(front_end, codebook=codebook if kind == "discrete" else None),
-            background=Background(chain([frames[: first - 5]]), chain([frames]), 3),
+            filler=Filler(chain([frames[: first - 5]]), chain([frames]), 3),
             words=tuple(words),
             default_words=("go",),
             pairs=(),
@@ -154,7 +154,7 @@ def test_oversized_files_are_refused(raw, path):
 
 def test_a_small_file_cannot_ask_for_much_memory_or_time(raw, path):
     header, arrays = unpack(raw)
-    heavy = {**header["words"][0], "hmm": header["background"]["speech"]}
+    heavy = {**header["words"][0], "hmm": header["filler"]["speech"]}
     words = [{**heavy, "name": f"word {number}"} for number in range(1998)] + header["words"]
     assert "too large" in refusal(path, pack({**header, "words": words}, arrays))
     assert "too large" in refusal(path, pack({**header, "pairs": [{}] * 200_000}, arrays))

@@ -31,8 +31,10 @@ def random_densities(random, kind, count, components, dimension):
 def ergodic_hmm(random, densities):
     """Every move is allowed and the word may end anywhere, as in a textbook."""
     count = len(densities)
-    entries, moves = shares(random, count), shares(random, count, count)
-    return Hmm(entries, moves, floats(np.ones(count)), np.arange(count, dtype=np.int32), densities)
+    startprob, transmat = shares(random, count), shares(random, count, count)
+    return Hmm(
+        startprob, transmat, floats(np.ones(count)), np.arange(count, dtype=np.int32), densities
+    )
 
 
 def random_frames(random, densities, count):

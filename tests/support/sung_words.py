@@ -6,12 +6,12 @@ import soundfile
 from recognizer.binding import padded
 from recognizer.hmm.scoring import Scorer
 from recognizer.hmm.takes import Takes
-from recognizer.training.filter_bank import cepstral_front_end
+from recognizer.training.filter_bank import mfcc_front_end
 from recognizer.training.training_set import TrainingSet
 
 RATE_HZ = 16_000
 FORMANTS_HZ = {"a": (750, 1200), "e": (450, 1950), "i": (280, 2400), "o": (480, 850)}
-FRONT_END = cepstral_front_end(cepstra=3, voicing=False, differences=False)  # four features
+FRONT_END = mfcc_front_end(cepstra=3, voicing=False, deltas=False)  # four features
 
 
 def sing(word, random):

@@ -24,7 +24,7 @@ def test_boundaries_are_found_where_the_words_were_joined():
         samples, times = stream(0.4, words[0], 0.3 * (number % 2), words[1], words[2], 0.4)
         phrases.append(Utterance(Take(Path("synthetic"), words, "slt"), samples))
         truths.append(times)
-    segmented = segment_phrases(phrases, [], base.front_end, base.background)
+    segmented = segment_phrases(phrases, [], base.front_end, base.filler)
     found = np.array([[word[1:] for word in each.spoken] for each in segmented]) / RATE_HZ
     assert np.abs(found - truths).mean() == pytest.approx(0, abs=0.07)
 

@@ -35,11 +35,9 @@ def adapt(model: Model, dataset: Dataset, priority: Sequence[str] = ()) -> Model
     priority_words = _priority_words(model, new_names, priority)
 
     front_end, recipe = model.front_end, recipe_of(model)
-    utterances = read_words(
-        dataset, names, front_end, model.background if front_end.encoder else None
-    )
+    utterances = read_words(dataset, names, front_end, model.filler if front_end.encoder else None)
     augmenter = make_augmenter(dataset) if recipe.augment else None
-    data = build_training_set(utterances, names, front_end, augmenter).with_edges(model.background)
+    data = build_training_set(utterances, names, front_end, augmenter).with_filler(model.filler)
 
     def fit(takes: TrainingSet) -> Model:
         return add_new_words(adapt_known_words(model, takes), takes, recipe, dataset.phoneme_counts)

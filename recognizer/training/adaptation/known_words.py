@@ -61,7 +61,8 @@ def adapt_known_words(model: Model, data: TrainingSet) -> Model:
 def _paced(word: Word, own: TrainingSet) -> Word:
     """Moves the typical length halfway to the takes', since an odd length costs confidence."""
     paths = (
-        align(word.hmm, own.takes.frames_of(t), own.takes.edges_of(t)) for t in range(len(own))
+        align(word.hmm, own.takes.frames_of(t), own.takes.filler_scores_of(t))
+        for t in range(len(own))
     )
     frames = float(np.median([(path.states >= 0).sum() for path in paths])) or word.typical_frames
     return replace(word, typical_frames=math.sqrt(word.typical_frames * frames))

@@ -16,7 +16,7 @@ from recognizer.training.utterances import Utterance
 _log = logging.getLogger(__name__)
 
 _FOLDS = 3
-_BEYOND_DOUBT = 0.5  # the rival's lead, as a share of its typical gain over the background
+_BEYOND_DOUBT = 0.5  # the rival's lead, as a share of its typical gain over the filler
 _MOST_WARNINGS = 10
 
 

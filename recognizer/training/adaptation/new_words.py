@@ -34,7 +34,7 @@ def add_new_words(
         own = data.of_word(label)
         structure = structure_for(own, model.front_end, recipe, phoneme_counts.get(name))
         hmm = fit_model(own.takes, own.cut, structure, prior)
-        word = describe_word(name, hmm, own, model.background, prior)
+        word = describe_word(name, hmm, own, model.filler, prior)
         pairs += [_plain_pair(word, other) for other in words if model.voting]
         words.append(word)
     default_words = (*model.default_words, *(word.name for word in words[len(model.words) :]))

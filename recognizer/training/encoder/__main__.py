@@ -1,4 +1,4 @@
-"""Retrains the frame encoder, its background models and the starting calibration."""
+"""Retrains the frame encoder, its filler models and the starting calibration."""
 
 import argparse
 from pathlib import Path
@@ -8,7 +8,7 @@ from recognizer.training.encoder.corpus import CorpusBuilder, cached
 from recognizer.training.encoder.export import export_network
 from recognizer.training.encoder.few_takes import calibrated_base
 from recognizer.training.encoder.fit import fit_network
-from recognizer.training.filter_bank import cepstral_front_end
+from recognizer.training.filter_bank import mfcc_front_end
 
 
 def main() -> None:
@@ -20,7 +20,7 @@ def main() -> None:
     args = parser.parse_args()
     args.work.mkdir(parents=True, exist_ok=True)
     corpus = cached(args.work / "corpus.pkl", CorpusBuilder(args.speech, args.work).build)
-    cepstra = cepstral_front_end(40, 39, differences=False)
+    cepstra = mfcc_front_end(40, 39, deltas=False)
     network = fit_network(corpus, cepstra, args.work / "checkpoint.pt", args.steps)
     base = calibrated_base(*export_network(network, corpus, cepstra), args.speech)
     write_container(base, args.output)

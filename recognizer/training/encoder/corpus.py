@@ -15,7 +15,7 @@ from recognizer.features.front_end import HOP_SAMPLES
 from recognizer.training.encoder.phones import PhoneAligner, TimedWord
 from recognizer.training.encoder.word_states import align_word_states
 from recognizer.training.endpoints import word_span
-from recognizer.training.filter_bank import cepstral_front_end
+from recognizer.training.filter_bank import mfcc_front_end
 from recognizer.training.split import held_out_speakers
 from recognizer.training.synthetic import speak
 
@@ -70,11 +70,11 @@ def cached(path: Path, make: Callable[[], Value]) -> Value:
 
 def voiced(pieces: list[Piece]) -> list[Piece]:
     """Without the clips that hold only noise: the aligner finds a word in anything."""
-    front_end = cepstral_front_end(differences=False)
+    front_end = mfcc_front_end(deltas=False)
 
     def has_vowel(piece: Piece) -> bool:
         measures = front_end.extract(piece.samples)
-        energy, periodicity = measures[:, 0], measures[:, front_end.cepstrum_count]
+        energy, periodicity = measures[:, 0], measures[:, front_end.mfcc_count]
         loud = energy > np.percentile(energy[3:], 10) + 2
         return bool((loud & (periodicity > 0.6) & (piece.classes != QUIET)).sum() >= 3)
 

@@ -9,7 +9,7 @@ from recognizer.arrays import Float32s, Int32s
 from recognizer.features.front_end import FrontEnd
 from recognizer.hmm.densities import Mixtures
 from recognizer.hmm.topology import build_hmm
-from recognizer.model import Background
+from recognizer.model import Filler
 from recognizer.training.baum_welch import Prior
 from recognizer.training.encoder.corpus import QUIET, Corpus
 from recognizer.training.encoder.fit import step_classes
@@ -19,12 +19,12 @@ from recognizer.training.mixture import fit_mixture
 
 _SCENES = 1500
 _QUIET_GAUSSIANS = 16
-_EDGE_PENALTY = 8.0
+_SPEECH_PENALTY = 8.0
 
 
 def export_network(
     network: Network, corpus: Corpus, cepstra: FrontEnd, speech_gaussians: int = 256
-) -> tuple[FrontEnd, Background]:
+) -> tuple[FrontEnd, Filler]:
     maker = SceneMaker(corpus, np.random.default_rng(1))
     scenes = [maker.make() for _ in range(_SCENES)]
     measures = [cepstra.extract(sound)[None, :, : cepstra.dimension] for sound, _ in scenes]
@@ -40,12 +40,12 @@ def export_network(
     frames = (frames - centre) @ whitening.T
 
     prior = Prior(np.ones(DIMENSION), frames=20, floor_share=0.05)
-    background = Background(
+    filler = Filler(
         fit_mixture(frames[classes == QUIET], _QUIET_GAUSSIANS, prior),
         build_hmm(_merged_classes(frames[spoken], classes[spoken], speech_gaussians), "chain"),
-        _EDGE_PENALTY,
+        _SPEECH_PENALTY,
     )
-    return replace(cepstra, encoder=network.export(whitening, centre)), background
+    return replace(cepstra, encoder=network.export(whitening, centre)), filler
 
 
 def _class_means(frames: Float32s, classes: Int32s) -> Float32s:

@@ -14,9 +14,9 @@ from recognizer.dataset import Dataset, Take, scan_dataset
 from recognizer.features.front_end import FrontEnd
 from recognizer.model import (
     SURROUNDING_MEASURES,
-    Background,
     Base,
     Calibration,
+    Filler,
     IsolationNetwork,
     Model,
 )
@@ -47,8 +47,8 @@ _FIRST_GUESS = Calibration(
 )
 
 
-def calibrated_base(front_end: FrontEnd, background: Background, speech: Path) -> Base:
-    base = Base(front_end, background, _FIRST_GUESS)
+def calibrated_base(front_end: FrontEnd, filler: Filler, speech: Path) -> Base:
+    base = Base(front_end, filler, _FIRST_GUESS)
     reading = scan_dataset(speech / "read-en/train.csv")
     strangers = _held_out(reading)
     known = sorted({*reading.takes, *reading.other} - {*strangers})
@@ -64,7 +64,7 @@ def calibrated_base(front_end: FrontEnd, background: Background, speech: Path) -
     examples = _english_trials(base, speech, known_talk, augmenter)
     for seed, (given, tried) in enumerate(_tasks(speech)):
         model = _few_take_model(base, given)
-        tried = locate_words(tried, front_end, background)
+        tried = locate_words(tried, front_end, filler)
         said = command_trials(model, tried, talk, augmenter, 3, seed)
         sounds = run_trials(model, noises_alone(augmenter, seed)[seed % 5 :: 5], None, 1, seed)
         false = sounds + talk_trials(model, talk, augmenter, seed, wanted_s=1)[0]
@@ -88,7 +88,7 @@ def _english_trials(
     """The isolation network needs many more voices and microphones than the tasks hold."""
     takes = read_utterances(scan_dataset(speech / "commands-en/train").takes[::2], "Takes")
     model = _few_take_model(base, takes[::6])
-    tried = locate_words(takes, base.front_end, base.background)
+    tried = locate_words(takes, base.front_end, base.filler)
     trials = [t for t in command_trials(model, tried, talk, augmenter, 2, 0) if t.is_right]
     trials += run_trials(model, noises_alone(augmenter, 0), augmenter, 1, 0)
     return trials + talk_trials(model, talk, augmenter, 0, wanted_s=9 * 3600)[0]
@@ -125,14 +125,14 @@ def _tasks(speech: Path) -> Iterator[tuple[list[Utterance], list[Utterance]]]:
 
 
 def _few_take_model(base: Base, given: list[Utterance]) -> Model:
-    recipe, front_end, background = load_recipe("default"), base.front_end, base.background
+    recipe, front_end, filler = load_recipe("default"), base.front_end, base.filler
     names = tuple(sorted({one.take.words[0] for one in given}))
-    located = locate_words(given, front_end, background)
-    data = build_training_set(located, names, front_end, Augmenter()).with_edges(background)
+    located = locate_words(given, front_end, filler)
+    data = build_training_set(located, names, front_end, Augmenter()).with_filler(filler)
     prior = variance_prior(data, front_end, recipe.variance_prior_frames)
     _, trained = train_word_models(data, front_end, recipe, prior, {})
     words = tuple(
-        describe_word(name, trained.hmms[label], data.of_word(label), background, prior)
+        describe_word(name, trained.hmms[label], data.of_word(label), filler, prior)
         for label, name in enumerate(names)
     )
-    return Model(front_end, background, base.calibration, words, names)
+    return Model(front_end, filler, base.calibration, words, names)

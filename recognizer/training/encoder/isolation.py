@@ -49,7 +49,7 @@ def fit_isolation(trials: Sequence[Trial]) -> IsolationNetwork:
 
 
 def _some_unfamiliar(measures: torch.Tensor) -> torch.Tensor:
-    """The background may take a strange voice for noise, and then loudness has to decide."""
+    """The filler may take a strange voice for noise, and then loudness has to decide."""
     stretches = measures.shape[1] // 3
     measures[:_UNFAMILIAR, : 2 * stretches] *= torch.rand(_UNFAMILIAR, 1) ** 2
     return measures

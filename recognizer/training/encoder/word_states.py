@@ -8,7 +8,7 @@ from recognizer.hmm.scoring import align, emissions
 from recognizer.hmm.takes import Takes
 from recognizer.training.baum_welch import Prior
 from recognizer.training.endpoints import word_span
-from recognizer.training.filter_bank import cepstral_front_end
+from recognizer.training.filter_bank import mfcc_front_end
 from recognizer.training.first_models import Structure, fit_model
 from recognizer.training.mixture import fit_mixture
 
@@ -18,7 +18,7 @@ _SLACK_HOPS = 5  # how far past its loud part a word may reach
 
 def align_word_states(words: dict[str, list[Float32s]]) -> dict[str, list[Int32s]]:
     """For each take, the state of every hop, or -1 outside the word."""
-    front_end = cepstral_front_end(cepstra=12)
+    front_end = mfcc_front_end(cepstra=12)
     lag = round(front_end.delay_samples / HOP_SAMPLES)
     paths: dict[str, list[Int32s]] = {}
     for word, recordings in words.items():
@@ -29,12 +29,12 @@ def align_word_states(words: dict[str, list[Float32s]]) -> dict[str, list[Int32s
         outside = [np.delete(f, slice(*span), 0) for f, span in zip(frames, spans, strict=True)]
         prior = Prior(cut.frames[:, : front_end.dimension].var(axis=0).astype(np.float64))
         quiet = fit_mixture(np.concatenate(outside), 8, prior)
-        edges = [emissions(quiet, take)[:, 0] for take in frames]
-        for edge, (first, end) in zip(edges, spans, strict=True):
+        filler_scores = [emissions(quiet, take)[:, 0] for take in frames]
+        for edge, (first, end) in zip(filler_scores, spans, strict=True):
             edge[: max(0, first - _SLACK_HOPS)] += 100
             edge[end + _SLACK_HOPS :] += 100
         states = round(float(np.median(np.diff(spans))) / _HOPS_PER_STATE)
-        takes = Takes.pack(frames, np.concatenate(edges))
+        takes = Takes.pack(frames, np.concatenate(filler_scores))
         hmm = fit_model(takes, cut, Structure(states, gaussians=2), prior)
-        paths[word] = [align(hmm, *take).states for take in zip(frames, edges, strict=True)]
+        paths[word] = [align(hmm, *take).states for take in zip(frames, filler_scores, strict=True)]
     return paths

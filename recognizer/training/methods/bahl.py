@@ -61,5 +61,5 @@ def _less(counts: Counts, removed: Counts) -> Counts:
     occupancy, sums, squares = (
         (array.T * shares.T).T for array in (removed.occupancy, removed.sums, removed.squares)
     )
-    held = Counts(removed.entries, removed.exits, removed.moves, occupancy, sums, squares)
+    held = Counts(removed.startprob, removed.exitprob, removed.transmat, occupancy, sums, squares)
     return counts.plus(held, -1)

@@ -18,23 +18,23 @@ def characteristic_observation(hmm: Hmm, length: int, tolerance: float = 1e-2) -
     frames = emitter.modes[_first_states(hmm, length)]
     emitted = np.array([emitter.log_emissions(frame) for frame in frames])
     with np.errstate(divide="ignore"):
-        entries, moves, exits = (
-            np.log(p, dtype=float) for p in (hmm.entries, hmm.moves, hmm.exits)
+        startprob, transmat, exitprob = (
+            np.log(p, dtype=float) for p in (hmm.startprob, hmm.transmat, hmm.exitprob)
         )
     score = -np.inf
     for _ in range(_MOST_SWEEPS):
-        backward = np.tile(exits, (length, 1))
+        backward = np.tile(exitprob, (length, 1))
         for t in range(length - 1, 0, -1):
-            backward[t - 1] = np.logaddexp.reduce(moves + emitted[t] + backward[t], axis=1)
-        arriving = entries
+            backward[t - 1] = np.logaddexp.reduce(transmat + emitted[t] + backward[t], axis=1)
+        arriving = startprob
         for t in range(length):
             weights = arriving + backward[t]
             if weights.max() > -np.inf:
                 frames[t] = emitter.likeliest(weights - weights.max(), frames[t], tolerance)
                 emitted[t] = emitter.log_emissions(frames[t])
             forward = arriving + emitted[t]
-            arriving = np.logaddexp.reduce(forward[:, None] + moves, axis=0)
-        previous, score = score, np.logaddexp.reduce(forward + exits)
+            arriving = np.logaddexp.reduce(forward[:, None] + transmat, axis=0)
+        previous, score = score, np.logaddexp.reduce(forward + exitprob)
         if score <= previous + tolerance:
             break
     result = np.zeros((length, padded(frames.shape[1])), np.float32)
@@ -44,7 +44,7 @@ def characteristic_observation(hmm: Hmm, length: int, tolerance: float = 1e-2) -
 
 def _first_states(hmm: Hmm, length: int) -> np.ndarray:
     """Each state in turn, held for its share of the time."""
-    stays = 1 / np.maximum(1 - np.diag(hmm.moves), 1 / length)
+    stays = 1 / np.maximum(1 - np.diag(hmm.transmat), 1 / length)
     ends = np.cumsum(stays) * length / stays.sum()
     return np.searchsorted(ends, np.arange(length) + 0.5)
 

@@ -42,7 +42,10 @@ def quantised(data: TrainingSet, codebook: Codebook) -> TrainingSet:
     frames = np.zeros((len(continuous), padded(1)), np.float32)
     parts = np.array_split(continuous, 1 + len(continuous) // _MOST_FRAMES)
     frames[:, 0] = np.concatenate([_nearest(part, codebook) for part in parts])
-    takes, cut = replace(data.takes, frames=frames, edges=None), replace(data.cut, frames=frames)
+    takes, cut = (
+        replace(data.takes, frames=frames, filler_scores=None),
+        replace(data.cut, frames=frames),
+    )
     return replace(data, takes=takes, cut=cut)
 
 

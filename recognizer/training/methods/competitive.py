@@ -67,11 +67,13 @@ def reestimated_on(take: Takes, hmm: Hmm, prior: Prior) -> Hmm:
 def moved(hmm: Hmm, target: Hmm, step: float, prior: Prior) -> Hmm:
     """`hmm + step * (target - hmm)`, floored and renormalised. A negative step moves away."""
     if hmm.ends_anywhere:
-        moves, exits = _moved_shares(hmm.moves, target.moves, step), hmm.exits
+        transmat, exitprob = _moved_shares(hmm.transmat, target.transmat, step), hmm.exitprob
     else:
-        old_rows, new_rows = (np.column_stack([one.moves, one.exits]) for one in (hmm, target))
+        old_rows, new_rows = (
+            np.column_stack([one.transmat, one.exitprob]) for one in (hmm, target)
+        )
         leaving = _moved_shares(old_rows, new_rows, step)
-        moves, exits = leaving[:, :-1].copy(), leaving[:, -1].copy()
+        transmat, exitprob = leaving[:, :-1].copy(), leaving[:, -1].copy()
     old, new = hmm.densities, target.densities
     weights = _moved_shares(old.weights, new.weights, step)
     densities: Mixtures | Histograms
@@ -81,8 +83,10 @@ def moved(hmm: Hmm, target: Hmm, step: float, prior: Prior) -> Hmm:
         densities = Mixtures(weights, means, floored(covariances, prior))
     else:
         densities = Histograms(weights)
-    entries = _moved_shares(hmm.entries, target.entries, step)
-    return replace(hmm, entries=entries, moves=moves, exits=exits, densities=densities)
+    startprob = _moved_shares(hmm.startprob, target.startprob, step)
+    return replace(
+        hmm, startprob=startprob, transmat=transmat, exitprob=exitprob, densities=densities
+    )
 
 
 def _moved_shares(old: Float32s, new: Float32s, step: float) -> Float32s:

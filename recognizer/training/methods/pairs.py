@@ -82,11 +82,6 @@ class TrainedPair:
     distances: Float64s  # theirs as new takes, offset included; above zero for the first word
     saved_errors: float  # soft ones, against stage one's models of the two words
 
-    @property
-    def duel(self) -> ModelPair:
-        """The former name of `models`."""
-        return self.models
-
 
 def train_second_stage(
     stage_one: StageOne,

@@ -24,7 +24,7 @@ _ROUGH = 1.0  # log-likelihood; ranking words needs no more exact an observation
 class Likeness(NamedTuple):
     first: str
     second: str
-    separation: float  # 0: the same sound. 1: each fits the other no better than the background
+    separation: float  # 0: the same sound. 1: each fits the other no better than the filler
 
 
 def observations_of(hmms: Sequence[Hmm], lengths: Sequence[float]) -> list[Float32s]:
@@ -67,9 +67,9 @@ def likenesses(model: Model, observations: Sequence[Float32s], most: int) -> lis
 
 
 def _gain(model: Model, hmm: Hmm, frames: Float32s) -> float:
-    """How much better than the background a word's model fits its observation, per frame."""
+    """How much better than the filler a word's model fits its observation, per frame."""
     own = Scorer([hmm], forward=True).score(Takes.single(frames, None))[0, 0] / len(frames)
-    return max(float(own - np.logaddexp(*model.background.score(frames)).mean()), _LEAST_GAIN)
+    return max(float(own - np.logaddexp(*model.filler.score(frames)).mean()), _LEAST_GAIN)
 
 
 def warn_of_like_words(model: Model) -> None:

@@ -24,7 +24,7 @@ def feature_tracks(
     else:
         rows = {"loudness": frames[:, 0], "low tones": frames[:, 1]}
         if front_end.with_voicing:
-            rows["voicing"] = frames[:, front_end.cepstrum_count]
+            rows["voicing"] = frames[:, front_end.mfcc_count]
     bounds = np.cumsum([len(observation) for observation in observations])[:-1]
     return {
         name: np.split((row - row.min()) / max(np.ptp(row), 1e-6), bounds)

@@ -38,10 +38,10 @@ def enroll(dataset: Dataset, model: Model, strictness: float = 0.5) -> Profile:
             "the takes name %d speakers (%s) and all count as the owner; enroll only one person",
             *(len(speakers), ", ".join(speakers[:5])),
         )
-    background = model.background if model.front_end.encoder else None
+    filler = model.filler if model.front_end.encoder else None
     takes = [
         (word, utterance.samples[max(0, first - MARGIN_SAMPLES) : end + MARGIN_SAMPLES])
-        for utterance in read_words(dataset, names, model.front_end, background)
+        for utterance in read_words(dataset, names, model.front_end, filler)
         for word, first, end in utterance.spoken
     ]
     if len(takes) < _FEWEST_TAKES:

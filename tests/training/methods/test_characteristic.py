@@ -17,10 +17,10 @@ def floats(values):
 
 
 def forward_score(hmm, emitted):
-    weights = hmm.entries * emitted[0]
+    weights = hmm.startprob * emitted[0]
     for row in emitted[1:]:
-        weights = weights @ hmm.moves * row
-    return np.log(weights @ hmm.exits)
+        weights = weights @ hmm.transmat * row
+    return np.log(weights @ hmm.exitprob)
 
 
 def test_the_worked_example_reaches_a_general_optimisers_maximum():

@@ -39,10 +39,10 @@ def test_gives_a_model_that_a_listener_runs(any_recipe, dataset, tmp_path):
 
 
 def assert_sound(hmm, prior):
-    leaving = hmm.moves.sum(axis=1) + (0 if hmm.ends_anywhere else hmm.exits)
-    for totals in (hmm.entries.sum(), leaving, hmm.densities.weights.sum(axis=1)):
+    leaving = hmm.transmat.sum(axis=1) + (0 if hmm.ends_anywhere else hmm.exitprob)
+    for totals in (hmm.startprob.sum(), leaving, hmm.densities.weights.sum(axis=1)):
         np.testing.assert_allclose(totals, 1, rtol=1e-4)
-    assert min(hmm.entries.min(), hmm.moves.min(), hmm.exits.min()) >= 0
+    assert min(hmm.startprob.min(), hmm.transmat.min(), hmm.exitprob.min()) >= 0
     assert hmm.densities.weights.min() > 0
     if isinstance(hmm.densities, Mixtures):
         assert np.isfinite(hmm.densities.means).all()

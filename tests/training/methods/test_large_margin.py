@@ -62,7 +62,7 @@ def test_leaving_a_fold_out_by_subtraction_equals_training_without_it():
     for fold, quick in enumerate(fit.without_fold):
         slow = baum_welch(hmm, own.takes.select(own.folds != fold), PRIOR, most_steps=1)
         np.testing.assert_allclose(quick.densities.means, slow.densities.means, atol=1e-5)
-        np.testing.assert_allclose(quick.moves, slow.moves, atol=1e-6)
+        np.testing.assert_allclose(quick.transmat, slow.transmat, atol=1e-6)
 
 
 def test_a_speaker_lies_in_one_fold_and_a_lone_speakers_takes_spread_over_all():

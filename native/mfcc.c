@@ -1,4 +1,4 @@
-#include "cepstra.h"
+#include "mfcc.h"
 
 #include <math.h>
 #include <string.h>
@@ -38,48 +38,46 @@ static rec_four_bands cut_filters(const float *filters, int first_band, int band
     return four;
 }
 
-void rec_cepstra_init(rec_cepstra *cepstra, const rec_kernels *kernels, const float *filters,
-                      int band_count, int cepstrum_count, int with_voicing) {
+void rec_mfcc_init(rec_mfcc *mfcc, const rec_kernels *kernels, const float *filters, int band_count,
+                   int mfcc_count, int with_voicing) {
     const int padded_bands = rec_padded(band_count, REC_LANES);
-    memset(cepstra, 0, sizeof *cepstra);
-    cepstra->kernels = kernels;
-    cepstra->band_count = band_count;
-    cepstra->cepstrum_count = cepstrum_count;
-    cepstra->with_voicing = with_voicing;
-    fill_tables(&cepstra->tables);
+    memset(mfcc, 0, sizeof *mfcc);
+    mfcc->kernels = kernels;
+    mfcc->band_count = band_count;
+    mfcc->mfcc_count = mfcc_count;
+    mfcc->with_voicing = with_voicing;
+    fill_tables(&mfcc->tables);
     for (int band = 0; band < padded_bands; band += 4)
-        cepstra->filters[band / 4] = cut_filters(filters, band, band_count);
-    for (int k = 0; k < cepstrum_count; k++)
+        mfcc->filters[band / 4] = cut_filters(filters, band, band_count);
+    for (int k = 0; k < mfcc_count; k++)
         for (int band = 0; band < band_count; band++)
-            cepstra->cosines[k * padded_bands + band] =
+            mfcc->cosines[k * padded_bands + band] =
                 (float)(sqrt(2.0 / band_count) * cos(REC_PI * k * (band + 0.5) / band_count));
 }
 
-int rec_cepstra_take(rec_cepstra *cepstra, const float *samples, int count) {
-    if (count > REC_HOP - cepstra->filled) count = REC_HOP - cepstra->filled;
-    memcpy(cepstra->input + REC_LANES + cepstra->filled, samples, (size_t)count * sizeof(float));
-    cepstra->filled += count;
+int rec_mfcc_take(rec_mfcc *mfcc, const float *samples, int count) {
+    if (count > REC_HOP - mfcc->filled) count = REC_HOP - mfcc->filled;
+    memcpy(mfcc->input + REC_LANES + mfcc->filled, samples, (size_t)count * sizeof(float));
+    mfcc->filled += count;
     return count;
 }
 
-void rec_cepstra_measure(rec_cepstra *cepstra, float *measures) {
-    const rec_kernels *kernels = cepstra->kernels;
-    const int padded_bands = rec_padded(cepstra->band_count, REC_LANES);
-    float *window = cepstra->samples + REC_LANES, *hop = window + REC_WINDOW - REC_HOP;
+void rec_mfcc_measure(rec_mfcc *mfcc, float *measures) {
+    const rec_kernels *kernels = mfcc->kernels;
+    const int padded_bands = rec_padded(mfcc->band_count, REC_LANES);
+    float *window = mfcc->samples + REC_LANES, *hop = window + REC_WINDOW - REC_HOP;
     REC_ALIGNED float power[REC_FFT_BINS], bands[REC_MAX_BANDS], log_bands[REC_MAX_BANDS];
 
-    kernels->remove_offset(cepstra->input + REC_LANES, hop);
-    const float energy = kernels->power_spectrum(&cepstra->tables, window, power);
-    kernels->band_powers(cepstra->filters, padded_bands, power, POWER_FLOOR, bands, log_bands);
-    kernels->dots(cepstra->cosines, padded_bands, cepstra->cepstrum_count, log_bands, padded_bands,
-                  measures);
+    kernels->remove_offset(mfcc->input + REC_LANES, hop);
+    const float energy = kernels->power_spectrum(&mfcc->tables, window, power);
+    kernels->band_powers(mfcc->filters, padded_bands, power, POWER_FLOOR, bands, log_bands);
+    kernels->dots(mfcc->cosines, padded_bands, mfcc->mfcc_count, log_bands, padded_bands, measures);
     measures[0] = logf(energy > 1.0f ? energy : 1.0f);
-    if (cepstra->with_voicing)
-        rec_voicing_measure(&cepstra->voicing, kernels, hop, power, bands, log_bands,
-                            cepstra->band_count, measures + cepstra->cepstrum_count);
+    if (mfcc->with_voicing)
+        rec_voicing_measure(&mfcc->voicing, kernels, hop, power, bands, log_bands, mfcc->band_count,
+                            measures + mfcc->mfcc_count);
 
-    memcpy(cepstra->input, cepstra->input + REC_HOP, REC_LANES * sizeof(float));
-    memmove(cepstra->samples, cepstra->samples + REC_HOP,
-            sizeof cepstra->samples - REC_HOP * sizeof(float));
-    cepstra->filled = 0;
+    memcpy(mfcc->input, mfcc->input + REC_HOP, REC_LANES * sizeof(float));
+    memmove(mfcc->samples, mfcc->samples + REC_HOP, sizeof mfcc->samples - REC_HOP * sizeof(float));
+    mfcc->filled = 0;
 }

@@ -6,7 +6,7 @@ from python_speech_features import delta, fbank, mfcc
 from scipy.signal import lfilter
 from support.random_parts import buzz_in_noise, floats
 
-from recognizer.training.filter_bank import cepstral_front_end
+from recognizer.training.filter_bank import mfcc_front_end
 
 SOUND = buzz_in_noise(16000)
 TIME_S = np.arange(8000) / 16000
@@ -24,12 +24,12 @@ def reference_cepstra(samples, bands, cepstra):
 
 def voicing(samples):
     """Periodicity, low against high power, and flatness, for each frame."""
-    return cepstral_front_end(26, 0, differences=False).extract(floats(samples))[:, 1:4]
+    return mfcc_front_end(26, 0, deltas=False).extract(floats(samples))[:, 1:4]
 
 
 @pytest.mark.parametrize(("bands", "cepstra"), [(26, 10), (40, 39), (13, 12), (57, 20)])
 def test_cepstra_match_mfcc(bands, cepstra):
-    front_end = cepstral_front_end(bands, cepstra, voicing=False, differences=False)
+    front_end = mfcc_front_end(bands, cepstra, voicing=False, deltas=False)
     frames = front_end.extract(SOUND)
     expected = reference_cepstra(SOUND, bands, cepstra)
     np.testing.assert_allclose(frames[:, : 1 + cepstra], expected, atol=5e-4)
@@ -37,7 +37,7 @@ def test_cepstra_match_mfcc(bands, cepstra):
 
 
 def test_differences_match_delta_four_frames_late():
-    frames = cepstral_front_end(26, 10, voicing=False).extract(SOUND)
+    frames = mfcc_front_end(26, 10, voicing=False).extract(SOUND)
     cepstra = reference_cepstra(SOUND, 26, 10)
     expected = np.hstack([cepstra, delta(cepstra, 2), delta(delta(cepstra, 2), 2)])
     np.testing.assert_allclose(frames[8:, :33], expected[4:-4], atol=5e-4)
@@ -76,7 +76,7 @@ def test_a_hum_is_low_a_whistle_is_high_and_both_are_less_flat_than_noise():
 
 
 def test_an_offset_fades_away():
-    front_end = cepstral_front_end()
+    front_end = mfcc_front_end()
     shifted, plain = front_end.extract(SOUND + np.float32(0.3)), front_end.extract(SOUND)
     np.testing.assert_allclose(shifted[40:], plain[40:], atol=5e-3)
 
@@ -85,12 +85,12 @@ def test_an_offset_fades_away():
 def test_what_is_no_sample_counts_as_zero(value):
     damaged, mended = SOUND.copy(), SOUND.copy()
     damaged[::37], mended[::37] = value, 0
-    front_end = cepstral_front_end()
+    front_end = mfcc_front_end()
     np.testing.assert_array_equal(front_end.extract(damaged), front_end.extract(mended))
 
 
 def test_digital_silence_gives_one_finite_frame_over_and_over():
-    frames = cepstral_front_end().extract(np.concatenate([SOUND, np.zeros(16000, np.float32)]))
-    fresh = cepstral_front_end().extract(np.zeros(160, np.float32))
+    frames = mfcc_front_end().extract(np.concatenate([SOUND, np.zeros(16000, np.float32)]))
+    fresh = mfcc_front_end().extract(np.zeros(160, np.float32))
     assert np.isfinite(fresh).all()
     assert (frames[-30:] == fresh).all()
