@@ -7,10 +7,10 @@
 /* api */
 typedef struct {
     double *startprob, *exitprob; /* state_count */
-    double *transmat;     /* state_count x state_count, source first */
-    double *occupancy;       /* density_count x component_count */
-    double *sums;            /* and x dimension; unused for discrete emissions */
-    double *squares;         /* and x dimension again for full covariances */
+    double *transmat;             /* state_count x state_count, source first */
+    double *occupancy;            /* density_count x component_count */
+    double *sums;                 /* and x dimension; unused for discrete emissions */
+    double *squares;              /* and x dimension again for full covariances */
 } rec_counts;
 
 /* Adds a take's expected counts, times `weight`, and returns its forward score. A take that no

@@ -4,7 +4,7 @@ import pytest
 from recognizer.decision.surroundings import judge_isolation, measure_surroundings
 from recognizer.model import SURROUNDING_MEASURES
 from recognizer.model_file import load_model
-from recognizer.training.filter_bank import cepstral_front_end
+from recognizer.training.filter_bank import mfcc_front_end
 
 MODEL = load_model("en")
 LAG = MODEL.front_end.delay_samples // MODEL.front_end.hop_samples
@@ -70,7 +70,7 @@ def test_loudness_is_measured_against_the_word(gain):
     assert surroundings((100, 118), gain=gain).measures == pytest.approx(plain, abs=1e-4)
 
 
-@pytest.mark.parametrize("front_end", [MODEL.front_end, cepstral_front_end()])
+@pytest.mark.parametrize("front_end", [MODEL.front_end, mfcc_front_end()])
 def test_a_word_anywhere_in_any_recording_has_finite_measures(front_end):
     random = np.random.default_rng(0)
     for _ in range(300):
