@@ -1,4 +1,11 @@
-"""Offline voice commands for robots. The names in `__all__` are the whole public API."""
+"""Offline voice commands for robots.
+
+    for heard in recognizer.listen(grammar="drive"):
+        print(heard.command, heard.slots)
+
+`listen` hears the microphone, `Recognizer` takes samples that you supply, and `Client` receives
+commands from a running daemon. The names in `__all__` are the whole public API.
+"""
 
 import importlib
 from typing import TYPE_CHECKING
@@ -15,23 +22,30 @@ if TYPE_CHECKING:
         Restarted,
         StatusEvent,
     )
+    from recognizer.service.api import Listening, listen
+
+__version__ = "2.0.0"
 
 __all__ = [
     "Client",
     "Command",
     "CommandEvent",
     "HeartbeatLost",
+    "Listening",
     "Missed",
     "Recognizer",
     "RecognizerError",
     "Restarted",
     "StatusEvent",
+    "listen",
 ]
 
 _MODULES = {
     "Command": "decision.detection",
     "Recognizer": "decision.recognizer",
     "RecognizerError": "errors",
+    "Listening": "service.api",
+    "listen": "service.api",
 }
 
 
@@ -41,3 +55,7 @@ def __getattr__(name: str) -> object:
         raise AttributeError(f"module 'recognizer' has no attribute {name!r}")
     module = importlib.import_module(f"recognizer.{_MODULES.get(name, 'outputs.client')}")
     return getattr(module, name)
+
+
+def __dir__() -> list[str]:
+    return [*__all__, "__version__"]

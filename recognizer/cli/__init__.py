@@ -3,11 +3,17 @@
 import argparse
 import importlib
 import io
+import itertools
 import logging
 import os
+import shlex
 import sys
 from collections.abc import Sequence
+from pathlib import Path
+from typing import Any
 
+import recognizer
+from recognizer.cli.examples import EXAMPLES
 from recognizer.errors import RecognizerError
 
 _SUBCOMMANDS = {
@@ -15,6 +21,7 @@ _SUBCOMMANDS = {
     "demo": "run a synthetic recording through to a UDP socket; needs no microphone",
     "doctor": "check the microphone, model, configuration and outputs",
     "monitor": "show what a robot would receive over UDP or serial",
+    "speed": "measure how much of this computer listening takes",
     "classify": "name the word in each of some recordings",
     "record": "record takes of your own words",
     "train": "train a model on recordings",
@@ -24,6 +31,21 @@ _SUBCOMMANDS = {
     "inspect": "describe a model",
 }
 _EXIT_INTERRUPTED = 130
+_FLAG_BY_SUFFIX = {
+    **dict.fromkeys((".yaml", ".yml"), "--config"),
+    **dict.fromkeys((".gram", ".jsgf"), "--grammar"),
+    ".model": "--model",
+}
+
+
+class _Parser(argparse.ArgumentParser):
+    example = ""
+
+    def __init__(self, **options: Any) -> None:
+        super().__init__(allow_abbrev=False, **options)
+
+    def format_help(self) -> str:
+        return f"{super().format_help()}\nexample:\n  {self.example}\n"
 
 
 def main(argv: Sequence[str] | None = None) -> int:
@@ -74,23 +96,24 @@ def _discard_output() -> None:
 
 
 def _run(argv: list[str]) -> int:
-    parser = argparse.ArgumentParser(
-        prog="recognizer", description="Offline voice commands for robots.", allow_abbrev=False
-    )
+    parser = _Parser(prog="recognizer", description="Offline voice commands for robots.")
+    parser.example = "recognizer listen --grammar drive"
     parser.add_argument("--version", action="store_true", help="show the version and exit")
     subparsers = parser.add_subparsers(metavar="COMMAND")
-    module = None
+    module, chosen = None, parser
     for name, summary in _SUBCOMMANDS.items():
         description = f"{summary[0].upper()}{summary[1:]}."
-        subparser = subparsers.add_parser(
-            name, help=summary, description=description, allow_abbrev=False
-        )
+        subparser = subparsers.add_parser(name, help=summary, description=description)
+        subparser.example = EXAMPLES[name]
         if argv[:1] == [name]:  # only this one is imported, to keep start-up short
             module = importlib.import_module(f"recognizer.cli.{name}")
             module.add_arguments(subparser)
             subparser.set_defaults(usage_error=subparser.error)
+            chosen = subparser
     try:
-        args = parser.parse_args(argv)
+        args, strays = parser.parse_known_args(argv)
+        if strays:
+            chosen.error(f"unrecognized arguments: {' '.join(strays)}{_hint(argv, strays)}")
         if module is not None:
             return int(module.run(args))
     except SystemExit as exit_request:  # argparse: --help, or wrong usage
@@ -98,9 +121,23 @@ def _run(argv: list[str]) -> int:
             raise
         return exit_request.code
     if args.version:
-        from importlib.metadata import version
-
-        print(f"recognizer {version('recognizer')}")
+        print(f"recognizer {recognizer.__version__}")
         return 0
     parser.print_help(sys.stderr)
     return 2
+
+
+def _hint(argv: list[str], strays: list[str]) -> str:
+    """What was probably meant by arguments that belong to no flag."""
+    bare = list(itertools.takewhile(lambda stray: not stray.startswith("--"), strays))
+    if not bare:
+        return ""
+    suffix = Path(bare[0]).suffix.lower()
+    for flag, value, after in zip(argv, argv[1:], argv[2:], strict=False):
+        if flag == "--words" and after == bare[0] and not suffix:
+            words = ",".join(word.strip(",") for word in (value, *bare) if word.strip(","))
+            return f"; put commas between words: --words {shlex.quote(words)}"
+    if argv[0] != "listen":
+        return ""
+    other = "--input" if suffix or bare[0] == "-" or "/" in bare[0] else "--grammar"
+    return f"; did you mean {_FLAG_BY_SUFFIX.get(suffix, other)} {shlex.quote(bare[0])}?"

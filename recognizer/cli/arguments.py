@@ -32,7 +32,7 @@ def add_grammar(parser: "argparse._ActionsContainer") -> None:
     parser.add_argument(
         "--grammar",
         metavar="G",
-        type=Path,
+        type=_grammar,
         help="listen for phrases: a JSGF file, or the name of a shipped grammar such as drive",
     )
 
@@ -127,8 +127,14 @@ def add_echo(parser: argparse.ArgumentParser) -> None:
     )
 
 
-def add_json(parser: argparse.ArgumentParser) -> None:
+def add_json(parser: "argparse._ActionsContainer") -> None:
     parser.add_argument("--json", action="store_true", help="print JSON, one object a line")
+
+
+def _grammar(text: str) -> object:
+    from recognizer.decision.grammar import grammar_source
+
+    return grammar_source(text)
 
 
 def word_list(text: str) -> tuple[str, ...]:

@@ -19,6 +19,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     parser.add_argument("files", metavar="FILE", nargs="+", help="a recording of one word")
     arguments.add_model(parser)
     arguments.add_words(parser)
+    arguments.add_pronounce(parser)
     arguments.add_speaker(parser)
     arguments.add_sensitivity(parser)
     arguments.add_json(parser)
@@ -26,7 +27,9 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 
 def run(args: argparse.Namespace) -> int:
     sensitivity = ListenSettings.sensitivity if args.sensitivity is None else args.sensitivity
-    settings = ListenSettings(words=args.words, speaker=args.speaker, sensitivity=sensitivity)
+    settings = ListenSettings(
+        words=args.words, speaker=args.speaker, sensitivity=sensitivity, pronounce=args.pronounce
+    )
     classifier = Classifier(load_model(args.model), settings)
     status = 0
     for file in args.files:
@@ -34,7 +37,9 @@ def run(args: argparse.Namespace) -> int:
             answer = classifier.classify(read_audio(Path(file)))
         except RecognizerError as error:
             status = 1
-            _log.error("%s", error)
+            is_word = args.words and file.isalpha() and not Path(file).exists()  # --words go stop
+            hint = f", or if it is a word, write --words {','.join(args.words or ())},{file}"
+            _log.error("%s%s", error, hint if is_word else "")
             if args.json:
                 print(json.dumps({"file": file, "error": str(error)}))
             continue

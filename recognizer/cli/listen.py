@@ -8,6 +8,7 @@ from typing import Any
 
 from recognizer.audio.devices import portaudio_starting
 from recognizer.cli import arguments
+from recognizer.outputs import settings
 from recognizer.service.logs import daemon_log
 from recognizer.service.signals import Signals
 
@@ -17,13 +18,15 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     source.add_argument(
         "--input",
         metavar="FILE",
-        help="a WAV, FLAC, Ogg or MP3 file, or - for WAV or raw 16 kHz s16le on standard input",
+        help="an audio file, or - for WAV or raw s16le on standard input",
     )
     parser.add_argument(
         "--realtime", action="store_true", help="read the file at the pace it was spoken"
     )
     arguments.add_raw_format(parser)
-    arguments.add_json(parser)
+    form = parser.add_mutually_exclusive_group()
+    arguments.add_json(form)
+    form.add_argument("--plain", action="store_true", help="print only each command, one a line")
     parser.epilog = "Signals: USR1 mutes, USR2 unmutes, HUP reloads the configuration and model."
 
 
@@ -37,10 +40,7 @@ def add_setup_arguments(parser: argparse.ArgumentParser) -> "argparse._ActionsCo
     arguments.add_speaker(parser)
     arguments.add_sensitivity(parser)
     parser.add_argument("--wake-word", metavar="WORD", help="obey only shortly after this word")
-    parser.add_argument(
-        "--udp", metavar="HOST:PORT", action="append", help="send events there; may be repeated"
-    )
-    parser.add_argument("--serial", metavar="PORT", help="send events there, e.g. /dev/ttyACM0")
+    _add_output_flags(parser.add_argument_group("where commands go"))
     arguments.add_channel(parser)
     arguments.add_echo(parser)
     source = parser.add_mutually_exclusive_group()
@@ -48,13 +48,26 @@ def add_setup_arguments(parser: argparse.ArgumentParser) -> "argparse._ActionsCo
     return source
 
 
+def _add_output_flags(parser: "argparse._ActionsContainer") -> None:
+    by_type: dict[object, dict[str, Any]] = {
+        bool: {"action": "store_true", "default": None},
+        int: {"type": int},
+        float: {"type": float},
+        Path | None: {"type": Path},
+        tuple[str, ...]: {"action": "append"},
+    }
+    for name, key in settings.KEYS.items():
+        if key.flag:
+            flag, _, value_name = key.flag.partition(" ")
+            options = by_type.get(settings.TYPES[name], {})
+            named = {"metavar": value_name} if value_name else {}
+            parser.add_argument(flag, dest=name, help=key.help, **options, **named)
+
+
 def config_flags(args: argparse.Namespace) -> dict[str, Any]:
     """The flags as configuration keys, with None for those that were not given."""
-    return {
-        **vars(args),
-        "udp": args.udp and tuple(args.udp),
-        "json": vars(args).get("json") or None,
-    }
+    flags = {key: None if value is False else value for key, value in vars(args).items()}
+    return {key: tuple(value) if isinstance(value, list) else value for key, value in flags.items()}
 
 
 def run(args: argparse.Namespace) -> int:

@@ -37,6 +37,7 @@ class StatusEvent:
     beat: int | None = None
     dropped: int | None = None
     time: float | None = None
+    awake: bool | None = None  # whether the wake window is open; None without a wake word
 
 
 @dataclass(frozen=True)

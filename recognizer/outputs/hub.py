@@ -3,11 +3,8 @@
 import os
 import time
 from collections import Counter
-from collections.abc import Callable, Hashable
-from functools import partial
 
 from recognizer.decision.detection import Detection, Rejection
-from recognizer.outputs.address import parse_address
 from recognizer.outputs.backlog import Parcel
 from recognizer.outputs.events import (
     HEARTBEAT_INTERVAL_S,
@@ -17,35 +14,36 @@ from recognizer.outputs.events import (
     StatusEvent,
 )
 from recognizer.outputs.output import Output
-from recognizer.outputs.serial_output import SerialOutput
 from recognizer.outputs.settings import OutputSettings
 from recognizer.outputs.signing import read_key
 from recognizer.outputs.stdout_output import StdoutOutput
-from recognizer.outputs.udp_output import UdpOutput
 
 
 class Outputs:
-    """Numbers events and passes them to every output. Call it from one thread.
+    """Numbers events and passes them to every output. Call it from one thread at a time.
 
     Each output has its own thread, so `send` and `report` never wait. With `lossless`, which is
     for files, commands keep their order and none is dropped for lateness; then `send` does wait
-    for an output that works but is far behind.
+    for an output that works but is far behind. `local` is the output to whoever started the
+    listening, by default standard output; it alone is given rejections.
     """
 
-    def __init__(self, settings: OutputSettings, *, lossless: bool = False) -> None:
+    def __init__(
+        self, settings: OutputSettings, *, lossless: bool = False, local: Output | None = None
+    ) -> None:
         self.run = os.urandom(4).hex()
         self.seq = 0
         self._lossless = lossless
-        self._stdout = StdoutOutput(settings, lossless)
-        self._robots: dict[Hashable, Output] = {}
+        self._local = StdoutOutput(settings, lossless) if local is None else local
+        self._robots: dict[object, Output] = {}
         self._dropped_by_removed: Counter[str] = Counter()
         self._status: Parcel | None = None
-        self._state: tuple[State, str] | None = None
+        self._state: tuple[State, str, bool | None] | None = None
         self._beat = 0
         self._next_beat_s = 0.0
         self._closed = False
         self.reconfigure(settings)
-        self._stdout.start()
+        self._local.start()
 
     def __enter__(self) -> "Outputs":
         return self
@@ -64,7 +62,16 @@ class Outputs:
     @property
     def abandoned(self) -> bool:
         """Standard output was the only output, and its reader has gone."""
-        return self._stdout.broken and not self._robots
+        return self._local.broken and not self._robots
+
+    @property
+    def shows_level(self) -> bool:
+        """Whether a person watches a terminal, for whom `show_level` should be called."""
+        return isinstance(self._local, StdoutOutput) and self._local.shows_level
+
+    def show_level(self, peak_db: float) -> None:
+        if isinstance(self._local, StdoutOutput):
+            self._local.show_level(peak_db)
 
     def send(self, detection: Detection, *, age_s: float = 0.0) -> None:
         """Pass on a command or rejection. `age_s` is how long ago its last sample was captured."""
@@ -74,7 +81,7 @@ class Outputs:
         born_s, unix_time = time.monotonic() - age_s, time.time()
         if isinstance(detection, Rejection):
             rejected = RejectedEvent(self.run, self.seq, detection, unix_time)
-            self._stdout.put(Parcel(rejected, born_s))
+            self._local.put(Parcel(rejected, born_s))
             return
         if self._state is None:
             self.report("listening")  # a serial receiver learns of a new run from a heartbeat
@@ -94,41 +101,40 @@ class Outputs:
         for output in self._all():
             output.put(Parcel(event, born_s, detection.priority))
 
-    def report(self, state: State, reason: str = "") -> None:
+    def report(self, state: State, reason: str = "", awake: bool | None = None) -> None:
         """Call on every turn of the loop: sends a heartbeat once a second and on each change.
 
         No timer does this, so that a loop that hangs falls silent.
         """
         now_s = time.monotonic()
-        changed = (state, reason) != self._state
+        changed = (state, reason, awake) != self._state
         if not changed and now_s < self._next_beat_s:
             return
         on_schedule = 0 <= now_s - self._next_beat_s < HEARTBEAT_INTERVAL_S / 2
         self._next_beat_s = (self._next_beat_s if on_schedule else now_s) + HEARTBEAT_INTERVAL_S
-        self._state = (state, reason)
-        self._status = self._next_status(state, reason)
-        for output in self._robots.values():
-            output.put(self._status)
-        if changed and not self._lossless:
-            self._stdout.put(self._status)
+        self._state = (state, reason, awake)
+        self._status = self._next_status(state, reason, awake)
+        for output in self._all():
+            if changed or not output.queues_changes:
+                output.put(self._status)
 
     def reconfigure(self, settings: OutputSettings) -> None:
         """Keep `run`, `seq` and every output still wanted. On RecognizerError nothing changes."""
-        key = read_key(settings.key_file) if settings.key_file else None
-        wanted: dict[Hashable, Callable[[OutputSettings, bool], Output]] = {
-            address: partial(UdpOutput, address) for address in map(parse_address, settings.udp)
+        if settings.key_file:
+            read_key(settings.key_file)  # a bad one is an error even before `udp` is set
+        wanted = {
+            output.identity: output
+            for kind in settings.kinds()
+            for output in kind.plan(settings, self._lossless)
         }
-        if settings.serial:
-            wanted[settings.serial] = partial(SerialOutput, settings.serial)
         for identity in self._robots.keys() - wanted.keys():
             self._remove(self._robots.pop(identity))
-        self._stdout.configure(settings, key)
-        for identity, create in wanted.items():
+        self._local.configure(settings)
+        for identity, output in wanted.items():
             if identity in self._robots:
-                self._robots[identity].configure(settings, key)
+                self._robots[identity].adopt(output)
                 continue
-            output = self._robots[identity] = create(settings, self._lossless)
-            output.configure(settings, key)
+            self._robots[identity] = output
             if self._status:
                 output.put(self._status)
             output.start()
@@ -136,14 +142,14 @@ class Outputs:
     def close(self, *, drain: bool = True) -> None:
         """Deliver what waits, tell the robots that listening has ended, and stop.
 
-        Takes about a second at most, unless it is to `drain` lossless outputs.
+        Takes about a second at most, unless it is to `drain` lossless outputs,
+        or a program that halts the robot is still running.
         """
         if self._closed:
             return
         self._closed = True
-        farewell = self._next_status("deaf", "stopped") if self._state else None
-        self._stdout.finish(None)
-        for output in self._robots.values():
+        farewell = self._farewell()
+        for output in self._all():
             output.finish(farewell)
         try:
             if drain and self._lossless:
@@ -153,17 +159,26 @@ class Outputs:
             deadline_s = time.monotonic() + 1.0
             for output in self._all():
                 output.stop(deadline_s)
+            for output in self._all():
+                output.wait_until_released()
 
     def _all(self) -> list[Output]:
-        return [*self._robots.values(), self._stdout]
+        return [*self._robots.values(), self._local]
 
-    def _next_status(self, state: State, reason: str) -> Parcel:
+    def _next_status(self, state: State, reason: str, awake: bool | None) -> Parcel:
         self._beat += 1
         dropped = sum(self.dropped.values())
-        event = StatusEvent(self.run, self.seq, state, reason, self._beat, dropped, time.time())
+        event = StatusEvent(
+            self.run, self.seq, state, reason, self._beat, dropped, time.time(), awake
+        )
         return Parcel(event, time.monotonic())
 
+    def _farewell(self) -> Parcel | None:
+        if self._state is None:
+            return None
+        return self._next_status("deaf", "stopped", None if self._state[2] is None else False)
+
     def _remove(self, output: Output) -> None:
-        output.finish(self._next_status("deaf", "stopped") if self._state else None)
+        output.finish(self._farewell())
         output.stop(time.monotonic() + 0.2)
         self._dropped_by_removed[output.name] += output.dropped

@@ -25,6 +25,8 @@ def encode_json(event: Event) -> str:
     elif isinstance(event, StatusEvent):
         kind, body = "status", {"state": event.state, "reason": event.reason}
         body |= {"beat": event.beat, "dropped": event.dropped}
+        if event.awake is not None:
+            body["awake"] = event.awake
     else:
         # A null command keeps a reader that forgets to check `type` from obeying it.
         heard = event.rejection.heard
@@ -95,6 +97,7 @@ def _decode_status(fields: dict[str, Any]) -> StatusEvent:
         beat=_count(fields, "beat"),
         dropped=_count(fields, "dropped"),
         time=_number(fields, "time"),
+        awake=fields["awake"] if isinstance(fields.get("awake"), bool) else None,
     )
 
 

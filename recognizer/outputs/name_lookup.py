@@ -1,5 +1,6 @@
 """Keeps a receiver's address up to date in a thread, since a lookup can hang for long."""
 
+import contextlib
 import socket
 import threading
 from collections.abc import Callable
@@ -20,7 +21,13 @@ class NameLookup:
         self._address = address
         self._on_answer = on_answer
         self._closed = threading.Event()
-        threading.Thread(target=self._work, name=f"look up {address}", daemon=True).start()
+
+    def start(self) -> None:
+        if self._address.is_numeric:
+            with contextlib.suppress(OSError):
+                self.found = self._address.look_up()
+                return
+        threading.Thread(target=self._work, name=f"look up {self._address}", daemon=True).start()
 
     def close(self) -> None:
         self._closed.set()

@@ -4,6 +4,8 @@ import logging
 import threading
 import time
 from abc import ABC, abstractmethod
+from collections.abc import Iterator
+from typing import Literal, NamedTuple
 
 from recognizer.outputs.backlog import Backlog, Parcel
 from recognizer.outputs.events import HEARTBEAT_INTERVAL_S, StatusEvent
@@ -16,14 +18,27 @@ MOST_AHEAD = 500  # events that the reading of a file may be ahead of an output 
 _PROGRESS_WITHIN_S = 0.05
 
 
+class Check(NamedTuple):
+    """One line for `recognizer doctor`."""
+
+    verdict: Literal["ok", "warn", "FAIL"]
+    subject: str
+    text: str
+
+
 class Output(ABC):
-    """Public methods are for the hub's thread; the rest runs in the output's own."""
+    """Public methods are for the hub's thread; the rest runs in the output's own.
+
+    Making one opens nothing and starts nothing, but raises RecognizerError for a bad setting.
+    """
+
+    queues_changes = False  # gets each change of state, in turn with commands, and no heartbeats
+    broken = False  # its reader has gone for good
 
     def __init__(self, name: str, settings: OutputSettings, lossless: bool) -> None:
         self.name = name
         self._settings = settings
         self._lossless = lossless
-        self._key: bytes | None = None
         self._backlog = Backlog(settings.max_age_s, lossless)
         self._status: Parcel | None = None  # only the newest heartbeat is worth sending
         self._sent_status: Parcel | None = None
@@ -35,6 +50,21 @@ class Output(ABC):
         self._wake = threading.Event()
         self._thread = threading.Thread(target=self._work, name=name, daemon=True)
 
+    @classmethod
+    def plan(cls, settings: OutputSettings, lossless: bool) -> "list[Output]":
+        """The outputs of this kind that `settings` asks for."""
+        raise NotImplementedError
+
+    @classmethod
+    def examine(cls, settings: OutputSettings) -> Iterator[Check]:
+        """Check what `plan` would give without sending anything, so that no robot moves."""
+        return iter(())
+
+    @property
+    def identity(self) -> object:
+        """A reload keeps a running output if a planned one has the same identity."""
+        return self.name
+
     @property
     def dropped(self) -> int:
         return self._backlog.dropped
@@ -42,13 +72,17 @@ class Output(ABC):
     def start(self) -> None:
         self._thread.start()
 
-    def configure(self, settings: OutputSettings, key: bytes | None) -> None:
-        self._settings, self._key = settings, key
+    def configure(self, settings: OutputSettings) -> None:
+        self._settings = settings
         self._backlog.max_age_s = settings.max_age_s
         self._wake.set()
 
+    def adopt(self, planned: "Output") -> None:
+        """Go on with the settings of an output that a reload has planned in this one's place."""
+        self.configure(planned._settings)
+
     def put(self, parcel: Parcel) -> None:
-        if isinstance(parcel.event, StatusEvent):
+        if isinstance(parcel.event, StatusEvent) and not self.queues_changes:
             self._status = parcel
         else:
             self._backlog.put(parcel)
@@ -77,11 +111,18 @@ class Output(ABC):
 
     def stop(self, deadline_s: float) -> None:
         """Wait for the thread until the monotonic `deadline_s`, then drop what is left."""
-        self._thread.join(max(0.0, deadline_s - time.monotonic()))
+        self._join(deadline_s - time.monotonic())
         self._stopping = True
         self._backlog.drop_all()
         self._wake.set()
-        self._thread.join(0.2)
+        self._join(0.2)
+
+    def wait_until_released(self) -> None:  # noqa: B027
+        """After `stop`, wait for what must be over before the process ends."""
+
+    def _join(self, timeout_s: float) -> None:
+        if self._thread.is_alive():
+            self._thread.join(max(0.0, timeout_s))
 
     @abstractmethod
     def _turn(self, now_s: float) -> float | None:
@@ -107,6 +148,12 @@ class Output(ABC):
         else:
             return None
         return None if status is self._sent_status else status
+
+    def _status_to_send_first(self, now_s: float) -> Parcel | None:
+        """In the order given: a robot may refuse to move until it has heard "listening"."""
+        waiting, status = self._backlog.peek(now_s), self._due_status(now_s)
+        is_first = status and (waiting is None or status.event.seq < waiting.event.seq)
+        return status if is_first else None
 
     def _is_done(self) -> bool:
         said_farewell = self._farewell is None or self._farewell is self._sent_status

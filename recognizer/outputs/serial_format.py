@@ -27,6 +27,8 @@ def encode_line(event: RobotEvent) -> bytes:
         while len(_escape(reason)) > MAX_REASON_BYTES:
             reason = reason[:-1]
         fields = [b"STA", b"%d" % event.seq, *map(_escape, (event.run, event.state, reason))]
+        if event.awake is not None:
+            fields.append(b"awake" if event.awake else b"asleep")
     body = b",".join(fields)
     return b"$%s*%02X\r\n" % (body, _checksum(body))
 
@@ -48,9 +50,12 @@ def decode_line(line: bytes) -> RobotEvent | None:
                 confidence=_count(percent) / 100,
                 slots=dict(map(_slot, slots)),
             )
-        case [b"STA", seq, run, state, reason, *_] if _unescape(state) in get_args(State):
+        case [b"STA", seq, run, state, reason, *more] if _unescape(state) in get_args(State):
             known_state = cast(State, _unescape(state))
-            return StatusEvent(_unescape(run), _count(seq), known_state, _unescape(reason))
+            awake = {b"awake": True, b"asleep": False}.get(more[0]) if more else None
+            return StatusEvent(
+                _unescape(run), _count(seq), known_state, _unescape(reason), awake=awake
+            )
         case [b"CMD" | b"STA", *_]:
             raise ValueError("bad fields")
     return None

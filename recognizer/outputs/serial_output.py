@@ -1,17 +1,26 @@
 """A serial line to a robot's board."""
 
+import logging
+import os
 import time
+from collections.abc import Iterator
 from dataclasses import dataclass, replace
 
 from recognizer.outputs.backlog import HELD_UP_S, Parcel
 from recognizer.outputs.events import HEARTBEAT_INTERVAL_S, RejectedEvent, StatusEvent
-from recognizer.outputs.output import DRAIN_PATIENCE_S, Output
+from recognizer.outputs.output import DRAIN_PATIENCE_S, Check, Output
 from recognizer.outputs.serial_format import SPOILER, encode_line
 from recognizer.outputs.serial_port import SerialPort, explain
+from recognizer.outputs.serial_sharing import ADVICE, other_user
 from recognizer.outputs.settings import OutputSettings
+
+log = logging.getLogger(__name__)
 
 REOPEN_INTERVAL_S = 0.5
 IDLE_POLL_S = 0.1
+SILENT_POLL_S = 0.3  # at 115200 baud, a board needs longer than this to fill the kernel's buffer
+LOOK_FOR_OTHERS_EVERY_S = 15.0
+UNCLAIMED_BYTES = 2048  # so much waiting input means that nobody reads it
 BUSY_POLL_S = 0.005
 BITS_PER_BYTE = 10  # with start and stop bits
 
@@ -37,6 +46,27 @@ class SerialOutput(Output):
         self._run_announced = False
         self._line: _Line | None = None
         self._line_was_cut = False
+        self._is_shared = False
+        self._look_for_others_s = 0.0
+
+    @classmethod
+    def plan(cls, settings: OutputSettings, lossless: bool) -> list[Output]:
+        return [cls(settings.serial or "", settings, lossless)]
+
+    @classmethod
+    def examine(cls, settings: OutputSettings) -> Iterator[Check]:
+        path = settings.serial or ""
+        user = other_user(path)
+        try:
+            SerialPort(path, None).close()
+        except OSError as error:
+            holder = f" (it is open in {user})" if user else ""
+            yield Check("FAIL", "serial", f"{path}: {explain(error)}{holder}")
+            return
+        if user:
+            yield Check("warn", "serial", f"{path} is open in {user}; {ADVICE}")
+        else:
+            yield Check("ok", "serial", f"{path} opens; {settings.serial_baud} baud will be used")
 
     def _turn(self, now_s: float) -> float:
         self._backlog.peek(now_s)
@@ -53,18 +83,45 @@ class SerialOutput(Output):
         return IDLE_POLL_S
 
     def _open(self) -> None:
-        self._port = SerialPort(self._path, self._settings.serial_baud)
+        user = other_user(self._path) if os.path.exists(self._path) else None  # noqa: PTH110
+        self._port = SerialPort(self._path, None if user else self._settings.serial_baud)
+        self._is_shared = False
+        self._look_for_others_s = time.monotonic() + LOOK_FOR_OTHERS_EVERY_S
+        if user:
+            self._share_with(user)
         self._booted_s = time.monotonic() + self._settings.serial_boot_s
         self._run_announced = False
 
-    def _serve(self, port: SerialPort, now_s: float) -> float:
+    def _share_with(self, user: str) -> None:
+        self._is_shared = True
+        log.warning(
+            "%s: is also open in %s, so its speed and what the board prints are left to that "
+            "program, and the lines of the two may get mixed; %s",
+            *(self.name, user, ADVICE),
+        )
+
+    def _take_input(self, port: SerialPort, now_s: float) -> bool:
+        """A board stalls if nobody takes what it prints. Return whether it printed."""
+        if not self._is_shared and port.was_reconfigured():
+            self._share_with(other_user(self._path) or "another program")
+        if self._is_shared:
+            return port.unread_bytes() > UNCLAIMED_BYTES and bool(port.read())
         port.set_baud(self._settings.serial_baud)
-        port.read()  # a board stalls if nobody takes what it prints
+        printed = bool(port.read())
+        # Looking takes milliseconds, so only when there is input to steal and nothing to send.
+        if printed and now_s >= self._look_for_others_s and not (self._backlog or self._line):
+            self._look_for_others_s = now_s + LOOK_FOR_OTHERS_EVERY_S
+            if user := other_user(self._path):
+                self._share_with(user)
+        return printed
+
+    def _serve(self, port: SerialPort, now_s: float) -> float:
+        printed = self._take_input(port, now_s)
         if now_s < self._booted_s:
             return min(IDLE_POLL_S, self._booted_s - now_s)
         line = self._line = self._line or self._next_line(now_s)
         if line is None:
-            return IDLE_POLL_S
+            return IDLE_POLL_S if printed else SILENT_POLL_S
         if (line.unwritten or port.unsent_bytes()) and self._must_recall(line, now_s):
             self._recall(port)
             return 0

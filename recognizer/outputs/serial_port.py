@@ -2,10 +2,13 @@
 
 import contextlib
 import errno
+import fcntl
 import os
 import select
+import sys
 import termios
 from collections.abc import Iterator
+from typing import Any
 
 _REMEDIES = {
     errno.ENOENT: "no such port; plug it in, or find its name in /dev/serial/by-id",
@@ -25,21 +28,33 @@ def explain(error: OSError) -> str:
 
 
 class SerialPort:
-    """pyserial only opens and configures it, since its writes either block or spin."""
+    """pyserial only opens and configures it, since its writes either block or spin.
 
-    def __init__(self, path: str, baud: int) -> None:
-        import serial  # type: ignore[import-untyped, unused-ignore]
+    With no `baud`, the port is opened as it is: its speed and its waiting input are left alone.
+    """
 
+    def __init__(self, path: str, baud: int | None) -> None:
         with _as_os_error():
-            self._port = serial.Serial(path, baud, exclusive=True)
-        self._descriptor: int = self._port.fileno()
+            self._port: Any = _open_as_it_is(path) if baud is None else _open_at(path, baud)
+            self._descriptor: int = self._port.fileno()
+            self._attributes = termios.tcgetattr(self._descriptor)
+        self._baud = baud
         self._poller = select.poll()
         self._poller.register(self._descriptor, select.POLLIN)
 
     def set_baud(self, baud: int) -> None:
-        if baud != self._port.baudrate:
+        if self._baud not in (None, baud):
             with _as_os_error():
-                self._port.baudrate = baud
+                self._port.baudrate = self._baud = baud
+                self._attributes = termios.tcgetattr(self._descriptor)
+
+    def was_reconfigured(self) -> bool:
+        """Whether another program has changed the port's settings."""
+        with _as_os_error():
+            return termios.tcgetattr(self._descriptor) != self._attributes
+
+    def unread_bytes(self) -> int:
+        return self._count(termios.FIONREAD)
 
     def wait_for_input(self, timeout_s: float) -> bool:
         return bool(self._poller.poll(1000 * timeout_s))
@@ -65,11 +80,11 @@ class SerialPort:
 
     def unsent_bytes(self) -> int:
         """How many bytes the kernel still holds."""
-        return int(self._port.out_waiting)
+        return self._count(termios.TIOCOUTQ)
 
     def discard_unsent(self) -> None:
         with _as_os_error():
-            self._port.reset_output_buffer()
+            termios.tcflush(self._descriptor, termios.TCOFLUSH)
 
     def close(self) -> None:
         # The kernel would otherwise go on sending them for 30 s, and keep us waiting.
@@ -78,6 +93,25 @@ class SerialPort:
                 self.discard_unsent()
         with contextlib.suppress(OSError):
             self._port.close()
+
+    def _count(self, request: int) -> int:
+        return int.from_bytes(fcntl.ioctl(self._descriptor, request, bytes(4)), sys.byteorder)
+
+
+def _open_at(path: str, baud: int) -> Any:
+    import serial  # type: ignore[import-untyped, unused-ignore]
+
+    return serial.Serial(path, baud, exclusive=True)
+
+
+def _open_as_it_is(path: str) -> Any:
+    with contextlib.ExitStack() as on_failure:
+        descriptor = os.open(path, os.O_RDWR | os.O_NOCTTY | os.O_NONBLOCK)
+        port = on_failure.enter_context(os.fdopen(descriptor, "r+b", buffering=0))
+        termios.tcgetattr(descriptor)  # refuses what is not a port
+        fcntl.flock(descriptor, fcntl.LOCK_EX | fcntl.LOCK_NB)
+        on_failure.pop_all()
+    return port
 
 
 @contextlib.contextmanager

@@ -1,44 +1,147 @@
-"""The user's choices about where events go."""
+"""The user's choices about where events go, and the one table of the kinds of output.
 
-from dataclasses import dataclass
+Each field of `OutputSettings` is a configuration key, which is read by its type and may have a
+flag. To add a kind of output, write its `Output` subclass and add its fields here. The
+configuration, the command line, the daemon and `doctor` all follow this table.
+"""
+
+# ruff: noqa: RUF009 - `_key` returns a dataclass field
+
+import importlib
+from collections.abc import Callable, Iterator, Mapping
+from dataclasses import dataclass, field, fields
+from functools import partial
 from pathlib import Path
+from typing import TYPE_CHECKING, Any, NamedTuple
 
 from recognizer.errors import RecognizerError
 from recognizer.outputs.address import parse_address
 
+if TYPE_CHECKING:
+    from recognizer.outputs.output import Output
+
 DEFAULT_BAUD = 115200
+STATE_ENTRIES = ("on_deaf", "on_wake", "on_sleep")  # the entries of `run` that are not commands
 
 
-@dataclass(frozen=True)
-class OutputSettings:
-    """Raises RecognizerError when built with a value that cannot work."""
+class Program(NamedTuple):
+    arguments: tuple[str, ...]
+    folder: Path = Path()  # where it runs
 
-    udp: tuple[str, ...] = ()  # HOST:PORT or [IPV6]:PORT
-    udp_repeats: int = 5  # copies of each command
-    key_file: Path | None = None
-    serial: str | None = None
-    serial_baud: int = DEFAULT_BAUD
-    serial_boot_s: float = 2.0  # opening the port restarts most Arduinos
-    max_age_s: float = 1.0
-    json: bool = False
 
-    def __post_init__(self) -> None:
-        for receiver in self.udp:
-            parse_address(receiver)
-        if self.serial is not None and not (self.serial and self.serial.isprintable()):
-            raise RecognizerError(
-                f"serial port {self.serial!r} is not a path; give one such as /dev/ttyACM0"
-            )
-        check_range("the number of UDP repeats", self.udp_repeats, 1, 10)
-        check_baud(self.serial_baud)
-        check_range("the serial boot time in seconds", self.serial_boot_s, 0, 60)
-        check_range("the maximum age in seconds", self.max_age_s, 0.05, 60)
+class Key(NamedTuple):
+    output: str = ""  # `module.Class` of the kind that this key switches on, imported only then
+    check: Callable[[Any], object] | None = None  # raises RecognizerError
+    flag: str = ""  # with its value's name, as the usage line shows them
+    help: str = ""
+
+
+def check_range(name: str, value: float, lowest: float, highest: float) -> None:
+    if not lowest <= value <= highest:
+        raise RecognizerError(f"{name} is {value}; use a value from {lowest} to {highest}")
 
 
 def check_baud(baud: int) -> None:
     check_range("the baud rate", baud, 1200, 4_000_000)
 
 
-def check_range(name: str, value: float, lowest: float, highest: float) -> None:
-    if not lowest <= value <= highest:
-        raise RecognizerError(f"{name} is {value}; use a value from {lowest} to {highest}")
+def _check_port(path: str) -> None:
+    if not (path and path.isprintable()):
+        raise RecognizerError(f"serial port {path!r} is not a path; give one such as /dev/ttyACM0")
+
+
+def _check_topic(prefix: str) -> None:
+    is_text = prefix.strip("/") and prefix.isprintable() and len(prefix) <= 200
+    if not is_text or prefix.startswith("$") or "+" in prefix or "#" in prefix:
+        raise RecognizerError(
+            f"the MQTT prefix {prefix!r:.60} cannot start a topic; "
+            "give a short name without +, # or a leading $, such as robot/voice"
+        )
+
+
+def _between(name: str, lowest: float, highest: float) -> Callable[[float], None]:
+    return partial(check_range, name, lowest=lowest, highest=highest)
+
+
+def _key(default: Any, **about: Any) -> Any:
+    return field(default=default, metadata={"key": Key(**about)})
+
+
+@dataclass(frozen=True)
+class OutputSettings:
+    """Raises RecognizerError when built with a value that cannot work."""
+
+    udp: tuple[str, ...] = _key(
+        (),
+        output="udp_output.UdpOutput",
+        check=lambda receivers: [parse_address(receiver) for receiver in receivers],
+        flag="--udp HOST:PORT",
+        help="send events there; may be repeated",
+    )
+    udp_repeats: int = _key(5, check=_between("the number of UDP repeats", 1, 10))
+    key_file: Path | None = _key(
+        None, flag="--key-file FILE", help="sign UDP datagrams with the key in this file"
+    )
+
+    serial: str | None = _key(
+        None,
+        output="serial_output.SerialOutput",
+        check=_check_port,
+        flag="--serial PORT",
+        help="send events to this serial port, such as /dev/ttyACM0",
+    )
+    serial_baud: int = _key(
+        DEFAULT_BAUD, check=check_baud, flag="--baud N", help=f"its speed (default: {DEFAULT_BAUD})"
+    )
+    # Opening the port restarts most Arduinos.
+    serial_boot_s: float = _key(2.0, check=_between("the serial boot time in seconds", 0, 60))
+
+    mqtt: str | None = _key(
+        None,
+        output="mqtt_output.MqttOutput",
+        check=partial(parse_address, kind="MQTT", default_port=1883),
+        flag="--mqtt HOST[:PORT]",
+        help="publish events through this MQTT broker",
+    )
+    mqtt_prefix: str = _key(
+        "recognizer",
+        check=_check_topic,
+        flag="--mqtt-prefix TOPIC",
+        help="publish on TOPIC/command and TOPIC/status (default: recognizer)",
+    )
+    mqtt_user: str | None = _key(None, flag="--mqtt-user NAME", help="log in as this user")
+    mqtt_password_file: Path | None = _key(
+        None, flag="--mqtt-password-file FILE", help="with the password in this file"
+    )
+    mqtt_tls: bool = _key(False, flag="--mqtt-tls", help="encrypt the connection to the broker")
+    mqtt_ca_file: Path | None = _key(
+        None, flag="--mqtt-ca-file FILE", help="encrypt it, and trust this certificate authority"
+    )
+
+    run: Mapping[str, Program] | None = _key(None, output="program_output.ProgramOutput")
+
+    max_age_s: float = _key(1.0, check=_between("the maximum age in seconds", 0.05, 60))
+    json: bool = False  # these two choose the form of standard output
+    plain: bool = False
+
+    def __post_init__(self) -> None:
+        for name, key in KEYS.items():
+            if key.check and (value := getattr(self, name)) is not None:
+                key.check(value)
+        if self.json and self.plain:
+            raise RecognizerError("json and plain: both are set; choose one")
+
+    @property
+    def reaches_a_robot(self) -> bool:
+        return any(key.output and getattr(self, name) for name, key in KEYS.items())
+
+    def kinds(self) -> "Iterator[type[Output]]":
+        """The kinds of output that are switched on."""
+        for name, key in KEYS.items():
+            if key.output and getattr(self, name):
+                module, _, kind = key.output.partition(".")
+                yield getattr(importlib.import_module(f"recognizer.outputs.{module}"), kind)
+
+
+KEYS: dict[str, Key] = {s.name: s.metadata.get("key", Key()) for s in fields(OutputSettings)}
+TYPES: dict[str, Any] = {setting.name: setting.type for setting in fields(OutputSettings)}

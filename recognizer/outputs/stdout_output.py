@@ -1,21 +1,25 @@
-"""Standard output, for people or as JSON lines."""
+"""Standard output, for people, for a shell or as JSON lines."""
 
+import contextlib
 import os
 import select
 import sys
 
 from recognizer.outputs.backlog import Parcel
-from recognizer.outputs.events import CommandEvent, RejectedEvent
+from recognizer.outputs.events import CommandEvent, RejectedEvent, StatusEvent
 from recognizer.outputs.json_format import encode_json
+from recognizer.outputs.level_meter import ERASE_LINE, live_line
 from recognizer.outputs.output import Output
 from recognizer.outputs.settings import OutputSettings
-from recognizer.outputs.text_format import describe
+from recognizer.outputs.text_format import describe, printable
 
 RETRY_S = 0.02
 
 
 class StdoutOutput(Output):
     """Bypasses `sys.stdout`'s buffer, whose lock a stuck writer would hold at exit."""
+
+    queues_changes = True
 
     def __init__(self, settings: OutputSettings, lossless: bool) -> None:
         super().__init__("standard output", settings, lossless)
@@ -28,18 +32,45 @@ class StdoutOutput(Output):
         self._on_terminal = self._descriptor is not None and os.isatty(self._descriptor)
         self._parcel: Parcel | None = None
         self._unwritten = b""
+        self._can_erase = self._on_terminal and os.environ.get("TERM", "dumb") != "dumb"
+        self._state: StatusEvent | None = None
+        self._live_line = ""  # waits to be drawn
+        self._shows_live_line = False
+
+    @property
+    def shows_level(self) -> bool:
+        return self._can_erase and self._is_for_people
+
+    def show_level(self, peak_db: float) -> None:
+        if self._state:
+            self._live_line = live_line(self._state, peak_db)
+            self._wake.set()
 
     def put(self, parcel: Parcel) -> None:
-        # A script that reads plain lines must never take a rejected word for a command.
-        for_people = self._on_terminal and isinstance(parcel.event, RejectedEvent)
-        wanted = self._settings.json or for_people or isinstance(parcel.event, CommandEvent)
+        if isinstance(parcel.event, StatusEvent):
+            self._state = parcel.event
+            wanted = self._settings.json and not self._lossless
+        elif isinstance(parcel.event, RejectedEvent):
+            # A script that reads lines of text must never take a rejected word for a command.
+            wanted = self._settings.json or self._is_for_people
+        else:
+            wanted = True
         if wanted and not self.broken:
-            self._backlog.put(parcel)
-            self._wake.set()
+            super().put(parcel)
+
+    def finish(self, farewell: Parcel | None) -> None:
+        super().finish(None)  # the end of the stream says as much
+
+    @property
+    def _is_for_people(self) -> bool:
+        return self._on_terminal and not (self._settings.json or self._settings.plain)
 
     def _turn(self, now_s: float) -> float | None:
         if self._parcel is None:
             if self._backlog.peek(now_s) is None:
+                line, self._live_line = self._live_line, ""
+                if line:
+                    self._draw(line)
                 return None
             if not self._has_room():
                 return RETRY_S
@@ -61,6 +92,14 @@ class StdoutOutput(Output):
             self._parcel = None
         return 0
 
+    def _draw(self, line: str) -> None:
+        assert self._descriptor is not None
+        with contextlib.suppress(OSError):
+            if self._has_room() and not _is_in_background(self._descriptor):
+                columns = os.get_terminal_size(self._descriptor).columns or 80
+                self._shows_live_line = bool(line)
+                self._write(self._as_bytes(ERASE_LINE + line[: columns - 1]))
+
     def _has_room(self) -> bool:
         if self._descriptor is None:
             return True
@@ -69,8 +108,17 @@ class StdoutOutput(Output):
         return bool(poller.poll(0))
 
     def _encode(self, parcel: Parcel) -> bytes:
-        line = encode_json(parcel.event) if self._settings.json else describe(parcel.event)
-        return f"{line}\n".encode(self._encoding(), "backslashreplace")
+        if self._settings.json:
+            line = encode_json(parcel.event)
+        elif self._settings.plain and isinstance(parcel.event, CommandEvent):
+            line = printable(parcel.event.command)
+        else:
+            line = describe(parcel.event)
+        erase, self._shows_live_line = ERASE_LINE * self._shows_live_line, False
+        return self._as_bytes(f"{erase}{line}\n")
+
+    def _as_bytes(self, text: str) -> bytes:
+        return text.encode(self._encoding(), "backslashreplace")
 
     def _encoding(self) -> str:
         return getattr(self._stream, "encoding", None) or "utf-8"
@@ -89,6 +137,16 @@ class StdoutOutput(Output):
         if self._parcel:
             self._backlog.count_dropped(self._parcel)
         self._parcel, self._unwritten = None, b""
+        if self._shows_live_line:
+            self._draw("")
 
     def _drain_patience_s(self) -> None:
         return None  # a pager may take as long as it likes
+
+
+def _is_in_background(terminal: int) -> bool:
+    """The shell's prompt then owns the last line."""
+    try:
+        return os.tcgetpgrp(terminal) != os.getpgrp()
+    except OSError:  # not our controlling terminal
+        return False

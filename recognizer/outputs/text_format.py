@@ -3,14 +3,24 @@
 from recognizer.decision.detection import Command
 from recognizer.outputs.events import CommandEvent, Event, StatusEvent
 
+_WHY_NOT_OBEYED = {
+    "unsure": "not sure enough; pause first and say it closer, or raise --sensitivity",
+    "muted": "listening was muted",
+    "asleep": "say the wake word first",
+    "speaker": "it was not the enrolled voice",
+    "audio lost": "a part of the sound was lost; say it again",
+}
+
 
 def describe(event: Event) -> str:
     if isinstance(event, CommandEvent):
         line = _describe_command(event)
     elif isinstance(event, StatusEvent):
-        line = f"[{event.state}: {event.reason}]" if event.reason else f"[{event.state}]"
+        reason = f": {event.reason}" if event.reason else ""
+        line = f"[{event.state}{reason}{', awake' if event.awake else ''}]"
     else:
-        line = f"{_describe_command(event.rejection.heard)}  (ignored: {event.rejection.reason})"
+        why = _WHY_NOT_OBEYED.get(event.rejection.reason, event.rejection.reason)
+        line = f"{_describe_command(event.rejection.heard)}  (ignored: {why})"
     return printable(line)
 
 

@@ -1,15 +1,16 @@
 """One UDP receiver."""
 
 import socket
+from collections.abc import Iterator
 from dataclasses import dataclass
 
-from recognizer.outputs.address import Address
+from recognizer.outputs.address import Address, parse_address
 from recognizer.outputs.backlog import Parcel
 from recognizer.outputs.json_format import encode_json
 from recognizer.outputs.name_lookup import NameLookup
-from recognizer.outputs.output import Output
+from recognizer.outputs.output import Check, Output
 from recognizer.outputs.settings import OutputSettings
-from recognizer.outputs.signing import sign
+from recognizer.outputs.signing import read_key, sign
 
 REPEAT_INTERVAL_S = 0.025  # losses come in bursts, so copies are spread out
 FILE_PACE_S = 0.003  # between a file's commands, so as not to flood the receiver's buffer
@@ -28,10 +29,28 @@ class UdpOutput(Output):
 
     def __init__(self, address: Address, settings: OutputSettings, lossless: bool) -> None:
         super().__init__(f"UDP {address}", settings, lossless)
+        self._key = read_key(settings.key_file) if settings.key_file else None
         self._lookup = NameLookup(address, self._wake.set)
         self._sockets: dict[socket.AddressFamily, socket.socket] = {}
         self._repeats: _Repeats | None = None
         self._next_command_s = 0.0
+
+    @classmethod
+    def plan(cls, settings: OutputSettings, lossless: bool) -> list[Output]:
+        return [cls(parse_address(receiver), settings, lossless) for receiver in settings.udp]
+
+    @classmethod
+    def examine(cls, settings: OutputSettings) -> Iterator[Check]:
+        return map(_check_route, settings.udp)
+
+    def start(self) -> None:
+        self._lookup.start()
+        super().start()
+
+    def adopt(self, planned: Output) -> None:
+        assert isinstance(planned, UdpOutput)
+        self._key = planned._key
+        super().adopt(planned)
 
     def _turn(self, now_s: float) -> float | None:
         if self._lookup.found is None:
@@ -40,9 +59,7 @@ class UdpOutput(Output):
                 self._note_trouble(f"{self._lookup.failure}; check the host's name. Still trying")
             return 0.1 if self._backlog else None
         waiting = self._backlog.peek(now_s)
-        status = self._due_status(now_s)
-        # In the order given: a robot may refuse to move until it has heard "listening".
-        if status and (waiting is None or status.event.seq < waiting.event.seq):
+        if status := self._status_to_send_first(now_s):
             self._sent_status = status
             self._send(status)
         if waiting and now_s >= self._next_command_s and (parcel := self._backlog.take(now_s)):
@@ -114,3 +131,16 @@ class UdpOutput(Output):
         self._lookup.close()
         for sender in self._sockets.values():
             sender.close()
+
+
+def _check_route(receiver: str) -> Check:
+    try:
+        family, address = parse_address(receiver).look_up()
+        with socket.socket(family, socket.SOCK_DGRAM) as probe:
+            probe.setsockopt(socket.SOL_SOCKET, socket.SO_BROADCAST, 1)
+            probe.connect(address)  # only asks the kernel for a route
+    except OSError as error:
+        return Check("FAIL", "udp", f"{receiver}: {error.strerror}; check the name and the network")
+    return Check(
+        "ok", "udp", f"{receiver} has a route; `recognizer monitor` there shows what arrives"
+    )

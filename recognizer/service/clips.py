@@ -7,7 +7,7 @@ import re
 import threading
 import wave
 from collections import deque
-from datetime import UTC, datetime
+from datetime import datetime, timezone
 from pathlib import Path
 
 import numpy as np
@@ -59,7 +59,7 @@ class ClipFolder:
         if samples is None:
             return
         label = re.sub(r"[/\\\0]|^[._]", "-", " ".join(detection.words))[:60]
-        name = f"heard_{datetime.now(UTC):%Y%m%dT%H%M%S-%f}.wav"
+        name = f"heard_{datetime.now(timezone.utc):%Y%m%dT%H%M%S-%f}.wav"
         with self._lock:
             self._waiting.append((folder / label / name, samples))
             if self._writer is None:

@@ -1,15 +1,18 @@
 """The daemon's configuration: a YAML file, overridden by flags of the same names."""
 
 import os
-from collections.abc import Mapping
+from collections.abc import Callable, Mapping
 from dataclasses import dataclass, field, fields, replace
 from pathlib import Path
 from typing import Any
 
+from recognizer.decision.grammar import grammar_source
 from recognizer.decision.settings import ListenSettings
 from recognizer.errors import RecognizerError
-from recognizer.outputs.settings import OutputSettings
+from recognizer.outputs.settings import TYPES as OUTPUT_TYPES
+from recognizer.outputs.settings import OutputSettings, Program
 from recognizer.storage.yaml_file import Section, read_yaml
+from recognizer.words import word_key
 
 _MAX_CHANNEL = 64
 
@@ -40,11 +43,17 @@ def load_config(path: Path | None, flags: Mapping[str, Any]) -> Config:
     """Read the file, if any, and lay over it those `flags` that are keys and are not None."""
     config = Config()
     if path is not None:
-        values = _read_values(Section(read_yaml(path), path, KEYS), path.parent)
+        values = read_values(Section(read_yaml(path), path, KEYS), path.parent)
         try:
             config = _overlay(config, values)
         except RecognizerError as error:
             raise RecognizerError(f"{path}: {error}") from error
+    return with_flags(config, flags)
+
+
+def with_flags(config: Config, flags: Mapping[str, Any]) -> Config:
+    if flags.get("json") or flags.get("plain"):
+        config = replace(config, outputs=replace(config.outputs, json=False, plain=False))
     if flags.get("words") or flags.get("grammar"):  # two ways of making the same choice
         config = replace(config, listening=replace(config.listening, words=None, grammar=None))
     if flags.get("pronounce"):  # adds to the file's
@@ -64,12 +73,13 @@ def _overlay(config: Config, values: Mapping[str, Any]) -> Config:
     )
 
 
-def _read_values(file: Section, folder: Path) -> dict[str, Any]:
-    def path(key: str) -> Path | None:
-        text = file.text(key, None)
-        # Path.expanduser raises for an unknown user; this leaves a path that is not found.
-        return None if text is None else folder / os.path.expanduser(text)  # noqa: PTH111
+def read_values(file: Section, folder: Path) -> dict[str, Any]:
+    """Every key, with None or an empty map if it is absent. Relative paths start at `folder`."""
 
+    def path(key: str) -> Path | None:
+        return _read_path(file, key, folder)
+
+    grammar = file.text("grammar", None)
     # A bare name is a shipped model, unless a file of that name lies beside the configuration.
     model = file.text("model", None)
     model_path = path("model")
@@ -101,7 +111,7 @@ def _read_values(file: Section, folder: Path) -> dict[str, Any]:
         "clips_folder": path("clips_folder"),
         "clips_max_mb": file.number("clips_max_mb", None, 0.1, 100_000),
         "words": file.texts("words", None),
-        "grammar": path("grammar"),
+        "grammar": grammar and grammar_source(grammar, folder),
         "speaker": path("speaker"),
         "sensitivity": file.number("sensitivity", None, 0, 1),
         "word_sensitivity": {word: by_word.number(word, None, 0, 1) for word in by_word},
@@ -110,12 +120,50 @@ def _read_values(file: Section, folder: Path) -> dict[str, Any]:
         "wake_window_s": file.number("wake_window_s", None, 0.5, 3600),
         "rename": {word: renames.text(word, None) for word in renames},
         "pronounce": {word: sounds.text(word, None) for word in sounds},
-        "udp": file.texts("udp", None),
-        "udp_repeats": file.integer("udp_repeats", None),
-        "key_file": path("key_file"),
-        "serial": file.text("serial", None),
-        "serial_baud": file.integer("serial_baud", None),
-        "serial_boot_s": file.number("serial_boot_s", None),
-        "max_age_s": file.number("max_age_s", None),
-        "json": file.flag("json", None),
+        **{key: _read_output_key(file, key, folder) for key in _OUTPUT_KEYS},
     }
+
+
+def _read_output_key(file: Section, key: str, folder: Path) -> Any:
+    readers: dict[object, Callable[[str, None], Any]] = {
+        bool: file.flag,
+        int: file.integer,
+        float: file.number,
+        str: file.text,
+        str | None: file.text,
+        tuple[str, ...]: file.texts,
+        Path | None: lambda key, _: _read_path(file, key, folder),
+        Mapping[str, Program] | None: lambda key, _: _read_programs(file, key, folder),
+    }
+    return readers[OUTPUT_TYPES[key]](key, None)
+
+
+def _read_path(file: Section, key: str, folder: Path) -> Path | None:
+    text = file.text(key, None)
+    return None if text is None else folder / _expand_user(text)
+
+
+def _expand_user(path: str) -> str:
+    # Path.expanduser raises for an unknown user; this leaves a path that is not found.
+    return os.path.expanduser(path)  # noqa: PTH111
+
+
+def _read_programs(file: Section, key: str, folder: Path) -> dict[str, Program] | None:
+    if key not in file:
+        return None
+    if not isinstance(file.raw(key), dict):
+        raise file.error(key, "a map from commands to programs, such as {left: [./turn.py, left]}")
+    entries = file.section(key)
+    programs: dict[str, Program] = {}
+    for entry in entries:
+        written = entries.raw(entry)
+        items = [written] if isinstance(written, str) and " " not in written else written
+        texts = [item for item in items or () if isinstance(item, str) and "\0" not in item]
+        if not (isinstance(items, list) and len(texts) == len(items) and texts and texts[0]):
+            raise entries.error(
+                entry, "a list of a program and its arguments, such as [./turn.py, left]"
+            )
+        if word_key(entry) in map(word_key, programs):
+            raise entries.error(entry, "the only entry for that command")
+        programs[entry] = Program((_expand_user(texts[0]), *texts[1:]), folder.absolute())
+    return programs

@@ -1,67 +1,116 @@
 """The recognition loop: audio in, events out, and a true report of how that is going."""
 
 import logging
+import math
+import threading
 import time
 from collections.abc import Callable
+from typing import TYPE_CHECKING
 
 from recognizer.arrays import SAMPLE_RATE_HZ
 from recognizer.audio.microphone import Capture
-from recognizer.decision.detection import Detection, Rejection
+from recognizer.decision.detection import Detection
 from recognizer.errors import RecognizerError
 from recognizer.outputs.events import State
 from recognizer.outputs.hub import Outputs
+from recognizer.service.controls import Controls
 from recognizer.service.health import STARTING, Health, Problem
 from recognizer.service.loading import Reload, Setup
-from recognizer.service.replaceable_listener import ReplaceableListener
-from recognizer.service.signals import Signals
+from recognizer.service.replaceable_listener import ReplaceableListener, heard_in
 from recognizer.service.sources.source import Source
+from recognizer.service.spoken_forms import spoken_forms, with_spoken_form
 from recognizer.service.systemd import Systemd
+
+if TYPE_CHECKING:
+    from recognizer.decision.listener import Listener
 
 _log = logging.getLogger(__name__)
 
 _READ_TIMEOUT_S = 0.1
 _START_UNREPORTED_S = 1.0
+_LEVEL_EVERY_S = 0.1
+_MOST_WORDS_LISTED = 12
 
 
 class Daemon:
+    """`run` is the loop. Other threads may call `switch` and read the public attributes."""
+
     def __init__(
         self,
         setup: Setup,
-        load: Callable[[], Setup],
+        load: Callable[[], Setup] | None,
         source: Source,
         outputs: Outputs,
-        signals: Signals,
+        controls: Controls,
         systemd: Systemd,
     ) -> None:
         self._listener = ReplaceableListener(setup.listener)
+        self._config = setup.config
         self._clips = setup.clips
         self._load = load
         self._source = source
         self._outputs = outputs
-        self._signals = signals
+        self._controls = controls
         self._systemd = systemd
         self._health = Health()
         self._reload: Reload | None = None
         self._announced: tuple[State, Problem | None] | None = None
-        self._started_at_s = self._fed_at_s = time.monotonic()
+        self.turned_at_s = self._started_at_s = self._fed_at_s = time.monotonic()
+        self._turning = threading.Lock()
+        self._shows_level = source.is_paced and outputs.shows_level
+        self._peak = 0.0
+        self._level_due_s = 0.0
+
+    @property
+    def listener(self) -> "Listener":
+        return self._listener.current
+
+    @property
+    def problem(self) -> Problem | None:
+        return self._source.problem or self._health.problem
+
+    @property
+    def awake(self) -> bool | None:
+        """None without a wake word."""
+        if self._config.listening.wake_word is None:
+            return None
+        return self.listener.awake and self.problem is None
 
     def run(self) -> bool:
         """Listen until the input ends (True) or there is a reason to stop (False)."""
         try:
-            while not (self._signals.stop_wanted or self._outputs.abandoned):
+            while not (self._controls.stop_wanted or self._outputs.abandoned):
                 capture = self._source.read(_READ_TIMEOUT_S)
                 if capture is None:
-                    self._send_leftovers(self._listener.finish())
+                    with self._turning:
+                        self._send_leftovers(self._listener.finish())
                     return True
-                self._turn(capture)
+                for portion in self._controls.portions(capture):
+                    with self._turning:
+                        self._turn(portion)
             return False
         finally:
             self._systemd.stopping()
             if self._clips:
                 self._clips.flush(timeout_s=1.0)
 
+    def switch(self, load: "Callable[[], Listener]", forget_unread: Callable[[], None]) -> None:
+        """Let a new listener judge all that is decided from now on, however long it loads."""
+        with self._turning:
+            self._listener.hold()
+        try:
+            listener = load()
+        except BaseException:
+            with self._turning:
+                self._send_all(self._listener.release())
+            raise
+        with self._turning:
+            forget_unread()
+            self._send_all(self._listener.replace(listener))
+
     def _turn(self, capture: Capture) -> None:
-        muted = self._signals.muted_since_last_asked()
+        self.turned_at_s = time.monotonic()
+        muted = self._controls.muted_since_last_asked()
         if self._source.is_paced:
             self._health.observe(capture)
         self._report()  # first, so that a robot is not told "deaf" and a command in one breath
@@ -69,14 +118,26 @@ class Daemon:
             self._send_leftovers(self._listener.skip(capture.lost_count))
         if len(capture.samples):
             self._fed_at_s = time.monotonic() - self._source.age_s(0)
-            for detection in self._listener.feed(capture.samples, muted):
-                heard = detection.heard if isinstance(detection, Rejection) else detection
-                before_newest_s = self._listener.history.end / SAMPLE_RATE_HZ - heard.at
-                self._send(detection, self._source.age_s(before_newest_s))
+            was_awake = self.listener.awake
+            detections = self._listener.feed(capture.samples, muted)
+            if self.listener.awake != was_awake:
+                self._report()
+            self._send_all(detections)
+        if self._shows_level:
+            self._show_level(capture)
         self._advance_reload()
         self._systemd.feed_watchdog()
-        if self._source.doze_s and len(capture.samples) and self._listener.current.idle:
-            self._signals.sleep(self._source.doze_s)
+
+    def _send_all(self, detections: list[Detection]) -> None:
+        for detection in detections:
+            before_newest_s = self._listener.history.end / SAMPLE_RATE_HZ - heard_in(detection).at
+            self._send(detection, self._source.age_s(before_newest_s))
+
+    def _show_level(self, capture: Capture) -> None:
+        self._peak = max(self._peak, float(abs(capture.samples).max(initial=0)))
+        if self.turned_at_s >= self._level_due_s and (len(capture.samples) or self.problem):
+            self._outputs.show_level(20 * math.log10(self._peak) if self._peak else -math.inf)
+            self._peak, self._level_due_s = 0.0, self.turned_at_s + _LEVEL_EVERY_S
 
     def _send_leftovers(self, detections: list[Detection]) -> None:
         """Send what the end of the audio brought out: it is as old as the last block."""
@@ -89,11 +150,11 @@ class Daemon:
             self._clips.keep(detection, self._listener.history)
 
     def _report(self) -> None:
-        problem = self._source.problem or self._health.problem
+        problem = self.problem
         if problem is STARTING and time.monotonic() - self._started_at_s < _START_UNREPORTED_S:
             return
-        state: State = "deaf" if problem else "muted" if self._signals.muted else "listening"
-        self._outputs.report(state, problem.reason if problem else "")
+        state: State = "deaf" if problem else "muted" if self._controls.muted else "listening"
+        self._outputs.report(state, problem.reason if problem else "", self.awake)
         if (state, problem) == self._announced:
             return
         if self._announced is None:  # at the start or after a reload; deaf is as ready as it gets
@@ -104,17 +165,21 @@ class Daemon:
             text = f"deaf ({problem.reason}): {problem.advice}"
             _log.warning("%s", text)
         else:
-            words = self._listener.current.words
-            listed = ", ".join(words) if len(words) <= 12 else f"{len(words)} words"
-            text = f"{state}: {listed}; from {self._source.name}"
+            text = f"{state}: {self._list_words()}; from {self._source.name}"
             if self._source.is_live and not was_hearing:  # a robot may mute at every sentence
                 _log.info("%s", text)
         self._systemd.status(text)
 
+    def _list_words(self) -> str:
+        words, model = self.listener.words, self._config.model
+        if len(words) > _MOST_WORDS_LISTED and not spoken_forms(model):
+            return f"{len(words)} words"
+        return ", ".join(with_spoken_form(word, model) for word in words)
+
     def _advance_reload(self) -> None:
         if self._reload is None:
-            if self._signals.reload_wanted and self._announced is not None:
-                self._signals.reload_wanted = False
+            if self._load and self._controls.reload_wanted and self._announced is not None:
+                self._controls.reload_wanted = False
                 self._systemd.reloading()
                 self._reload = Reload(self._load)
             return
@@ -137,4 +202,5 @@ class Daemon:
         self._outputs.reconfigure(setup.config.outputs)  # first: it alone can still refuse
         self._listener.replace(setup.listener)
         self._source.configure(setup.config)
-        self._clips = setup.clips
+        self._config, self._clips = setup.config, setup.clips
+        self._shows_level = self._source.is_paced and self._outputs.shows_level

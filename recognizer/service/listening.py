@@ -33,7 +33,7 @@ def listen(
     gc.enable()
     signals.muted |= setup.config.start_muted
     systemd = Systemd()
-    source = _open_source(setup.config, input_name, realtime, systemd)
+    source = open_source(setup.config, input_name, realtime, systemd.is_present)
     with contextlib.closing(source):
         outputs = Outputs(setup.config.outputs, lossless=not source.is_live)
         try:
@@ -51,11 +51,8 @@ def listen(
         raise RecognizerError(f"commands were not delivered ({counts}); run `recognizer doctor`")
 
 
-def _open_source(
-    config: Config, input_name: str | None, realtime: bool, systemd: Systemd
-) -> Source:
+def open_source(config: Config, input_name: str | None, realtime: bool, wait: bool) -> Source:
     if input_name is not None:
         return open_input(input_name, config.channel, realtime=realtime)
     # A robot's microphone may turn up after boot. With no robot to tell, a wrong name is a typo.
-    serves_a_robot = bool(config.outputs.udp or config.outputs.serial or systemd.is_present)
-    return MicrophoneSource(config, wait=serves_a_robot)
+    return MicrophoneSource(config, wait=wait or config.outputs.reaches_a_robot)

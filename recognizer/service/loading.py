@@ -1,16 +1,22 @@
 """Loads everything that a configuration names, at the start and on each reload."""
 
+import logging
 import threading
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Iterator, Mapping
 from pathlib import Path
 from typing import TYPE_CHECKING, Any, NamedTuple
 
 from recognizer.errors import RecognizerError
+from recognizer.outputs.settings import STATE_ENTRIES
 from recognizer.service.clips import ClipFolder
 from recognizer.service.config import Config, load_config
+from recognizer.words import closest_word, word_key
 
 if TYPE_CHECKING:
     from recognizer.decision.listener import Listener
+    from recognizer.model import Model
+
+_log = logging.getLogger(__name__)
 
 
 class Setup(NamedTuple):
@@ -21,7 +27,12 @@ class Setup(NamedTuple):
 
 def load_setup(config_path: Path | None, flags: Mapping[str, Any]) -> Setup:
     config = load_config(config_path, flags)
-    listener = load_listener(config)
+    return prepare(config, load_listener(config))
+
+
+def prepare(config: Config, listener: "Listener") -> Setup:
+    for caution in cautions(config, listener):
+        _log.warning("%s", caution)
     clips = None
     if config.clips_folder is not None:
         clips = ClipFolder(config.clips_folder, round(config.clips_max_mb * 1e6))
@@ -35,11 +46,30 @@ def reload_setup(config_path: Path | None, flags: Mapping[str, Any]) -> Setup:
     return load_setup(config_path, flags)
 
 
-def load_listener(config: Config) -> "Listener":
+def load_listener(config: Config, read_model: "Callable[[str], Model] | None" = None) -> "Listener":
     from recognizer.decision.listener import Listener
     from recognizer.model_file import load_model
 
-    return Listener(load_model(config.model), config.listening)
+    return Listener((read_model or load_model)(config.model), config.listening)
+
+
+def cautions(config: Config, listener: "Listener") -> Iterator[str]:
+    """What is allowed, but is probably not what the user wants. Each comes with its remedy."""
+    listening = config.listening
+    if not listener.priority_words and listening.priority != ():
+        yield (
+            'no priority word such as "stop" is listened for, so nothing spoken may halt the '
+            "robot; add one to the words, name one with `priority`, or set `priority: []`"
+        )
+    if config.outputs.run and listening.grammar is None:  # a grammar's tags can make any name
+        renames = {word_key(word): name for word, name in listening.rename.items()}
+        commands = [renames.get(word_key(word), word) for word in listener.words]
+        known = {word_key(name) for name in (*commands, *STATE_ENTRIES)}
+        for entry in config.outputs.run:
+            if word_key(entry) not in known:
+                closest = closest_word(entry, [*commands, *STATE_ENTRIES])
+                remedy = f"did you mean {closest!r}?" if closest else "add it to `words`"
+                yield f"run: {entry!r} is not a command, so its program never runs; {remedy}"
 
 
 class Reload:

@@ -9,6 +9,8 @@ import threading
 from collections.abc import Iterator
 from dataclasses import dataclass
 
+from recognizer.outputs.level_meter import ERASE_LINE
+
 REPEATS_PER_WINDOW = 5
 WINDOW_S = 300.0
 _MAX_KINDS = 200
@@ -56,6 +58,9 @@ class DaemonHandler(logging.Handler):
         self._descriptor = descriptor
         found = os.fstat(descriptor)
         self._is_journal = os.environ.get("JOURNAL_STREAM") == f"{found.st_dev}:{found.st_ino}"
+        # On a terminal, the live line may stand where the entry is about to go.
+        can_erase = os.isatty(descriptor) and os.environ.get("TERM", "dumb") != "dumb"
+        self._prefix = f"{ERASE_LINE * can_erase}recognizer: "
         self._tallies: dict[tuple[str, str], _Tally] = {}
         self._lines: queue.SimpleQueue[str | None] = queue.SimpleQueue()
         self._writer = threading.Thread(target=self._write_lines, name="log", daemon=True)
@@ -66,7 +71,7 @@ class DaemonHandler(logging.Handler):
         if note is None or self._lines.qsize() >= _MAX_WAITING_LINES:
             return
         priority = _SYSLOG_PRIORITIES.get(record.levelno, _SYSLOG_ERROR)
-        prefix = f"<{priority}>" if self._is_journal else "recognizer: "
+        prefix = f"<{priority}>" if self._is_journal else self._prefix
         self._lines.put(f"{prefix}{' '.join(record.getMessage().splitlines())}{note}\n")
 
     def close(self) -> None:

@@ -1,30 +1,28 @@
 """Turns signals into requests that the loop picks up between blocks."""
 
 import os
-import select
 import signal
 import sys
 import time
 from types import FrameType
-from typing import Any, Self
+from typing import Any
+
+from recognizer.service.controls import Controls
 
 _AT_ONCE_S = 0.002
 
 
-class Signals:
+class Signals(Controls):
     """SIGTERM and SIGINT stop, SIGHUP reloads, SIGUSR1 mutes and SIGUSR2 unmutes."""
 
     def __init__(self) -> None:
-        self.stop_wanted = False
-        self.reload_wanted = False
-        self.muted = False
+        super().__init__()
         self._stops_at_once = False
-        self._was_muted = False
         self._muted_again_at_s = 0.0
         self._terminal = sys.stderr.fileno() if sys.stderr and sys.stderr.isatty() else None
         self._previous: dict[signal.Signals, Any] = {}
 
-    def __enter__(self) -> Self:
+    def __enter__(self) -> "Signals":
         handlers = {
             signal.SIGTERM: self._on_stop,
             signal.SIGINT: self._on_stop,
@@ -32,49 +30,34 @@ class Signals:
             signal.SIGUSR1: self._on_mute,
             signal.SIGUSR2: self._on_unmute,
         }
-        self._wakeup_reader, self._wakeup_writer = os.pipe()
-        os.set_blocking(self._wakeup_writer, False)
-        self._previous_wakeup = signal.set_wakeup_fd(self._wakeup_writer, warn_on_full_buffer=False)
         self._previous = {number: signal.signal(number, on) for number, on in handlers.items()}
         return self
 
     def __exit__(self, *exception: object) -> None:
         for number, handler in self._previous.items():
             signal.signal(number, handler)
-        signal.set_wakeup_fd(self._previous_wakeup)
-        os.close(self._wakeup_reader)
-        os.close(self._wakeup_writer)
-
-    def sleep(self, duration_s: float) -> None:
-        """Sleep, but only until a signal: someone who presses push-to-talk speaks at once."""
-        if select.select([self._wakeup_reader], [], [], duration_s)[0]:
-            os.read(self._wakeup_reader, 4096)
 
     def stop_at_once_from_now(self) -> None:
         """The loop has ended, so from now on a stop is a KeyboardInterrupt."""
         self._stops_at_once = True
 
-    def muted_since_last_asked(self) -> bool:
-        """True if any of the audio that was just read may have been captured while muted."""
-        was_muted, self._was_muted = self._was_muted or self.muted, self.muted
-        return was_muted
-
     def _on_stop(self, number: int, frame: FrameType | None) -> None:
         if self._stops_at_once or (self.stop_wanted and number == signal.SIGINT):
             raise KeyboardInterrupt
-        self.stop_wanted = True
+        self.stop()
 
     def _on_hangup(self, number: int, frame: FrameType | None) -> None:
         # A closed terminal sends SIGHUP too, and must not leave an unseen process driving a robot.
         if self._terminal is not None and not os.isatty(self._terminal):
-            self.stop_wanted = True
+            self.stop()
         else:
             self.reload_wanted = True
+            self.wake_loop()
 
     def _on_mute(self, number: int, frame: FrameType | None) -> None:
         if self.muted:
             self._muted_again_at_s = time.monotonic()
-        self.muted = self._was_muted = True
+        self.muted = True
 
     def _on_unmute(self, number: int, frame: FrameType | None) -> None:
         # Signals sent back to back are handled in order of number. "Unmute, mute", as between

@@ -4,15 +4,16 @@ import contextlib
 import os
 import socket
 import time
+from collections.abc import Mapping
 
 
 class Systemd:
-    def __init__(self) -> None:
-        self._address = os.environ.get("NOTIFY_SOCKET", "")
+    def __init__(self, environment: Mapping[str, str] = os.environ) -> None:
+        self._address = environment.get("NOTIFY_SOCKET", "")
         if self._address.startswith("@"):
             self._address = "\0" + self._address[1:]
-        period_us = os.environ.get("WATCHDOG_USEC", "")
-        is_for_us = os.environ.get("WATCHDOG_PID", str(os.getpid())) == str(os.getpid())
+        period_us = environment.get("WATCHDOG_USEC", "")
+        is_for_us = environment.get("WATCHDOG_PID", str(os.getpid())) == str(os.getpid())
         # A third, so that with the loop's own pace it still comes every half period.
         self._feed_every_s = int(period_us) / 3e6 if period_us.isdecimal() and is_for_us else 0.0
         self._next_feed_s = 0.0

@@ -137,6 +137,9 @@ class StalledDriver:
     def read(self):
         return b""
 
+    def was_reconfigured(self):
+        return False
+
     def set_baud(self, baud):
         pass
 

@@ -42,7 +42,7 @@ def test_a_terminal_shows_rejections_too(serial_end, monkeypatch):
     with os.fdopen(os.dup(serial_end.slave), "w") as terminal:
         monkeypatch.setattr(sys, "stdout", terminal)
         play(UNSURE)
-    serial_end.wait_for(b"up          97%  (ignored: unsure)")
+    serial_end.wait_for(b"up          97%  (ignored: not sure enough; ")
 
 
 def test_json_lines_count_commands_only(capsys):

@@ -2,8 +2,8 @@ import numpy as np
 import pytest
 from support.beeps import beeps
 
-from recognizer.audio.dataset import scan_dataset
 from recognizer.audio.files import read_audio
+from recognizer.dataset import scan_dataset
 from recognizer.decision.detection import Command, Rejection
 from recognizer.errors import RecognizerError
 from recognizer.service.clips import ClipFolder

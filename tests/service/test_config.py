@@ -5,7 +5,7 @@ import pytest
 
 from recognizer.decision.settings import ListenSettings
 from recognizer.errors import RecognizerError
-from recognizer.outputs.settings import OutputSettings
+from recognizer.outputs.settings import OutputSettings, Program
 from recognizer.service.config import KEYS, Config, load_config
 
 CHECKOUT = Path(__file__).resolve().parents[2]
@@ -37,7 +37,15 @@ serial: /dev/ttyUSB0
 serial_baud: 9600
 serial_boot_s: 0
 max_age_s: 0.5
+mqtt: broker.local
+mqtt_prefix: robot/voice
+mqtt_user: robot
+mqtt_password_file: password
+mqtt_tls: yes
+mqtt_ca_file: ca.pem
+run: {left: [./turn.py, on, 010, ""], on_deaf: ./brake}
 json: True
+plain: no
 """
 
 
@@ -84,6 +92,16 @@ def test_every_key_reaches_its_setting(load, tmp_path, encoding):
             serial_baud=9600,
             serial_boot_s=0,
             max_age_s=0.5,
+            mqtt="broker.local",
+            mqtt_prefix="robot/voice",
+            mqtt_user="robot",
+            mqtt_password_file=tmp_path / "password",
+            mqtt_tls=True,
+            mqtt_ca_file=tmp_path / "ca.pem",
+            run={
+                "left": Program(("./turn.py", "on", "010", ""), tmp_path),
+                "on_deaf": Program(("./brake",), tmp_path),
+            },
             json=True,
         ),
     )
@@ -119,6 +137,16 @@ def test_an_empty_priority_list_is_not_the_default(load):
         ("udp: 5005", "HOST:PORT"),
         ("udp: {host: 127.0.0.1, port: 5005}", "HOST:PORT"),
         ("udp_repeats: 99", "from 1 to 10"),
+        ("run: {left: ./turn.py left}", "a list of a program and its arguments"),
+        ("run: {left: []}", "a list of a program"),
+        ("run: {left: }", "a list of a program"),
+        ("run: {left: [a, [b]]}", "a list of a program"),
+        ("run: {left: [a], LEFT: [b]}", "the only entry"),
+        ("run: [./turn.py]", "a map from commands to programs"),
+        ("mqtt: mqtt://broker", "like 127.0.0.1:1883"),
+        ("mqtt: 1883", "like 127.0.0.1:1883"),
+        ("mqtt_prefix: robots/#", "cannot start a topic"),
+        ("{json: yes, plain: yes}", "choose one"),
         ("json: maybe", "true or false"),
         ("device:USB", "a colon and a space"),
     ],

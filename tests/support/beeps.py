@@ -28,9 +28,13 @@ def beeps(*words, length_s=0.3, pause_s=0.4, rate_hz=RATE_HZ):
 
 
 class BeepListener:
-    words = tuple(PITCHES_HZ)
+    """Its wake word opens the window, but commands pass outside it too."""
 
-    def __init__(self, rename=None, delay_s=DELAY_S):
+    def __init__(self, rename=None, delay_s=DELAY_S, words=None, wake_word=None, wake_window_s=8):
+        self.words = tuple(words or PITCHES_HZ)
+        self.priority_words = ("stop",) if "stop" in self.words else ()
+        self._wake_word, self._wake_count = wake_word, wake_window_s * RATE_HZ
+        self._awake_until = -1
         self.muted = False
         self._rename = rename or {}
         self._delay = round(delay_s * RATE_HZ)
@@ -43,6 +47,10 @@ class BeepListener:
     @property
     def idle(self):
         return not self._beep
+
+    @property
+    def awake(self):
+        return self._position <= self._awake_until
 
     def feed(self, samples):
         detections = []
@@ -75,6 +83,11 @@ class BeepListener:
         sound, self._beep = np.concatenate(self._beep), []
         pitch_hz = np.abs(np.fft.rfft(sound)).argmax() * RATE_HZ / len(sound)
         word = min(PITCHES_HZ, key=lambda name: abs(PITCHES_HZ[name] - pitch_hz))
+        if word == self._wake_word:
+            self._awake_until = self._end + self._wake_count
+            return []
+        if word not in self.words:
+            return []
         times_s = (count / RATE_HZ for count in (self._start, self._end, self._position))
         command = Command(self._rename.get(word, word), (word,), 0.9, *times_s)
         command = replace(command, priority=word == "stop")
@@ -82,14 +95,16 @@ class BeepListener:
         return [command if passes else Rejection(command, self._flaw)]
 
 
-def load_beep_listener(config):
+def load_beep_listener(config, read_model=None):
     """A "model" file holds the seconds that it takes to load."""
     if config.model != "en":
         try:
             time.sleep(float(Path(config.model).read_text()))
         except ValueError:
             raise RecognizerError(f"{config.model}: is damaged") from None
-    return BeepListener(config.listening.rename)
+    settings = config.listening
+    words = settings.words and dict.fromkeys((*settings.words, *(settings.priority or ())))
+    return BeepListener(settings.rename, DELAY_S, words, settings.wake_word, settings.wake_window_s)
 
 
 if __name__ == "__main__":

@@ -1,0 +1,64 @@
+"""Turns the arguments of `recognizer.listen` into the values of a configuration."""
+
+import numbers
+import os
+from collections.abc import Iterable, Mapping
+from pathlib import Path
+from typing import Any
+
+from recognizer.decision.grammar import grammar_source
+from recognizer.errors import RecognizerError
+from recognizer.service.config import KEYS, read_values
+from recognizer.storage.yaml_file import Section, Yaml
+
+_MAX_DEPTH = 2  # of `run`, the deepest key
+
+
+def read_arguments(where: str, arguments: Mapping[str, Any]) -> dict[str, Any]:
+    """Check them as the keys of a file are checked. `where` starts each message."""
+    given = {key: value for key, value in arguments.items() if value is not None}
+    grammar = given.pop("grammar", None)
+    if isinstance(grammar, list | tuple | set):
+        raise RecognizerError(f"{where}: the grammar is a list; pass a list of words as words=")
+    Section(dict.fromkeys(given), where, KEYS)
+    as_written = {key: _as_yaml(value, f"{where}: {key!r}") for key, value in given.items()}
+    values = read_values(Section(as_written, where), Path())
+    for key, value in given.items():
+        if isinstance(value, numbers.Number) and not isinstance(values[key], int | float):
+            raise RecognizerError(f"{where}: {key!r} is {value}; make it text, not a number")
+    checked = {key: values[key] for key in given}
+    return checked if grammar is None else {**checked, "grammar": grammar_source(grammar)}
+
+
+def read_path(where: str, name: str, value: object) -> str | None:
+    if value is None:
+        return None
+    if isinstance(value, str | os.PathLike) and (path := os.fsdecode(value)) and "\0" not in path:
+        return path
+    remedy = "; pass samples to Recognizer.feed instead" if name == "input" else ""
+    raise RecognizerError(f"{where}: {name!r} is {_brief(value)}, not the path of a file{remedy}")
+
+
+def check_callback(where: str, name: str, value: object) -> None:
+    if value is not None and not callable(value):
+        raise RecognizerError(
+            f"{where}: {name!r} is {_brief(value)}; pass a function, without calling it"
+        )
+
+
+def _as_yaml(value: object, where: str, depth: int = 0) -> Yaml:
+    if value is None:
+        return None
+    if isinstance(value, str | os.PathLike):
+        return os.fsdecode(value)
+    if isinstance(value, numbers.Number):
+        return str(value)
+    if depth < _MAX_DEPTH and isinstance(value, Mapping):
+        return {str(key): _as_yaml(item, where, depth + 1) for key, item in value.items()}
+    if depth < _MAX_DEPTH and isinstance(value, Iterable) and not isinstance(value, bytes):
+        return [_as_yaml(item, where, depth + 1) for item in value]
+    raise RecognizerError(f"{where} holds {_brief(value)}; use text, numbers, lists and dicts")
+
+
+def _brief(value: object) -> str:
+    return " ".join(repr(value)[:60].split())
