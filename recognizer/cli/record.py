@@ -6,6 +6,7 @@ from pathlib import Path
 
 from recognizer.audio.microphone import Microphone
 from recognizer.cli import arguments
+from recognizer.decision.grammar import load_grammar
 from recognizer.errors import RecognizerError
 from recognizer.storage.word_list import WordList, read_word_list
 from recognizer.training.recording.console import Console
@@ -32,6 +33,12 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
         help=f"a file with one word a line, or a ready list: {_READY_NAMES}",
     )
     parser.add_argument(
+        "--grammar",
+        metavar="G",
+        type=Path,
+        help="record every word of a JSGF file, or of a shipped grammar such as drive",
+    )
+    parser.add_argument(
         "--takes",
         metavar="N",
         type=arguments.count_up_to(_MAX_TAKES),
@@ -43,14 +50,19 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     )
     arguments.add_device(parser)
     arguments.add_channel(parser)
+    parser.epilog = (
+        "On a terminal, P plays back the latest take and R redoes it. "
+        "Example: recognizer record my-voice --words forward,back,stop"
+    )
 
 
 def run(args: argparse.Namespace) -> int:
     store = TakeStore(args.data, args.speaker)
-    asked = merge_word_lists(_load_list(args.list), dict.fromkeys(args.words))
+    spoken = load_grammar(args.grammar, (), check_typed=str).words if args.grammar else ()
+    asked = merge_word_lists(_load_list(args.list), dict.fromkeys([*sorted(spoken), *args.words]))
     words = asked or store.known_words()
     if not words:
-        args.usage_error("name the words, as in --words forward,back or --list dymarski")
+        args.usage_error("name the words, as in --words forward,back or --grammar drive")
     check_words(words)
     console = Console()
     missing = missing_takes(store, words, args.takes)
@@ -62,20 +74,21 @@ def run(args: argparse.Namespace) -> int:
         )
         return 0
     try:
-        with Microphone(args.device, args.channel) as microphone:
+        with Microphone(args.device, args.channel) as microphone, console:
             store.remember(words)
             console.say(f"Recording {store.speaker!r} from {microphone.name!r}. Ctrl-C stops.")
             Recorder(microphone, store, console).record(missing)
     except KeyboardInterrupt:
         console.say("Stopped. The takes so far are saved; run the same command to go on.")
         raise
-    finally:
-        console.erase_meter()
     data = shlex.quote(str(store.root))
     console.say(
-        "Done. Next, one of:\n"
-        f"  recognizer adapt en {data} -o my.model  # the English commands and these words\n"
-        f"  recognizer train {data} -o my.model     # these words alone"
+        "Done. To make the English model hear these words better, or to add them to it:\n"
+        f"  recognizer adapt en {data} -o my.model\n"
+        "To make a model of these words alone, in any language:\n"
+        f"  recognizer train {data} -o my.model\n"
+        "To make the robot obey only this voice:\n"
+        f"  recognizer enroll {data} -o me.profile"
     )
     return 0
 

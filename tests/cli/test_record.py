@@ -1,5 +1,6 @@
 """`recognizer record` through real PortAudio, with synthetic speech."""
 
+import fcntl
 import os
 import pty
 import re
@@ -8,10 +9,12 @@ import shutil
 import signal
 import subprocess
 import sys
+import termios
 
 import numpy as np
 import pytest
 import soundfile
+from support.sung_words import write_words
 from support.waiting import wait_until
 
 from recognizer.cli import main
@@ -23,7 +26,7 @@ RECORD = [sys.executable, "-c", "from recognizer.cli import main; raise SystemEx
 class Session:
     """A running `record`, with its standard error on a terminal or a pipe."""
 
-    def __init__(self, microphone, *arguments, terminal):
+    def __init__(self, microphone, *arguments, terminal, keys=False):
         self._microphone = microphone
         self._reader, writer = pty.openpty() if terminal else os.pipe()
         self.process = subprocess.Popen(
@@ -31,6 +34,9 @@ class Session:
             env=microphone.environment,
             stdout=subprocess.PIPE,
             stderr=writer,
+            stdin=writer if keys else subprocess.DEVNULL,
+            start_new_session=keys,
+            preexec_fn=(lambda: fcntl.ioctl(0, termios.TIOCSCTTY)) if keys else None,
             text=True,
         )
         self._writer = writer
@@ -47,6 +53,13 @@ class Session:
 
     def expect(self, text):
         wait_until(lambda: text in self._read(), what=repr(text))
+
+    def press(self, key):
+        os.write(self._reader, key.encode())
+
+    @property
+    def echoes(self):
+        return bool(termios.tcgetattr(self._writer)[3] & termios.ECHO)
 
     def say(self, sound, until):
         """Like a person, repeat the word if a busy computer dropped some of it."""
@@ -117,6 +130,37 @@ def test_record_stop_and_resume(virtual_microphone, synthesize, tmp_path):
         assert max(np.abs(samples[:4000]).max(), np.abs(samples[-4000:]).max()) < 0.03
 
     assert main(["record", *map(str, common)]) == 0  # nothing is missing, so no microphone
+
+
+def test_a_take_is_played_back_and_redone(virtual_microphone, synthesize, tmp_path):
+    arguments = (tmp_path / "data", "--words", "lewo,dwa", "--takes", 1)
+    with Session(virtual_microphone, *arguments, terminal=True, keys=True) as s:
+        s.expect("[1/2] Say: lewo")
+        s.say(synthesize("lewo", peak=0.1), until="[2/2] Say: dwa")
+        s.shown = b""
+        s.press("P")  # the loudspeaker leads into the microphone, whose meter shows the take
+        s.expect("[2/2] Say: dwa")
+        assert re.search(rb"Playing 'lewo'.*\[#{15,}", s.shown, re.DOTALL)
+        s.press("r")
+        s.expect("Say again: lewo")
+        s.shown = b""
+        s.say(synthesize("lewo"), until="[2/2] Say: dwa")
+        assert not s.echoes
+        s.process.send_signal(signal.SIGINT)
+        assert s.process.wait(30) == 130
+        assert s.echoes
+    ((take, samples),) = read_takes(scan_dataset(tmp_path / "data").takes)
+    assert take.words == ("lewo",) and np.abs(samples).max() > 0.3
+
+
+def test_a_grammar_gives_its_words(tmp_path):
+    (tmp_path / "g.gram").write_text("#JSGF V1.0; grammar g; public <a> = turn (left | round);")
+    write_words(tmp_path / "data", ("a",), speakers=1, takes=1)
+    for word in ("turn", "left", "round"):
+        shutil.copytree(tmp_path / "data/a", tmp_path / "data" / word)
+    arguments = ["--grammar", str(tmp_path / "g.gram"), "--takes", "1", "--speaker", "s0"]
+    assert main(["record", str(tmp_path / "data"), *arguments]) == 0
+    assert (tmp_path / "data/words.txt").read_text() == "left\nround\nturn\n"
 
 
 def test_the_channel_reaches_the_microphone(virtual_microphone, tmp_path):

@@ -1,4 +1,4 @@
-"""The data folder that takes are saved in. Nothing recorded there is ever replaced."""
+"""The data folder that takes are saved in. Only a take that its speaker redoes is replaced."""
 
 import io
 import itertools
@@ -63,6 +63,10 @@ class TakeStore:
                     return path
                 except FileExistsError:
                     continue
+
+    def replace(self, path: Path, samples: Float32s) -> None:
+        """Put a better take in place of one that `save` has just written."""
+        write_atomically(path, _wav_bytes(samples))
 
     def _own_recordings(self, label: str) -> list[Path]:
         prefix = f"{word_key(self.speaker)}_"

@@ -6,6 +6,7 @@ import soundfile
 
 from recognizer.dataset import scan_dataset
 from recognizer.errors import RecognizerError
+from recognizer.training.recording import recorder
 from recognizer.training.recording.console import Console
 from recognizer.training.recording.ready_lists import READY_LISTS
 from recognizer.training.recording.recorder import Recorder, missing_takes
@@ -59,6 +60,62 @@ def test_a_deaf_microphone_gets_a_hint_and_then_an_error(tmp_path, capsys):
         record(tmp_path, ScriptedMicrophone(), ["go"])
     assert capsys.readouterr().err.count("Nothing heard") == 1
     assert not (tmp_path / "go").exists()
+
+
+class ScriptedKeys(Console):
+    """Presses each key once the microphone has got to its time."""
+
+    has_keys = True
+
+    def __init__(self, microphone, keys_by_s):
+        super().__init__()
+        self._microphone, self._keys = microphone, sorted(keys_by_s.items())
+
+    def read_key(self):
+        is_due = self._keys and self._keys[0][0] * 16_000 <= self._microphone._read
+        return self._keys.pop(0)[1] if is_due else ""
+
+
+def takes_with_keys(folder, starts_s, keys_by_s):
+    """For "go" and "up", which of the sounds was kept. Each is fainter than the one before."""
+    microphone = ScriptedMicrophone(*starts_s)
+    for number, start_s in enumerate(starts_s):
+        microphone._samples[round(start_s * 16_000) :][: len(WORD)] *= 1 - number / 10
+    keys = ScriptedKeys(microphone, keys_by_s)
+    Recorder(microphone, TakeStore(folder, "anna"), keys).record(["go", "up"])
+    peaks = [soundfile.read(take.path)[0].max() for take in scan_dataset(folder).takes]
+    return [round(10 - peak / 0.02) for peak in peaks]
+
+
+@pytest.mark.parametrize(
+    ("keys", "kept"),
+    [
+        ({}, [0, 1]),
+        ({3.5: "r", 5.2: "x"}, [0, 1]),  # nothing to redo yet; no such key
+        ({5.2: "r"}, [1, 2]),
+        ({7.2: "r"}, [0, 2]),
+        ({5.2: "r", 7.2: "r"}, [2, 3]),
+        ({7.1: "\n", 7.2: "r"}, [0, 1]),
+    ],
+)
+def test_redoing_replaces_only_the_latest_take(tmp_path, keys, kept):
+    assert takes_with_keys(tmp_path, (4, 6, 8, 10), keys) == kept
+
+
+def test_a_redo_that_never_comes_keeps_the_old_take(tmp_path, monkeypatch):
+    monkeypatch.setattr(recorder, "GIVE_UP_AFTER_S", 3)
+    with pytest.raises(RecognizerError, match="no usable take"):
+        takes_with_keys(tmp_path, (4,), {5.2: "r"})
+    assert soundfile.read(tmp_path / "go/anna_1.wav")[0].max() == pytest.approx(0.2, abs=0.01)
+
+
+def test_without_a_loudspeaker_recording_goes_on(tmp_path, monkeypatch, capsys):
+    def refuse(samples, wait):
+        raise RecognizerError("no loudspeaker")
+
+    monkeypatch.setattr(recorder, "play", refuse)
+    assert takes_with_keys(tmp_path, (4, 7), {5.2: "p"}) == [0, 1]
+    assert f"no loudspeaker. The take is in {tmp_path}/go/anna_1.wav" in capsys.readouterr().err
 
 
 def test_resuming_counts_only_this_speakers_usable_takes(tmp_path):
