@@ -60,11 +60,14 @@ def warn_of_mix_ups(mix_ups: Sequence[MixUp], utterances: Sequence[Utterance]) -
     for each in [*(each for each in mix_ups if each.is_misfiled), *doubtful[:_MOST_WARNINGS]]:
         _log.warning(
             "%s%s: sounds more like %r than %r; listen to it, and record it again if it is wrong",
-            *("skipped " * each.is_misfiled, utterances[each.source].take.path),
+            *("skipped " * each.is_misfiled, utterances[each.source].place),
             *(each.rival, each.word),
         )
     if len(doubtful) > _MOST_WARNINGS:
-        _log.warning("%d more takes sound like another word", len(doubtful) - _MOST_WARNINGS)
+        _log.warning(
+            "%d more takes sound like another word; words that differ more would be safer",
+            len(doubtful) - _MOST_WARNINGS,
+        )
 
 
 def warn_of_twins(model: Model, utterances: Sequence[Utterance]) -> None:
