@@ -1,6 +1,7 @@
 """Fit a model to your voice, microphone or room, and add the words that it lacks."""
 
 import argparse
+import shlex
 from pathlib import Path
 
 from recognizer.cli import arguments
@@ -12,10 +13,22 @@ from recognizer.training.adaptation.adapter import adapt
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
-    parser.add_argument("model", metavar="MODEL", help="a model file, or a shipped model's name")
-    parser.add_argument("data", metavar="DATA", type=Path, help="word folders, or a CSV file")
     parser.add_argument(
-        "-o", "--output", metavar="MODEL", type=Path, required=True, help="may be the same file"
+        "model", metavar="MODEL", help="the model to start from: a file, or a name such as en"
+    )
+    parser.add_argument(
+        "data",
+        metavar="DATA",
+        type=Path,
+        help="your recordings: a folder for each word, or a CSV file",
+    )
+    parser.add_argument(
+        "-o",
+        "--output",
+        metavar="MODEL",
+        type=Path,
+        required=True,
+        help="the file to write; it may be the one that you start from",
     )
     parser.add_argument(
         "--priority",
@@ -24,6 +37,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
         default=(),
         help="words that must never be missed, besides the model's own",
     )
+    parser.epilog = "Example: recognizer adapt en my-voice -o my.model"
 
 
 def run(args: argparse.Namespace) -> int:
@@ -34,10 +48,11 @@ def run(args: argparse.Namespace) -> int:
     given = adapted.training["adaptations"][-1]["words"]
     print(f"Wrote {args.output} with {len(adapted.words)} words")
     for title, words in (
-        ("Fitted", [word for word in given if word in model.word_names]),
+        ("Fitted to your recordings", [word for word in given if word in model.word_names]),
         ("Added", [word for word in given if word not in model.word_names]),
         ("Listens for", adapted.default_words),
     ):
         if words:
             print(f"{title}: {', '.join(words)}")
+    print(f"Try it: recognizer listen --model {shlex.quote(str(args.output))}")
     return 0

@@ -1,6 +1,7 @@
 """Make a profile of the speaker who is to be obeyed."""
 
 import argparse
+import shlex
 from pathlib import Path
 
 from recognizer.cli import arguments
@@ -14,9 +15,14 @@ from recognizer.training.speakers.enrollment import enroll
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
     parser.add_argument(
-        "data", metavar="DATA", type=Path, help="one person's word folders, or a CSV file"
+        "data",
+        metavar="DATA",
+        type=Path,
+        help="one person's recordings: a folder for each word, or a CSV file",
     )
-    parser.add_argument("-o", "--output", metavar="PROFILE", type=Path, required=True)
+    parser.add_argument(
+        "-o", "--output", metavar="PROFILE", type=Path, required=True, help="the file to write"
+    )
     arguments.add_model(parser)
     parser.add_argument(
         "--strictness",
@@ -25,6 +31,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
         default=0.5,
         help="higher refuses more commands, other people's and your own (default: 0.5)",
     )
+    parser.epilog = "Example: recognizer enroll my-voice -o me.profile"
 
 
 def run(args: argparse.Namespace) -> int:
@@ -32,5 +39,7 @@ def run(args: argparse.Namespace) -> int:
     check_container_output(args.output, Profile, "speaker profile")
     profile = enroll(scan_dataset(args.data), model, args.strictness)
     write_container(profile, args.output)
-    print(f"Wrote {args.output} from {len(profile.words)} words; pass it to --speaker")
+    print(f"Wrote {args.output} from your takes of: {', '.join(profile.words)}")
+    flag = f"--speaker {shlex.quote(str(args.output))}"
+    print(f"To obey only this voice, add {flag} to your `recognizer listen` command.")
     return 0

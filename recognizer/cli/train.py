@@ -2,6 +2,7 @@
 
 import argparse
 import logging
+import shlex
 from dataclasses import replace
 from pathlib import Path
 
@@ -18,10 +19,20 @@ _log = logging.getLogger(__name__)
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
-    parser.add_argument("data", metavar="DATA", type=Path, help="word folders, or a CSV file")
-    parser.add_argument("-o", "--output", metavar="MODEL", type=Path, required=True)
     parser.add_argument(
-        "--recipe", metavar="NAME|FILE", default="default", help="default, paper or a YAML file"
+        "data",
+        metavar="DATA",
+        type=Path,
+        help="your recordings: a folder for each word, or a CSV file",
+    )
+    parser.add_argument(
+        "-o", "--output", metavar="MODEL", type=Path, required=True, help="the file to write"
+    )
+    parser.add_argument(
+        "--recipe",
+        metavar="NAME|FILE",
+        default="default",
+        help="how to train: default, paper, or a YAML file of your own",
     )
     parser.add_argument(
         "--priority",
@@ -37,6 +48,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
         default=[],
         help='check for a mistake that you have noticed: five,nine if "five" is heard as "nine"',
     )
+    parser.epilog = "Example: recognizer train my-words -o my.model --priority halt"
 
 
 def run(args: argparse.Namespace) -> int:
@@ -48,9 +60,13 @@ def run(args: argparse.Namespace) -> int:
     model = train(scan_dataset(args.data), recipe)
     save_model(model, args.output)
     if not model.priority_words:
-        _log.warning("no word has priority; name your word for stopping with --priority")
+        _log.warning(
+            "the model has no word for stopping, which would be heard sooner and missed less; "
+            "name yours with --priority, as in --priority halt"
+        )
     count = f"{len(model.words)} words" if len(model.words) > 1 else "one word"
     print(f"Wrote {args.output} with {count}: {', '.join(model.word_names)}")
+    print(f"Try it: recognizer listen --model {shlex.quote(str(args.output))}")
     return 0
 
 

@@ -38,7 +38,9 @@ class Profile:
 
     def likeness(self, voiceprint: Float32s, words: Sequence[str]) -> float:
         """About 0 for the average stranger, and 1 for the enrolled takes."""
-        planes = [self._planes.get(word_key(word), -1) for word in words]
+        phrase = word_key(" ".join(words))  # "turn left" may have been enrolled whole
+        keys = [phrase] if phrase in self._planes else map(word_key, words)
+        planes = [self._planes.get(key, -1) for key in keys]
         return float((self.weights[planes] @ voiceprint + self.offsets[planes]).mean())
 
     @cached_property
@@ -47,11 +49,16 @@ class Profile:
 
 
 def load_speaker_check(path: Path, model: Model) -> Profile:
+    """`model` must include the typed words that are listened for."""
     remedy = "make one with `recognizer enroll`"
     profile = read_container(Profile, Path(path), "speaker profile", remedy)
-    if set(map(word_key, profile.words)).isdisjoint(map(word_key, model.word_names)):
+    if _single_words(profile.words).isdisjoint(_single_words(model.word_names)):
         raise RecognizerError(
             f"{path}: this profile was enrolled with none of the model's words; "
-            "choose the model that it was made for, or enroll again with this model's words"
+            "give the --model, --words or --grammar that it was made for, or enroll again"
         )
     return profile
+
+
+def _single_words(names: Sequence[str]) -> set[str]:
+    return {word for name in names for word in word_key(name).split()}

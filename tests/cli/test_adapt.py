@@ -68,7 +68,7 @@ def test_it_may_write_over_its_input_and_adds_to_the_priority_words(extended, tm
     model = shutil.copy(extended, tmp_path / "robot.model")
     takes = write_takes(tmp_path / "takes", ["halt", "back"], "rms")
     assert adapt(model, takes, "-o", model, "--priority", "HALT") == 0
-    assert "Fitted: back\nAdded: halt\n" in capsys.readouterr().out
+    assert "Fitted to your recordings: back\nAdded: halt\n" in capsys.readouterr().out
     adapted = load_model(model)
     assert adapted.priority_words == ("stop", "halt")
     assert [note["added"] for note in adapted.training["adaptations"]] == [

@@ -8,7 +8,7 @@ import soundfile
 from support.sung_words import write_words
 
 from recognizer.cli import main
-from recognizer.model_file import load_model
+from recognizer.model_file import SHIPPED, load_model
 
 
 @pytest.fixture
@@ -116,10 +116,11 @@ def test_bad_input_gives_one_line_and_no_model(train, tmp_path, capsys, flags, c
 def test_a_word_without_a_usable_take_leaves_the_old_model_alone(train, data, tmp_path, capsys):
     (data / "hush").mkdir()
     soundfile.write(data / "hush" / "s0_0.wav", np.zeros(16_000), 16_000)
-    (tmp_path / "model.bin").write_text("old")
+    old = (SHIPPED / "en/model.bin").read_bytes()
+    (tmp_path / "model.bin").write_bytes(old)
     assert train() == 1
     assert "'hush' has no usable recording" in capsys.readouterr().err
-    assert (tmp_path / "model.bin").read_text() == "old"
+    assert (tmp_path / "model.bin").read_bytes() == old
 
 
 def test_a_pair_of_one_word_is_wrong_usage(train):

@@ -15,8 +15,10 @@ from recognizer.decision.detection import Command
 from recognizer.decision.listener import Listener
 from recognizer.decision.settings import ListenSettings
 from recognizer.decision.speaker import load_speaker_check
+from recognizer.decision.vocabulary import Vocabulary
 from recognizer.errors import RecognizerError
 from recognizer.model_file import SHIPPED, load_model
+from recognizer.storage.container import write_container
 from recognizer.training.trials import without_words
 
 OWNER, STRANGERS = "rms", ("awb", "slt")
@@ -102,6 +104,27 @@ def test_a_profile_outlives_adapting(profile, tmp_path):
     assert heard(load_model(tmp_path / "new"), profile, OWNER) == ["left", "stop", "left"]
 
 
+def test_a_phrase_that_was_enrolled_whole_is_checked_whole(check, model, tmp_path):
+    whole = replace(check, words=("turn left", *"abcdef"))
+    voiceprint = check.encoder.voiceprint(said("turn left"))
+    assert whole.likeness(voiceprint, ["turn", "left"]) == whole.likeness(voiceprint, ["turn left"])
+    write_container(whole, tmp_path / "whole")
+    assert load_speaker_check(tmp_path / "whole", model).words == whole.words
+
+
+def test_typed_words_can_be_enrolled(model, tmp_path, capsys):
+    words = ("forward", "faster", "turn around")
+    try:
+        typed = Vocabulary(model, ListenSettings(words=words)).model
+    except RecognizerError:
+        pytest.skip("this model takes no typed words")
+    assert enroll(write_takes(tmp_path / "takes", words), "-o", tmp_path / "profile") == 0
+    assert "no takes of" not in capsys.readouterr().err
+    check = load_speaker_check(tmp_path / "profile", typed)
+    verdicts = [check.accepts(said("faster", v), ["faster"]) for v in (OWNER, *STRANGERS)]
+    assert verdicts == [True, False, False]
+
+
 def test_a_profile_for_other_words_is_refused(model, profile):
     with pytest.raises(RecognizerError, match="none of the model's words"):
         load_speaker_check(profile, without_words(model, WORDS))
@@ -143,7 +166,7 @@ def test_doubtful_data_is_warned_of(tmp_path, capsys):
 
 @pytest.mark.parametrize(
     ("word", "cause"),
-    [("left", "under 3 usable takes"), ("lewo", "--model"), ("_noise", "none of the model's")],
+    [("left", "under 3 usable takes"), ("يسار", "--model"), ("_noise", "none of the model's")],
 )
 def test_hopeless_data_is_refused(tmp_path, capsys, word, cause):
     (write_takes(tmp_path, ["left"], stretches=(1.0, 1.1)) / "left").rename(tmp_path / word)

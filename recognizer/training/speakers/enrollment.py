@@ -7,7 +7,9 @@ import numpy as np
 
 from recognizer.arrays import Float32s, Float64s
 from recognizer.dataset import Dataset
+from recognizer.decision.settings import ListenSettings
 from recognizer.decision.speaker import Profile
+from recognizer.decision.vocabulary import Vocabulary
 from recognizer.errors import RecognizerError
 from recognizer.model import Model
 from recognizer.training.augment import Augmenter
@@ -50,7 +52,11 @@ def enroll(dataset: Dataset, model: Model, strictness: float = 0.5) -> Profile:
             "record three of each word"
         )
     if len(takes) < _ENOUGH_TAKES:
-        _log.warning("with only %d takes you may often be refused; record more", len(takes))
+        _log.warning(
+            "with only %d takes, your own commands may often be refused; record at least %d",
+            len(takes),
+            _ENOUGH_TAKES,
+        )
     return fit_profile(takes, load_world(), make_augmenter(dataset), strictness)
 
 
@@ -88,17 +94,29 @@ def _plane(owner: Float32s, shares: Float64s, strangers: Float64s) -> Float64s:
     return np.asarray(np.r_[weights, -low] / (high - low))
 
 
+def _can_hear(model: Model, word: str) -> bool:
+    """Whether the model has the word, or takes it typed."""
+    try:
+        Vocabulary(model, ListenSettings(words=(word,)))
+    except RecognizerError:
+        return False
+    return True
+
+
 def _check_words(names: Sequence[str], model: Model) -> None:
     keys = set(map(word_key, names))
-    if keys.isdisjoint(map(word_key, model.word_names)):
+    if not any(_can_hear(model, name) for name in names):
         raise RecognizerError(
             f"the takes hold none of the model's words ({', '.join(model.default_words[:8])}); "
             "record those, or name your own model with --model"
         )
+    if not keys <= set(map(word_key, model.word_names)):
+        return  # the user has commands of their own, and may not want the default ones
     checked = [word for word in model.default_words if word not in model.priority_words]
     if missing := [word for word in checked if word_key(word) not in keys]:
         more = f" and {len(missing) - 8} more" if len(missing) > 8 else ""
         _log.warning(
-            "no takes of %s%s, so you will be refused more often on those; record them too",
+            "no takes of %s%s, so you will be refused more often on those; "
+            "if you use them, record them too",
             *(", ".join(missing[:8]), more),
         )
