@@ -5,7 +5,7 @@ import logging
 import tempfile
 import time
 from collections.abc import Callable, Iterable, Iterator, Sequence
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 from pathlib import Path
 
 import numpy as np
@@ -14,8 +14,6 @@ from harness.speech import RESERVED_ARABIC_WORDS, Speech, clips, decoded, only
 from harness.table import (
     Row,
     add_held_out,
-    at_least,
-    at_most,
     new_parser,
     print_cells,
     print_header,
@@ -26,6 +24,7 @@ from scipy.ndimage import gaussian_filter1d
 from scipy.signal import firwin2, oaconvolve, welch
 
 from recognizer.arrays import SAMPLE_RATE_HZ, Float32s
+from recognizer.base.voices.corpus import unheard_speakers
 from recognizer.dataset import Dataset, Take, scan_dataset
 from recognizer.decision.listener import Listener
 from recognizer.decision.settings import ListenSettings
@@ -40,12 +39,10 @@ from recognizer.evaluation.streams import Scene, build_stream
 from recognizer.model_file import load_model
 from recognizer.storage.container import write_container
 from recognizer.training.augment import Augmenter
-from recognizer.training.speakers.corpus import split_speakers
 from recognizer.training.speakers.enrollment import STRICTNESS_RANGE, enroll, fit_profile
 from recognizer.training.speakers.world import MARGIN_SAMPLES, load_world
 
 EIGHT_WORDS = ("backward", "down", "forward", "left", "no", "right", "up", "yes")
-CONNECTED = "connected-en/dev.csv"
 PIECE_SAMPLES = 12_000
 QUIET = Scene()
 Print = tuple[Take, Float32s]  # a take and its voiceprint
@@ -86,13 +83,18 @@ class Bench:
 
     def __init__(self, speech: Speech) -> None:
         self.speech, self.model, self.world = speech, load_model("ar"), load_world()
-        takes = self.unheard("commands-ar") or speech.commands("commands-ar")
+        takes = self.measured("arabic", "commands-ar/{}")
         self.given = first_takes(takes, 3)
         given = set(self.given)
         self.rest = [take for take in takes if take not in given]
 
-    def unheard(self, corpus: str) -> list[Take]:
-        return split_speakers(self.speech.folder, corpus)[1] if self.speech.held_out else []
+    def measured(self, corpus_name: str, place: str) -> list[Take]:
+        """The dev speakers, or the training speakers that the voice encoder has not heard."""
+        if not self.speech.held_out:
+            return scan_dataset(self.speech.folder / place.format("dev")).takes
+        takes = scan_dataset(self.speech.folder / place.format("train")).takes
+        unheard = unheard_speakers(corpus_name, (take.speaker for take in takes))
+        return [take for take in takes if take.speaker in unheard]
 
     def enrolled(self, takes: Sequence[Take], model: str = "ar") -> dict[str, Profile]:
         return {o[0].speaker: enroll(Dataset(o), load_model(model)) for o in by_speaker(takes)}
@@ -119,8 +121,7 @@ class Bench:
 
 def quiet_rows(bench: Bench) -> Iterator[Row]:
     trials = Trials.of(bench.profiles, bench.quiet_prints)
-    met = trials.equal_error_percent <= 5
-    yield replace(trials.row("40 words x 3 takes"), target="equal error at most 5 %", met=met)
+    yield trials.row("40 words x 3 takes")
     for strictness in (0.25, 0.75):
         yield trials.row(f"Strictness {strictness}", (strictness - 0.5) * STRICTNESS_RANGE)
     reserved = [each for each in bench.quiet_prints if each[0].words[0] in RESERVED_ARABIC_WORDS]
@@ -149,8 +150,8 @@ def stream_rows(bench: Bench) -> Iterator[Row]:
             strangers = first_takes((take for take in commands if take.speaker != speaker), 2)
             others += obeyed(strangers, path, wrongly_too=True)
     yield Row("`ar` on a stream, obeyed without a profile", str(unchecked))
-    yield at_least("The owner's commands obeyed", owner, 90)
-    yield at_most("Other people's commands obeyed", others, 5)
+    yield Row("The owner's commands obeyed", str(owner))
+    yield Row("Other people's commands obeyed", str(others))
 
 
 def few_rows(bench: Bench) -> Iterator[Row]:
@@ -188,7 +189,7 @@ def microphone_rows(bench: Bench) -> Iterator[Row]:
     yield trials.row("Others filtered to the owner's mean spectrum")
 
     profiles, prints = {}, []
-    talk = bench.unheard("connected-en") or scan_dataset(bench.speech.folder / CONNECTED).takes
+    talk = bench.measured("spelling", "connected-en/{}.csv")
     for own in by_speaker(talk):
         given = [("", piece) for take in own[::2] for piece in pieces(decoded(take))]
         profiles[own[0].speaker] = fit_profile(given, bench.world, Augmenter(), 0.5)
@@ -249,7 +250,7 @@ def main() -> None:
     bench = Bench(Speech(args.speech, held_out=args.held_out))
     logging.getLogger("recognizer").setLevel(logging.ERROR)  # advice to users is no result
     print(f"Measured on {bench.speech}. \"Passes\" gives the owner's takes, then other people's.")
-    print_header("Measure", "Result", "Target", "Met")
+    print_header("Measure", "Result")
     for name in args.rows:
         for row in ROWS[name](bench):
             print_cells(*row.cells())

@@ -1,0 +1,1 @@
+"""Builds voices.bin: the voice encoder, and the voiceprints of the world."""
