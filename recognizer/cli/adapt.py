@@ -37,7 +37,6 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
         default=(),
         help="words that must never be missed, besides the model's own",
     )
-    parser.epilog = "Example: recognizer adapt en my-voice -o my.model"
 
 
 def run(args: argparse.Namespace) -> int:

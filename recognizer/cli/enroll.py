@@ -31,7 +31,6 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
         default=0.5,
         help="higher refuses more commands, other people's and your own (default: 0.5)",
     )
-    parser.epilog = "Example: recognizer enroll my-voice -o me.profile"
 
 
 def run(args: argparse.Namespace) -> int:

@@ -50,10 +50,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     )
     arguments.add_device(parser)
     arguments.add_channel(parser)
-    parser.epilog = (
-        "On a terminal, P plays back the latest take and R redoes it. "
-        "Example: recognizer record my-voice --words forward,back,stop"
-    )
+    parser.epilog = "On a terminal, P plays back the latest take and R redoes it."
 
 
 def run(args: argparse.Namespace) -> int:

@@ -48,7 +48,6 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
         default=[],
         help='check for a mistake that you have noticed: five,nine if "five" is heard as "nine"',
     )
-    parser.epilog = "Example: recognizer train my-words -o my.model --priority halt"
 
 
 def run(args: argparse.Namespace) -> int:

@@ -17,10 +17,10 @@ from recognizer.words import word_key
 
 logger = logging.getLogger(__name__)
 
-_READABLE_SUFFIXES = ".wav .wave .flac .ogg .oga .opus .mp3 .aif .aiff .aifc .au .caf .w64 .sph"
-# Listed so that they are named when skipped, and not passed over like stray files.
-_UNREADABLE_SUFFIXES = ".m4a .mp4 .aac .3gp .amr .wma .webm"
-_AUDIO_SUFFIXES = frozenset(f"{_READABLE_SUFFIXES} {_UNREADABLE_SUFFIXES}".split())
+_PLAIN_SUFFIXES = ".wav .wave .flac .ogg .oga .opus .mp3 .aif .aiff .aifc .au .caf .w64 .sph"
+# Listed even where they cannot be read, to be named when skipped and not passed over.
+_PHONE_SUFFIXES = ".m4a .mp4 .aac .3gp .amr .wma .webm"
+_AUDIO_SUFFIXES = frozenset(f"{_PLAIN_SUFFIXES} {_PHONE_SUFFIXES}".split())
 _SYSTEM_FOLDERS = {"__macosx", "@eadir", "$recycle.bin", "system volume information", "lost+found"}
 _LAYOUT = "the layout is one folder for each word, such as left/anna_1.wav"
 

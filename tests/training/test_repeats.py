@@ -28,11 +28,11 @@ def spoken(*parts):
 @pytest.fixture(params=["by speech", "by loudness"])
 def lengths_s(request):
     model = load_model("en")
-    background = model.background if request.param == "by speech" else None
+    filler = model.filler if request.param == "by speech" else None
 
     def lengths_s(word, *files):
         utterances = [Utterance(Take(Path("a.wav"), (word,), ""), file) for file in files]
-        found = locate_words(utterances, model.front_end, background)
+        found = locate_words(utterances, model.front_end, filler)
         return [(one.spoken[0].end - one.spoken[0].first) / RATE_HZ for one in found]
 
     return lengths_s
