@@ -14,7 +14,7 @@ HALT = (0, 0)
 # Forwards and to the left are positive.
 DIRECTIONS = {"forward": (1, 0), "go": (1, 0), "back": (-1, 0), "left": (0, 1), "right": (0, -1)}
 PACES = (0.5, 0.75, 1.0, 1.5, 2.0)  # "faster" and "slower" step through these
-METERS = {"millimeters": 0.001, "centimeters": 0.01, "meters": 1, "inches": 0.0254, "feet": 0.3048}
+METERS = {"centimeters": 0.01, "meters": 1, "inches": 0.0254, "feet": 0.3048}
 
 
 class Pilot:
@@ -29,7 +29,6 @@ class Pilot:
         self._direction = HALT
         self._pace = 1.0
         self._left_s = math.inf  # of this move, at the present pace
-        self._timed = False  # the amount was in seconds, so the pace does not change its end
         self._hearing = False
 
     def motion(self) -> tuple[float, float]:
@@ -51,7 +50,6 @@ class Pilot:
             self._change_pace(1 if command == "faster" else -1)
         elif command in DIRECTIONS:
             self._direction = DIRECTIONS[command]
-            self._timed = slots.get("unit") == "seconds"
             self._left_s = self._duration_s(slots) if "amount" in slots else math.inf
 
     def follow(self, notice: object) -> None:
@@ -72,8 +70,6 @@ class Pilot:
         turning = self._direction[1] != 0
         amount = float(slots["amount"]) if slots["amount"].isdecimal() else 0.0
         unit = slots.get("unit")
-        if unit == "seconds":
-            return amount
         if turning and unit == "degrees":
             return math.radians(amount) / (self._turn_rad_s * self._pace)
         if not turning and unit in METERS:
@@ -82,8 +78,7 @@ class Pilot:
 
     def _change_pace(self, steps: int) -> None:
         pace = PACES[max(0, min(PACES.index(self._pace) + steps, len(PACES) - 1))]
-        if not self._timed:
-            self._left_s *= self._pace / pace
+        self._left_s *= self._pace / pace
         self._pace = pace
 
     def _advance(self) -> None:

@@ -152,7 +152,7 @@ def test_the_uno_reverses_and_changes_its_pace(uno, serial_lines):
         ("forward", "12", "centimeters", AHEAD, 400),
         ("back", "3", "inches", BACK, 254),
         ("left", "45", "degrees", LEFT, 375),
-        ("right", "1", "seconds", RIGHT, 1000),
+        ("right", "30", "degrees", RIGHT, 250),
     ],
 )
 def test_the_uno_covers_an_amount(uno, serial_lines, command, amount, unit, motion, duration_ms):
@@ -176,6 +176,14 @@ def test_slowing_down_on_the_way_keeps_the_distance(uno, serial_lines):
 def test_the_uno_stands_on_an_amount_that_makes_no_sense(uno, serial_lines, amount, unit):
     lines = serial_lines(spoken("left"), spoken("forward", amount=amount, unit=unit))[:-1]
     assert uno(lines)[0] == [LEFT, HALT]
+
+
+def test_the_lamp_is_lit_while_the_uno_would_obey(uno):
+    states = [("listening", False), ("listening", True), ("listening", False), ("listening", None)]
+    events = [StatusEvent("0", 0, state, awake=awake) for state, awake in [*states, ("deaf", None)]]
+    lamp, times_ms = uno(map(encode_line, events), "lamp")
+    assert lamp == [(1,), (0,), (1,), (0,)]
+    assert times_ms[0] > 45  # not before the second line
 
 
 def test_the_uno_halts_when_the_heartbeat_stops(uno, serial_lines):

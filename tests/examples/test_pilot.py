@@ -38,7 +38,7 @@ def test_the_eight_words_are_obeyed_as_ever(pilot, clock):
         ("back", "2", "meters", 10),
         ("forward", "10", "inches", 1.27),
         ("left", "90", "degrees", 1),
-        ("right", "3", "seconds", 3),
+        ("right", "270", "degrees", 3),
     ],
 )
 def test_a_move_ends_when_its_amount_is_covered(pilot, clock, command, amount, unit, duration_s):

@@ -29,14 +29,12 @@ uint32_t lastRun = 0;
 
 int8_t leftWheel = 0, rightWheel = 0;  // 1 forwards, -1 backwards
 int power = FULL_POWER;
-float remainingS = 0;  // of this move: at full power, or by the clock if it is timed
-bool timed = false;
+float remainingS = 0;  // of this move, at full power
 uint32_t lastLoopMs = 0;
 
 void halt() { leftWheel = rightWheel = 0; }
 
 float metersIn(const char *unit) {
-  if (strcmp(unit, "millimeters") == 0) return 0.001;
   if (strcmp(unit, "centimeters") == 0) return 0.01;
   if (strcmp(unit, "meters") == 0) return 1;
   if (strcmp(unit, "inches") == 0) return 0.0254;
@@ -50,11 +48,8 @@ void startMove(int8_t left, int8_t right) {
   const char *unit = parser.slot("unit") ? parser.slot("unit") : "";
   leftWheel = left;
   rightWheel = right;
-  timed = strcmp(unit, "seconds") == 0;
   if (!amount) {
     remainingS = INFINITY;
-  } else if (timed) {
-    remainingS = atol(amount);
   } else if (left != right) {
     remainingS = strcmp(unit, "degrees") == 0 ? atol(amount) / TURN_DEGREES_S : 0;
   } else {
@@ -113,7 +108,7 @@ void setup() {
 
 void loop() {
   const uint32_t nowMs = millis();
-  remainingS -= (nowMs - lastLoopMs) / 1000.0 * (timed ? 1 : float(power) / FULL_POWER);
+  remainingS -= (nowMs - lastLoopMs) / 1000.0 * power / FULL_POWER;
   lastLoopMs = nowMs;
   if (hearing && nowMs - lastHeartbeatMs > HEARTBEAT_TIMEOUT_MS) hearing = false;
   if (!hearing) halt();
