@@ -2,9 +2,8 @@
 
 import functools
 import itertools
-import math
 from collections import defaultdict
-from collections.abc import Iterator, Mapping
+from collections.abc import Mapping
 from dataclasses import dataclass
 
 from recognizer.decision.grammar.automaton import Grammar
@@ -16,7 +15,7 @@ from recognizer.lexicon.phones import VOWELS, Variants
 ALIKE_DISTANCE = 1.0  # one wholly different phone, or two or three similar ones
 MOST_SHORT_PHONES = 3
 _MOST_WORDS_APART = 2
-_MOST_COMPARISONS = 2_000_000
+_MOST_CHOICES = 1000  # at one place in a phrase; every two of them are compared
 
 Phrase = tuple[str, ...]
 
@@ -52,33 +51,35 @@ def alike_phrases(grammar: Grammar, sounds: Mapping[str, Variants]) -> list[Alik
         return whole_pronunciations(tuple(sounds[word] for word in words), 4)
 
     @functools.cache
-    def distance(first: Phrase, second: Phrase) -> float:
-        pairs = itertools.product(ways_to_say(first), ways_to_say(second))
-        return min((phonetic_distance(a, b, ALIKE_DISTANCE) for a, b in pairs), default=math.inf)
+    def near_pairs(middles: tuple[Phrase, ...]) -> list[tuple[Phrase, Phrase, float]]:
+        ways = [(middle, phones) for middle in middles for phones in ways_to_say(middle)]
+        pairs = [
+            (one, other, distance)
+            for (one, a), (other, b) in itertools.combinations(ways, 2)
+            if one[:1] != other[:1] and one[-1:] != other[-1:]
+            if (distance := phonetic_distance(a, b, ALIKE_DISTANCE)) <= ALIKE_DISTANCE
+        ]
+        return sorted(pairs, key=lambda pair: pair[2])
 
     found: dict[frozenset[Phrase], Alike] = {}
-    for head, one, other, tail in itertools.islice(_contrasts(grammar), _MOST_COMPARISONS):
-        if (contrast := frozenset((one, other))) in found:
-            continue
-        if (gap := distance(one, other)) <= ALIKE_DISTANCE:
-            first, second = head + one + tail, head + other + tail
-            texts = " ".join(first), " ".join(second)
-            if texts[0] != texts[1] and grammar.interpret(first) != grammar.interpret(second):
-                found[contrast] = Alike(*texts, round(gap, 2))
+    for (head, tail), middles in _middles(grammar).items():
+        for one, other, distance in near_pairs(tuple(middles[:_MOST_CHOICES])):
+            if (contrast := frozenset((one, other))) not in found:
+                first, second = head + one + tail, head + other + tail
+                texts = " ".join(first), " ".join(second)
+                if texts[0] != texts[1] and grammar.interpret(first) != grammar.interpret(second):
+                    found[contrast] = Alike(*texts, round(distance, 2))
     return sorted(found.values(), key=lambda alike: (alike.distance, len(alike.first)))
 
 
-def _contrasts(grammar: Grammar) -> Iterator[tuple[Phrase, Phrase, Phrase, Phrase]]:
-    """A beginning, two different middles that can follow it, and an ending."""
+def _middles(grammar: Grammar) -> dict[tuple[Phrase, Phrase], list[Phrase]]:
+    """For a phrase's beginning and ending, the few words that may stand between them."""
     middles = defaultdict(list)
     for phrase in _phrase_through_each_arc(grammar):
         for start in range(len(phrase) + 1):
             for end in range(start, min(start + _MOST_WORDS_APART, len(phrase)) + 1):
                 middles[phrase[:start], phrase[end:]].append(phrase[start:end])
-    for (head, tail), choices in middles.items():
-        for one, other in itertools.combinations(choices, 2):
-            if one[:1] != other[:1] and one[-1:] != other[-1:]:
-                yield head, one, other, tail
+    return {ends: choices for ends, choices in middles.items() if len(choices) > 1}
 
 
 def _phrase_through_each_arc(grammar: Grammar) -> list[Phrase]:

@@ -38,7 +38,17 @@ def test_drive(phrases, command, amount, unit):
 
 
 @pytest.mark.parametrize(
-    "said", ["go", "please", "turn", "up", "left ninety", "left ten meters", "back ten degrees"]
+    "said",
+    [
+        "go",
+        "please",
+        "turn",
+        "up",
+        "back eight meter",
+        "left ninety",
+        "left ten meters",
+        "back ten degrees",
+    ],
 )
 def test_drive_takes_no_half_phrase(said):
     assert shipped("drive").interpret(said.split()) is None
