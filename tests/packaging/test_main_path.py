@@ -84,4 +84,4 @@ def test_a_model_is_trained_and_reported_on(tmp_path):
     data = write_words(tmp_path / "words", speakers=1, takes=3)
     run("train", data, "-o", tmp_path / "own.model", "--recipe", "paper")
     run("evaluate", tmp_path / "own.model", data, "--report", tmp_path / "report.html")
-    assert "<svg" in (tmp_path / "report.html").read_text(encoding="utf-8")
+    assert "image/svg" in (tmp_path / "report.html").read_text(encoding="utf-8")
