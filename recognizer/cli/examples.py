@@ -9,8 +9,8 @@ EXAMPLES = {
     "classify": 'recognizer classify --words "left,right,stop" take1.wav take2.wav',
     "record": "recognizer record takes --words forward,back",
     "train": "recognizer train takes -o robot.model",
-    "adapt": "recognizer adapt takes -o mine.model",
-    "enroll": "recognizer enroll takes -o me.speaker",
+    "adapt": "recognizer adapt en takes -o mine.model",
+    "enroll": "recognizer enroll takes -o me.profile",
     "evaluate": "recognizer evaluate takes --model robot.model",
     "inspect": "recognizer inspect en",
 }
