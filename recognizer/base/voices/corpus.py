@@ -12,8 +12,8 @@ from recognizer.training.endpoints import word_span
 # are kept out.
 _UNHEARD_SHARES = {"arabic": 0.45, "spelling": 0.3}
 # More people teach more than more talk from the same person.
-_MOST_SENTENCES = 20
-_LONGEST_SAMPLES = 5 * SAMPLE_RATE_HZ
+_MOST_SENTENCES = 10
+_LONGEST_SAMPLES = 4 * SAMPLE_RATE_HZ
 
 
 def unheard_speakers(corpus_name: str, speakers: Iterable[str]) -> set[str]:
