@@ -5,8 +5,10 @@ that it has had so far, so that a strong reflection is not mistaken for a change
 """
 
 from collections import deque
+from typing import Any
 
 import numpy as np
+from numpy.typing import NDArray
 
 from recognizer.arrays import SAMPLE_RATE_HZ, Float32s
 from recognizer.audio.echo.tape import Tape
@@ -23,6 +25,15 @@ _JUMP_SAMPLES = 2.5
 _DRIFT_POINTS = (6, 120)  # the fewest and the most that the drift is fitted to
 _DRIFT_PRECISION = 15e-6
 _LARGEST_DRIFT = 1e-3
+
+
+class Window:
+    """How the microphone correlates with the reference, in the half second before `end`."""
+
+    def __init__(self, microphone: Tape, reference: Tape, end: int) -> None:
+        self.end = end
+        self.spectrum = _whitened_cross_spectrum(microphone, reference, end)
+        self.correlation = np.fft.irfft(self.spectrum)
 
 
 class DelayTracker:
@@ -51,41 +62,39 @@ class DelayTracker:
                 position, delay = self._points.popleft()
                 self._points.append((position, delay + sample_count))
 
-    def update(self, microphone: Tape, reference: Tape, end: int) -> bool:
-        """Measure in the window before `end`. Returns whether the delay has jumped."""
-        spectrum = _whitened_cross_spectrum(microphone, reference, end)
-        measured = _clear_peak(np.fft.irfft(spectrum * np.fft.rfft(self._shape, _FFT_SIZE).conj()))
-        if measured is None:
-            return False
+    def update(self, window: Window) -> None:
+        matched = window.spectrum * np.fft.rfft(self._shape, _FFT_SIZE).conj()
+        measured, end = clear_peak(np.fft.irfft(matched)), window.end
         middle = end - WINDOW_SAMPLES // 2
-        error = measured - self.delay_at(middle)
-        has_jumped = (
-            not self.is_locked
-            or abs(error - self._slack) > _JUMP_SAMPLES
-            or abs(error) > _LEAD_SAMPLES / 2
-        )
-        if has_jumped:
-            earlier, self._unconfirmed = self._unconfirmed, error
-            if earlier is None or abs(error - earlier) > 2 * _JUMP_SAMPLES:
-                return False
-            self._points.clear()
-            self._slack = self._slack if abs(self._slack) < _LEAD_SAMPLES / 4 else 0.0
-            delay = measured - self._slack
-            self._delay = delay if self.is_locked else round(delay)
-            self._position = middle
-        self._unconfirmed = None
+        if measured is None or not self._follow(measured, middle):
+            return
         self._slack = measured - self.delay_at(middle)
-        self._learn_shape(spectrum, measured)
+        self._learn_shape(window.correlation, measured)
         self._points.append((middle, measured))
         self._fit_drift(end)
         self.is_locked = True
-        return has_jumped
 
-    def _learn_shape(self, spectrum: np.ndarray, delay: float) -> None:
-        correlation = Tape()
-        correlation.start = -_FFT_SIZE // 4
-        correlation.append(np.roll(np.fft.irfft(spectrum), _FFT_SIZE // 4).astype(np.float32))
-        shape = correlation.interpolate(delay, _SHAPE_SAMPLES)
+    def _follow(self, measured: float, position: int) -> bool:
+        """Whether to believe a measurement. A jump is taken once it has been measured twice."""
+        error = measured - self.delay_at(position)
+        earlier, self._unconfirmed = self._unconfirmed, None
+        is_near = abs(error - self._slack) <= _JUMP_SAMPLES and abs(error) <= _LEAD_SAMPLES / 2
+        if self.is_locked and is_near:
+            return True
+        if earlier is None or abs(error - earlier) > 2 * _JUMP_SAMPLES:
+            self._unconfirmed = error
+            return False
+        self._points.clear()
+        slack = self._slack if abs(self._slack) < _LEAD_SAMPLES / 4 else 0.0
+        self._delay = measured - slack if self.is_locked else round(measured)
+        self._position = position
+        return True
+
+    def _learn_shape(self, correlation: NDArray[Any], delay: float) -> None:
+        by_lag = Tape()
+        by_lag.start = -_FFT_SIZE // 4
+        by_lag.append(np.roll(correlation, _FFT_SIZE // 4))
+        shape = by_lag.interpolate(delay, _SHAPE_SAMPLES)
         self._shape = 0.9 * self._shape + shape if self.is_locked else shape
 
     def _fit_drift(self, now: int) -> None:
@@ -104,7 +113,7 @@ class DelayTracker:
             self.drift = float(slope) if abs(slope) > 4 * standard_error + 2e-6 else 0.0
 
 
-def _whitened_cross_spectrum(microphone: Tape, reference: Tape, end: int) -> np.ndarray:
+def _whitened_cross_spectrum(microphone: Tape, reference: Tape, end: int) -> NDArray[Any]:
     count = WINDOW_SAMPLES + LONGEST_DELAY_SAMPLES
     heard = np.zeros(count, np.float32)
     heard[-WINDOW_SAMPLES:] = _faded(microphone.cut(end - WINDOW_SAMPLES, WINDOW_SAMPLES))
@@ -125,7 +134,7 @@ def _faded(samples: Float32s) -> Float32s:
     return samples
 
 
-def _clear_peak(correlation: np.ndarray) -> float | None:
+def clear_peak(correlation: NDArray[Any]) -> float | None:
     """The lag of the peak, to a fraction of a sample. A loudspeaker may be wired either way."""
     first = SHORTEST_DELAY_SAMPLES - _LEAD_SAMPLES
     heights = np.abs(np.roll(correlation, -first)[: LONGEST_DELAY_SAMPLES - first])
