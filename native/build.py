@@ -10,6 +10,7 @@ FOLDER = Path("native")
 HEADERS = [
     *("kernels", "encoder", "front_end", "hmm", "trellis", "counts"),
     *("decoder", "spotter", "surroundings"),
+    *("mixer", "decimator", "pacer", "ring"),
 ]
 
 builder = FFI()

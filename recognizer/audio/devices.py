@@ -70,22 +70,29 @@ def scan_devices() -> list[Device]:
             while sounddevice._initialized:
                 sounddevice._terminate()
             sounddevice._initialize()
-        default_index = sounddevice.default.device[0]
-        return [
-            Device(
-                index,
-                found["name"],
-                found["max_input_channels"],
-                round(found["default_samplerate"]),
-                index == default_index,
-            )
-            for index, found in enumerate(sounddevice.query_devices())
-            if found["max_input_channels"] > 0
-        ]
     except sounddevice.PortAudioError as error:
         raise RecognizerError(
             f"the sound system did not start ({error}); run `recognizer doctor`"
         ) from error
+    return listed_devices()
+
+
+def listed_devices() -> list[Device]:
+    """The inputs that the last scan found."""
+    sounddevice = load_portaudio()
+    # Not sounddevice's own list, which fails as a whole on one name that is not UTF-8.
+    portaudio = sounddevice._lib
+    return [
+        Device(
+            index,
+            sounddevice._ffi.string(found.name).decode(errors="replace"),
+            found.maxInputChannels,
+            round(found.defaultSampleRate),
+            index == portaudio.Pa_GetDefaultInputDevice(),
+        )
+        for index in range(portaudio.Pa_GetDeviceCount())
+        if (found := portaudio.Pa_GetDeviceInfo(index)).maxInputChannels > 0
+    ]
 
 
 def choose_device(devices: list[Device], name: str | None) -> Device:
@@ -94,7 +101,7 @@ def choose_device(devices: list[Device], name: str | None) -> Device:
         if not devices:
             raise RecognizerError("no microphone found; plug one in, or run `recognizer doctor`")
         return next((device for device in devices if device.is_default), devices[0])
-    wanted = name.strip().casefold()
+    wanted = name.encode(errors="surrogateescape").decode(errors="replace").strip().casefold()
     unnumbered = _CARD_NUMBER.sub("", wanted)
     matches = [device for device in devices if device.name.casefold() == wanted]
     if not matches and not wanted.isdigit():  # a bare number would match "hw:1,0" by accident

@@ -1,4 +1,4 @@
-"""Reads WAV, FLAC, Ogg and MP3 files as 16 kHz mono."""
+"""Reads WAV, FLAC, Ogg and MP3 files, and M4A and WebM through ffmpeg, as 16 kHz mono."""
 
 import contextlib
 import os
@@ -10,9 +10,11 @@ from typing import Any, BinaryIO
 import numpy as np
 
 from recognizer.arrays import SAMPLE_RATE_HZ, Float32s
-from recognizer.audio import truncation
+from recognizer.audio import ffmpeg, truncation
 from recognizer.audio.chatter import library_chatter_hidden
-from recognizer.audio.resample import Converter
+from recognizer.audio.conditioner import Conditioner, InputSettings
+from recognizer.audio.scale import ScaleCheck
+from recognizer.audio.wav_stream import WavStream, has_padded_samples, looks_raw
 from recognizer.errors import RecognizerError
 
 MAX_WHOLE_FILE_HOURS = 4
@@ -36,11 +38,25 @@ def read_audio(path: str | Path) -> Float32s:
 
 def stream_audio(path: str | Path, channel: int | None = None) -> Generator[Float32s, None, None]:
     """Yield a file in blocks of a few seconds: one `channel` (from 1), or the mix of all."""
+    return stream_input(path, InputSettings(channel))
+
+
+def stream_input(path: str | Path, settings: InputSettings) -> Generator[Float32s, None, None]:
+    """Like `stream_audio`, for a file that may be raw or hold an echo reference."""
     try:
         if not stat.S_ISREG(Path(path).stat().st_mode):
             raise RecognizerError("not a file; name a WAV, FLAC, Ogg or MP3 file")
         with Path(path).open("rb", buffering=0) as file:
-            yield from _decode(file, channel)
+            head = os.pread(file.fileno(), 64, 0)
+            if not head:
+                raise RecognizerError("the file is empty; record it again")
+            is_stated_raw = settings.raw_rate_hz or settings.raw_channel_count
+            if has_padded_samples(head) or (is_stated_raw and looks_raw(head)):
+                yield from WavStream(settings).decode_all(file)
+            elif kind := ffmpeg.format_of(head):
+                yield from ffmpeg.decode(Path(path), kind, settings)
+            else:
+                yield from _decode(file, settings, ScaleCheck(str(path)))
     except FileNotFoundError as error:
         raise RecognizerError(f"{path}: no such file; check the path") from error
     except OSError as error:
@@ -51,28 +67,22 @@ def stream_audio(path: str | Path, channel: int | None = None) -> Generator[Floa
         raise RecognizerError(f"{path}: {error}") from error
 
 
-def check_channel(channel: int | None, channel_count: int) -> None:
-    if channel is not None and not 1 <= channel <= channel_count:
-        raise RecognizerError(
-            f"there is no channel {channel}; set `channel` between 1 and {channel_count}"
-        )
-
-
-def _decode(file: BinaryIO, channel: int | None) -> Generator[Float32s, None, None]:
+def _decode(
+    file: BinaryIO, settings: InputSettings, scale: ScaleCheck
+) -> Generator[Float32s, None, None]:
     size_bytes = os.fstat(file.fileno()).st_size
-    if size_bytes == 0:
-        raise RecognizerError("the file is empty; record it again")
     if truncation.lacks_last_ogg_page(file):
         raise RecognizerError(_TRUNCATED)
     with _open_decoder(file) as sound:
         if truncation.promises_more_than_it_holds(sound.extra_info):
             raise RecognizerError(_TRUNCATED)
-        check_channel(channel, sound.channels)
-        converter = Converter(sound.samplerate)
+        conditioner = Conditioner(sound.samplerate, sound.channels, settings)
         frame_count = 0
         while len(block := _read_block(sound)):
             frame_count += len(block)
-            yield converter.convert(block if channel is None else block[:, channel - 1])
+            if sound.subtype in ("FLOAT", "DOUBLE"):
+                scale.observe(block)
+            yield conditioner.convert(block)
         length_is_known = sound.frames < _UNKNOWN_FRAMES and (
             sound.format != "MP3" or truncation.mp3_states_its_length(file)
         )
@@ -84,7 +94,7 @@ def _decode(file: BinaryIO, channel: int | None) -> Generator[Float32s, None, No
             )
         if frame_count == 0:
             raise RecognizerError("the file is empty but for its header; record it again")
-        yield converter.finish()
+        yield conditioner.finish()
 
 
 def _open_decoder(file: BinaryIO) -> Any:
@@ -109,7 +119,7 @@ def _open_decoder(file: BinaryIO) -> Any:
     except soundfile.LibsndfileError as error:
         raise RecognizerError(
             f"not audio, or damaged ({error.error_string.rstrip('.')}); "
-            "save it as WAV, FLAC, Ogg or MP3"
+            "save it as WAV, FLAC, Ogg or MP3, or if it is raw, state its --input-rate"
         ) from error
 
 

@@ -2,23 +2,34 @@
 
 import os
 from collections.abc import Iterable, Mapping
+from numbers import Real
 from pathlib import Path
+from typing import TYPE_CHECKING, Any
 
+import numpy as np
 from numpy.typing import ArrayLike
 
 from recognizer.arrays import SAMPLE_RATE_HZ
-from recognizer.audio.resample import Converter
+from recognizer.audio.conditioner import new_canceller
+from recognizer.audio.resample import Converter, as_samples
+from recognizer.audio.scale import ScaleCheck
 from recognizer.decision.detection import Command, Detection
+from recognizer.decision.grammar import grammar_source
 from recognizer.decision.listener import Listener
 from recognizer.decision.settings import DEFAULTS, ListenSettings
+from recognizer.errors import RecognizerError
 from recognizer.model_file import load_model
+
+if TYPE_CHECKING:
+    from recognizer.audio.echo import EchoCanceller
 
 
 class Recognizer:
     """Finds commands in a stream of samples. Use one from one thread at a time.
 
-    `model` is a path or the name of a shipped model. The other arguments mean the same as the
-    configuration keys of `recognizer listen`. A bad value raises RecognizerError.
+    `model` is a path or the name of a shipped model, and `sample_rate` is in hertz. `grammar` is
+    a path, the name of a shipped grammar such as "drive", or JSGF text. The other arguments mean
+    the same as the configuration keys of `recognizer listen`. A bad value raises RecognizerError.
     """
 
     def __init__(
@@ -35,32 +46,67 @@ class Recognizer:
         wake_word: str | None = None,
         wake_window_s: float = DEFAULTS.wake_window_s,
         rename: Mapping[str, str] | None = None,
+        pronounce: Mapping[str, str] | None = None,
     ) -> None:
+        _expect("model", model, str | os.PathLike, 'a path or "en"; words go in `words=[...]`')
+        _expect("sample_rate", sample_rate, Real, "a number of hertz, such as 48000")
+        _expect("speaker", speaker, str | os.PathLike | None, "the path of a speaker's profile")
+        _expect("sensitivity", sensitivity, Real, "a number from 0 to 1")
+        _expect("wake_word", wake_word, str | None, 'text, such as "hey robot"')
+        _expect("wake_window_s", wake_window_s, Real, "a number of seconds")
         settings = ListenSettings(
-            words=_word_tuple(words),
-            grammar=None if grammar is None else Path(grammar),
+            words=_words("words", words),
+            grammar=None if grammar is None else grammar_source(grammar),
             speaker=None if speaker is None else Path(speaker),
-            sensitivity=sensitivity,
-            word_sensitivity=word_sensitivity or {},
-            priority=_word_tuple(priority),
+            sensitivity=float(sensitivity),
+            word_sensitivity=_by_word("word_sensitivity", word_sensitivity, Real, '{"go": 0.3}'),
+            priority=_words("priority", priority),
             wake_word=wake_word,
-            wake_window_s=wake_window_s,
-            rename=rename or {},
+            wake_window_s=float(wake_window_s),
+            rename=_by_word("rename", rename, str, '{"go": "forward"}'),
+            pronounce=_by_word("pronounce", pronounce, str, '{"r2": "are two"}'),
         )
         self._sample_rate = sample_rate
         self._converter = Converter(sample_rate)
+        self._scale, self._echo_scale = ScaleCheck("feed"), ScaleCheck("feed's echo")
+        self._echo: tuple[Converter, EchoCanceller] | None = None
         self._listener = Listener(load_model(model), settings)
 
-    def feed(self, samples: ArrayLike) -> list[Command]:
+    def feed(self, samples: ArrayLike, *, echo: ArrayLike | None = None) -> list[Command]:
         """Takes the next block, of any length, and returns the commands that it completes.
 
         A block is floats from -1 to 1, or 16- or 32-bit integers, shaped (n,) or (n, channels).
+        `echo` is what the robot's loudspeaker played meanwhile, at the same rate and of the same
+        length; it is taken out of `samples`. Leave it out while the robot is silent.
+
+        Raises RecognizerError for another shape or type, or if `echo` needs a missing library.
+        Samples on the wrong scale, or NaN, are logged as a warning, once.
         """
-        return _commands(self._listener.feed(self._converter.convert(samples)))
+        block = as_samples(samples)
+        self._scale.observe(block)
+        if echo is not None:
+            played = as_samples(echo)
+            if len(played) != len(block):
+                raise RecognizerError(
+                    f"echo: has {len(played)} samples, but the block has {len(block)}; "
+                    "pass what was played during this block, padded with zeros"
+                )
+            self._echo_scale.observe(played)
+            self._echo = self._echo or (Converter(self._sample_rate), new_canceller())
+        heard = self._converter.convert(block)
+        if self._echo is not None:
+            converter, canceller = self._echo
+            reference = converter.convert(np.zeros(len(block)) if echo is None else played)
+            heard = canceller.process(heard, reference)
+        return _commands(self._listener.feed(heard))
 
     def finish(self) -> list[Command]:
         """Ends a recording, and returns a command that was spoken at its very end."""
+        self._scale.finish()
         rest, self._converter = self._converter.finish(), Converter(self._sample_rate)
+        if self._echo is not None:
+            converter, canceller = self._echo
+            rest = np.concatenate([canceller.process(rest, converter.finish()), canceller.finish()])
         return _commands(self._listener.feed(rest) + self._listener.finish())
 
     @property
@@ -73,10 +119,32 @@ class Recognizer:
         self._listener.muted = muted
 
 
-def _word_tuple(words: Iterable[str] | None) -> tuple[str, ...] | None:
-    if isinstance(words, str):
-        return tuple(words.split(","))
-    return None if words is None else tuple(words)
+def _expect(name: str, value: object, kind: Any, expected: str) -> None:
+    if not isinstance(value, kind):
+        found = " ".join(repr(value).split())
+        raise RecognizerError(f"{name}: got {found:.60}, but expected {expected}")
+
+
+def _words(name: str, words: Iterable[str] | None) -> tuple[str, ...] | None:
+    if words is None:
+        return None
+    expected = 'a list of words, such as ["go", "stop"]'
+    _expect(name, words, Iterable, expected)
+    listed = tuple(words.split(",") if isinstance(words, str) else words)
+    for word in listed:
+        _expect(name, word, str, expected)
+    return listed
+
+
+def _by_word(
+    name: str, values: Mapping[str, Any] | None, kind: Any, example: str
+) -> dict[str, Any]:
+    expected = f"a dictionary such as {example}"
+    _expect(name, values or {}, Mapping, expected)
+    for word, value in (values or {}).items():
+        _expect(name, word, str, expected)
+        _expect(name, value, kind, expected)
+    return dict(values or {})
 
 
 def _commands(detections: list[Detection]) -> list[Command]:

@@ -51,6 +51,7 @@ class Daemon:
         self._source = source
         self._outputs = outputs
         self._controls = controls
+        controls.wake_loop = source.wake
         self._systemd = systemd
         self._health = Health()
         self._reload: Reload | None = None

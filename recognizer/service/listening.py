@@ -53,6 +53,6 @@ def listen(
 
 def open_source(config: Config, input_name: str | None, realtime: bool, wait: bool) -> Source:
     if input_name is not None:
-        return open_input(input_name, config.channel, realtime=realtime)
+        return open_input(input_name, config, realtime=realtime)
     # A robot's microphone may turn up after boot. With no robot to tell, a wrong name is a typo.
     return MicrophoneSource(config, wait=wait or config.outputs.reaches_a_robot)

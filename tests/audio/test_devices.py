@@ -29,34 +29,6 @@ def test_a_doubtful_name_is_refused_with_the_choices(name, cause):
         choose_device(DEVICES, name)
 
 
-FUSSY_MICROPHONE = """
-import sounddevice
-from recognizer.audio.microphone import Microphone
-
-class Fussy(sounddevice.RawInputStream):
-    def __init__(self, **format):
-        if (format["samplerate"], format["channels"]) != (44_100, 6):
-            raise sounddevice.PortAudioError("Invalid sample rate")
-        super().__init__(**format)
-
-query = sounddevice.query_devices
-sounddevice.query_devices = lambda *which: (
-    query(*which) if which else [{**found, "max_input_channels": 6} for found in query()]
-)
-sounddevice.RawInputStream = Fussy
-with Microphone("pulse") as microphone:
-    while not len(samples := microphone.read(1).samples):
-        pass
-    print(microphone.sample_rate_hz, microphone.channel_count, samples.ndim)
-"""
-
-
-def test_a_microphone_is_opened_in_the_one_format_that_it_offers(virtual_microphone):
-    command = [sys.executable, "-c", FUSSY_MICROPHONE]
-    output = subprocess.check_output(command, env=virtual_microphone.environment, timeout=60)
-    assert output.split() == [b"44100", b"6", b"1"]
-
-
 SCANS = """
 import ctypes, os
 from recognizer.audio.devices import scan_devices

@@ -1,5 +1,6 @@
 import numpy as np
 import pytest
+import soxr
 
 from recognizer.audio.resample import Converter
 from recognizer.errors import RecognizerError
@@ -66,3 +67,31 @@ def test_bytes_are_refused_with_the_remedy(kind):
 def test_absurd_rates_are_refused(rate_hz):
     with pytest.raises(RecognizerError, match="sample rate"):
         Converter(rate_hz)
+
+
+@pytest.mark.parametrize("rate_hz", [32_000, 48_000, 96_000])
+def test_whole_ratios_agree_with_soxr_in_the_band_of_speech(rate_hz):
+    audio = sum(sine(pitch_hz, rate_hz) for pitch_hz in (90, 3100, 7000, 8200, 15_000)) / 5
+    expected = soxr.resample(audio, rate_hz, 16_000)
+    np.testing.assert_allclose(convert([audio], rate_hz)[400:-400], expected[400:-400], atol=1e-4)
+
+
+@pytest.mark.parametrize(
+    ("gains", "offsets"),
+    [((1, 1), (0, 0)), ((1, -1), (0, 0)), ((0, 1), (0, 0)), ((1, 0), (0, -0.3)), ((0, 1, -1), 0)],
+)
+def test_no_wiring_of_the_channels_loses_the_sound(gains, offsets):
+    sound = sine(440, 16_000)
+    mixed = convert([sound[:, None] * gains + offsets], 16_000)
+    np.testing.assert_allclose(mixed[640:], sound[640:], atol=1e-6)
+
+
+def test_unrelated_channels_are_simply_averaged():
+    audio = np.random.default_rng(0).uniform(-0.5, 0.5, (16_000, 2))
+    np.testing.assert_allclose(convert([audio], 16_000), audio.mean(axis=1), atol=1e-6)
+
+
+def test_of_an_array_only_the_first_live_channel_is_taken():
+    audio = np.random.default_rng(0).uniform(-0.5, 0.5, (2000, 6)) * [0, 1, 1, 1, 1, 1]
+    mixed = Converter(16_000, first_only=True).convert(audio)
+    np.testing.assert_allclose(mixed[640:], audio[640:, 1], atol=1e-6)

@@ -1,13 +1,15 @@
 import contextlib
 import io
 import shutil
+import struct
 import subprocess
 
 import numpy as np
 import pytest
 import soundfile
 
-from recognizer.audio.files import read_audio
+from recognizer.audio.conditioner import PLAIN, InputSettings
+from recognizer.audio.files import read_audio, stream_input
 from recognizer.audio.wav_stream import WavStream
 from recognizer.errors import RecognizerError
 
@@ -19,8 +21,8 @@ def wav(coding="PCM_16", container="WAV", rate_hz=44_100):
     return content.getvalue()
 
 
-def decode(content, piece_bytes=4096):
-    stream = WavStream()
+def decode(content, piece_bytes=4096, settings=PLAIN):
+    stream = WavStream(settings)
     pieces = (content[at : at + piece_bytes] for at in range(0, len(content), piece_bytes))
     return np.concatenate([*map(stream.decode, pieces), stream.finish()])
 
@@ -56,6 +58,28 @@ def test_metadata_after_the_audio_is_not_heard():
 def test_the_header_of_an_endless_arecord_is_understood():
     command = "arecord -q -D null -f S16_LE -r 48000 -c 2 | head -c 192044"
     assert len(decode(subprocess.check_output(command, shell=True))) == 16_000
+
+
+@pytest.mark.parametrize("top_byte_is_sign", [True, False])
+def test_24_bits_in_4_bytes_are_read_from_a_pipe_and_from_a_file(tmp_path, top_byte_is_sign):
+    values = np.random.default_rng(0).integers(-(2**23), 2**23, 500).astype("<i4")
+    audio = (values if top_byte_is_sign else values & 0xFFFFFF).tobytes()
+    fields = (b"RIFF", 2036, b"WAVEfmt ", 16, 1, 1, 16_000, 64_000, 4, 24, b"data", 2000)
+    content = struct.pack("<4sI8sIHHIIHH4sI", *fields) + audio
+    (tmp_path / "a.wav").write_bytes(content)
+    np.testing.assert_array_equal(decode(content, 7), values / 2**23)
+    np.testing.assert_array_equal(read_audio(tmp_path / "a.wav"), values / 2**23)
+
+
+def test_raw_audio_is_read_in_its_stated_format_but_a_header_wins(tmp_path, caplog):
+    stated = InputSettings(raw_rate_hz=44_100, raw_channel_count=2)
+    (tmp_path / "a.raw").write_bytes(wav()[44:])
+    np.testing.assert_array_equal(decode(wav()[44:], 333, stated), decode(wav()))
+    from_file = np.concatenate(list(stream_input(tmp_path / "a.raw", stated)))
+    np.testing.assert_array_equal(from_file, decode(wav()))
+    assert not caplog.messages
+    assert len(decode(wav(rate_hz=8000), settings=stated)) == 8000
+    assert "header says 8000 Hz" in caplog.text
 
 
 @pytest.mark.parametrize(

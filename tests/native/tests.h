@@ -7,6 +7,12 @@
 #include "models.h"
 
 #define ALL_TESTS(X)                     \
+    X(decimator_keeps_speech_alone)      \
+    X(mixer_ignores_block_size)          \
+    X(pacer_hurries_after_a_sound)       \
+    X(ring_reports_what_it_drops)        \
+    X(ring_dates_and_ends)               \
+    X(ring_across_threads)               \
     X(sums_and_products)                 \
     X(offset_removal)                    \
     X(spectrum_matches_the_dft)          \

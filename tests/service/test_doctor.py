@@ -1,3 +1,4 @@
+import itertools
 import subprocess
 
 import numpy as np
@@ -6,7 +7,9 @@ from support.beeps import beeps
 from support.running_daemon import BEEP_RECOGNIZER
 from support.wires import SerialEnd, UdpEnd
 
-from recognizer.service.doctor.microphone import check_level, check_permissions
+from recognizer.service.doctor.examination import examine
+from recognizer.service.doctor.levels import check_channels, check_level
+from recognizer.service.doctor.microphone import check_permissions
 
 
 def doctor(microphone, *flags):
@@ -67,6 +70,28 @@ def test_levels_are_judged(gain, noise_rms, expected):
     audio = gain * beeps("go", "go")
     audio += np.random.default_rng(0).normal(0, noise_rms, len(audio))
     assert expected in check_level(audio.clip(-1, 1)).text
+
+
+def test_a_stuck_input_fails():
+    assert check_level(np.full(16_000, -0.25, np.float32)).verdict == "FAIL"
+
+
+def test_a_clearer_channel_than_the_one_listened_to_is_recommended():
+    frames = np.random.default_rng(0).normal(0, 0.001, (len(beeps("go")), 4))
+    frames[:, 1] = 0
+    frames[:, 2:] += beeps("go")[:, None]
+    noise, dead, speech, echo = check_channels(frames, 16_000, frames[:, 0], echo_channel=4)
+    assert (noise.verdict, dead.text, echo.verdict) == ("ok", "no signal", "ok")
+    assert speech.verdict == "warn" and "--channel 3" in speech.text
+
+
+@pytest.mark.parametrize(("priority", "warns"), [("", True), ("priority: []", False)])
+def test_having_no_priority_word_is_a_warning_unless_it_is_wanted(tmp_path, priority, warns):
+    (tmp_path / "robot.yaml").write_text(f"words: [go, left]\n{priority}")
+    findings = examine(tmp_path / "robot.yaml", {})
+    before_audio = itertools.takewhile(lambda finding: finding.subject != "permissions", findings)
+    warnings = [finding.text for finding in before_audio if finding.verdict == "warn"]
+    assert ["no priority word" in text for text in warnings] == [True] * warns
 
 
 def test_a_closed_sound_card_names_the_group(tmp_path, monkeypatch):

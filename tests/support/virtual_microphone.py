@@ -50,6 +50,7 @@ class VirtualMicrophone:
                 *("--use-pid-file=no", "--disable-shm=yes"),
                 # Without rewinds the sink starts within 50 ms instead of 2 s.
                 *("-L", "module-null-sink sink_name=mic rate=48000 norewinds=1"),
+                *("-L", "module-null-sink sink_name=speaker rate=48000 norewinds=1"),
                 *("-L", f"module-native-protocol-unix socket={self._socket} auth-anonymous=1"),
             ],
             env=self.environment,
@@ -64,19 +65,31 @@ class VirtualMicrophone:
             self.server = None
         self._stop_hiss()
 
-    def wait_until_opened(self):
-        wait_until(lambda: self._list("source-outputs"), what="a program to open the microphone")
+    def wait_until_opened(self, count=1):
+        wait_until(
+            lambda: len(self._list("source-outputs").splitlines()) >= count,
+            what="a program to open the microphone",
+        )
 
-    def start_playing(self, path):
+    def couple_speaker(self):
+        """Let the microphone hear the sink `speaker`, through the server's own loopback."""
+        loopback = ("module-loopback", "source=speaker.monitor", "sink=mic", "latency_msec=200")
+        self._control("load-module", *loopback, "adjust_time=0", "source_dont_move=1")
+
+    def remove_speaker(self):
+        modules = self._list("modules").splitlines()
+        self._control("unload-module", next(m for m in modules if "=speaker " in m).split()[0])
+
+    def start_playing(self, path, sink="mic"):
         return subprocess.Popen(
-            ["paplay", "-d", "mic", "--latency-msec=500", str(path)],
+            ["paplay", "-d", sink, "--latency-msec=500", str(path)],
             env=self.environment,
             stderr=subprocess.DEVNULL,
         )
 
-    def play(self, path):
+    def play(self, path, sink="mic"):
         """Play a sound file into the microphone, and return when it has ended."""
-        if self.start_playing(path).wait(timeout=600):
+        if self.start_playing(path, sink).wait(timeout=600):
             raise RuntimeError(f"paplay could not play {path}")
 
     def start_hiss(self):
@@ -91,6 +104,9 @@ class VirtualMicrophone:
             self._hiss.kill()
             self._hiss.wait()
             self._hiss = None
+
+    def _control(self, *arguments):
+        subprocess.run(["pactl", *arguments], env=self.environment, check=True, capture_output=True)
 
     def _list(self, kind):
         command = ["pactl", "list", "short", kind]

@@ -10,7 +10,7 @@ from recognizer.service.config import Config, load_config
 from recognizer.service.doctor.finding import Finding
 from recognizer.service.doctor.microphone import check_microphone
 from recognizer.service.doctor.outputs import check_outputs
-from recognizer.service.loading import load_listener
+from recognizer.service.loading import cautions, load_listener
 
 
 def examine(config_path: Path | None, flags: Mapping[str, Any]) -> Iterator[Finding]:
@@ -20,19 +20,22 @@ def examine(config_path: Path | None, flags: Mapping[str, Any]) -> Iterator[Find
         yield Finding("ok", "configuration", str(config_path or "the defaults; no --config given"))
     except RecognizerError as error:
         yield Finding("FAIL", "configuration", str(error))
-    yield _check_model(config)
-    yield from check_microphone(config.device, config.channel)
+    yield from _check_model(config)
+    yield from check_microphone(config)
     yield from check_outputs(config.outputs)
     if config.clips_folder is not None:
         yield _check_clips_folder(config.clips_folder)
 
 
-def _check_model(config: Config) -> Finding:
+def _check_model(config: Config) -> Iterator[Finding]:
     try:
-        words = load_listener(config).words
+        listener = load_listener(config)
     except RecognizerError as error:
-        return Finding("FAIL", "model", str(error))
-    return Finding("ok", "model", f"{config.model}, listening for {', '.join(words)}")
+        yield Finding("FAIL", "model", str(error))
+        return
+    yield Finding("ok", "model", f"{config.model}, listening for {', '.join(listener.words)}")
+    for caution in cautions(config, listener):
+        yield Finding("warn", "commands", caution)
 
 
 def _check_clips_folder(folder: Path) -> Finding:

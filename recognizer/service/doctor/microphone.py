@@ -1,50 +1,61 @@
-"""Checks the way from the sound card to samples, and the level of what arrives."""
+"""Checks the way from the sound card to samples."""
 
+import contextlib
 import logging
 import os
 from collections.abc import Iterator
+from dataclasses import replace
 from pathlib import Path
 
 import numpy as np
 
-from recognizer.arrays import SAMPLE_RATE_HZ, Float32s
-from recognizer.audio.devices import scan_devices
-from recognizer.audio.microphone import Microphone
+from recognizer.arrays import Float32s
+from recognizer.audio.conditioner import new_canceller
+from recognizer.audio.devices import Device, choose_device, scan_devices
+from recognizer.audio.microphone import conditioner_for, open_stream
+from recognizer.audio.reference import open_reference
+from recognizer.audio.stream import Stream
 from recognizer.errors import RecognizerError
+from recognizer.service.config import Config
 from recognizer.service.doctor.finding import Finding
+from recognizer.service.doctor.levels import check_channels, check_level, describe
+from recognizer.service.sources.source import input_settings
 
 _log = logging.getLogger(__name__)
 
 _LISTEN_S = 3
-_FRAME_SAMPLES = SAMPLE_RATE_HZ // 20
-_CLIPPED_SHARE = 0.002
-_FAINT_DB = -45
-_NOISY_DB = -30
-_SPEECH_OVER_NOISE_DB = 10
-_LOWEST_DB = -96  # of 16-bit samples
+_REFERENCE_S = 1
 
 
-def check_microphone(device: str | None, channel: int | None) -> Iterator[Finding]:
+def check_microphone(config: Config) -> Iterator[Finding]:
     yield check_permissions(Path("/dev/snd"))
     try:
-        for found in scan_devices():
+        settings = input_settings(config)
+        devices = scan_devices()
+        for found in devices:
             default = ", the default" if found.is_default else ""
             text = f"{found.name!r}, up to {found.channel_count} channels{default}"
             yield Finding("ok", "device", text)
-        with Microphone(device, channel) as microphone:
-            yield Finding(
-                "ok", "microphone", f"{microphone.name!r} at {microphone.sample_rate_hz} Hz"
-            )
+        device = choose_device(devices, config.device)
+        with contextlib.closing(open_stream(device, settings)) as stream:
+            yield Finding("ok", "microphone", f"{stream.name!r} at {stream.rate_hz} Hz")
             _log.info("say a command now; measuring for %d seconds", _LISTEN_S)
-            samples, lost_count = _record(microphone)
+            frames, lost_s = _record(stream, _LISTEN_S)
     except RecognizerError as error:
         remedy = "see whether `arecord -l` lists it"
         text = str(error).replace("run `recognizer doctor`", remedy)
         yield Finding("FAIL", "microphone", text)
         return
-    if lost_count:
+    if lost_s:
         yield Finding("warn", "microphone", "audio was lost; free some CPU, or change the USB port")
-    yield check_level(samples)
+    uncancelled = frames.copy()
+    if config.echo_channel:
+        uncancelled[:, config.echo_channel - 1] = 0
+    heard = conditioner_for(stream, replace(settings, echo_channel=None)).convert(uncancelled)
+    yield from check_channels(frames, stream.rate_hz, heard, config.echo_channel)
+    yield check_level(heard)
+    if config.echo_channel or config.echo_device:
+        yield _check_echo(config, device)
 
 
 def check_permissions(sound_folder: Path) -> Finding:
@@ -64,36 +75,24 @@ def check_permissions(sound_folder: Path) -> Finding:
     )
 
 
-def check_level(samples: Float32s) -> Finding:
-    if not samples.any():
-        return Finding(
-            "FAIL",
-            "level",
-            "only exact zeros arrived; speak during the check, and look at the microphone's "
-            "mute switch and the capture level in `alsamixer`",
-        )
-    frames = samples[: len(samples) - len(samples) % _FRAME_SAMPLES].reshape(-1, _FRAME_SAMPLES)
-    levels_db = 10 * np.log10(np.maximum(frames.var(axis=1), 10 ** (_LOWEST_DB / 10)))
-    loudest_db, floor_db = levels_db.max(), np.percentile(levels_db, 10)
-    text = f"loudest {loudest_db:.0f} dBFS, noise floor {floor_db:.0f} dBFS"
-    if np.mean(np.abs(samples) > 0.99) > _CLIPPED_SHARE:
-        advice = "it clips; lower the capture level in `alsamixer`"
-    elif floor_db > _NOISY_DB:
-        advice = "it is noisy; move the microphone away from motors and fans, or lower its level"
-    elif loudest_db - floor_db < _SPEECH_OVER_NOISE_DB:
-        advice = "no speech stood out; run this again and say a command, closer if need be"
-    elif loudest_db < _FAINT_DB:
-        advice = "it is faint; come closer, or raise the capture level in `alsamixer`"
-    else:
-        return Finding("ok", "level", text)
-    return Finding("warn", "level", f"{text}: {advice}")
+def _check_echo(config: Config, microphone: Device) -> Finding:
+    try:
+        new_canceller()
+        if not config.echo_device:
+            return Finding("ok", "echo", f"what channel {config.echo_channel} carries is cancelled")
+        with contextlib.closing(open_reference(config.echo_device, microphone)) as stream:
+            frames, _ = _record(stream, _REFERENCE_S)
+    except RecognizerError as error:
+        return Finding("FAIL", "echo", str(error))
+    levels = describe(frames[:, frames.var(axis=0).argmax()], stream.rate_hz)
+    return Finding("ok", "echo", f"what {config.echo_device!r} carries is cancelled; now {levels}")
 
 
-def _record(microphone: Microphone) -> tuple[Float32s, int]:
+def _record(stream: Stream, length_s: float) -> tuple[Float32s, float]:
     blocks: list[Float32s] = []
-    lost_count = 0
-    while sum(map(len, blocks)) < _LISTEN_S * SAMPLE_RATE_HZ:
-        capture = microphone.read(0.5)
-        blocks.append(capture.samples)
-        lost_count += capture.lost_count
-    return np.concatenate(blocks), lost_count
+    lost_s = 0.0
+    while sum(map(len, blocks)) < length_s * stream.rate_hz:
+        run = stream.read(0.5)
+        blocks.append(run.frames.copy())
+        lost_s += run.lost_s
+    return np.concatenate(blocks), lost_s

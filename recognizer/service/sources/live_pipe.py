@@ -3,8 +3,9 @@
 import time
 
 from recognizer.arrays import Float32s
-from recognizer.audio.microphone import DEAD_AFTER_S, RING_S, Capture
+from recognizer.audio.microphone import Capture
 from recognizer.audio.pipe import Pipe
+from recognizer.audio.stream import DEAD_AFTER_S, RING_S
 from recognizer.service.health import Problem
 from recognizer.service.sources.source import NO_AUDIO, Source
 

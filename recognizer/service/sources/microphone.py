@@ -6,17 +6,20 @@ import threading
 import time
 
 from recognizer.arrays import SAMPLE_RATE_HZ
+from recognizer.audio.conditioner import new_canceller
 from recognizer.audio.devices import PortAudioMissingError
 from recognizer.audio.microphone import Capture, Microphone
+from recognizer.audio.resample import MAX_CHANNELS
 from recognizer.errors import RecognizerError
 from recognizer.service.config import Config
 from recognizer.service.health import STARTING, Problem
-from recognizer.service.sources.source import NO_AUDIO, Source
+from recognizer.service.sources.source import NO_AUDIO, Source, input_settings
 
 _QUICK_RETRY_S = 0.5
 _SLOW_RETRY_S = 2.0  # each try restarts PortAudio, which is not cheap
 _QUICK_RETRIES = 20
 _HUNG_AFTER_S = 90.0
+_PACED_TIMEOUT_S = 0.4  # longer than a microphone lets audio pile up
 _NO_MICROPHONE = "no microphone"
 
 
@@ -26,14 +29,10 @@ class MicrophoneSource(Source):
     Unless it is to `wait`, a device that cannot be opened the first time is an error.
     """
 
-    # In quiet, waking up is most of the cost. A word and the pause after it last longer than
-    # this, so the loop is back at full pace before any command is due.
-    doze_s = 0.2
-
     def __init__(self, config: Config, *, wait: bool) -> None:
         self.name = config.device or "the default microphone"
         self.problem = STARTING
-        self._choice = (config.device, config.channel)
+        self._choice = _choice_in(config)
         self._keeps_trying = wait
         self._microphone: Microphone | None = None  # set by the thread, cleared by the reader
         self._failure: Exception | None = None
@@ -52,7 +51,7 @@ class MicrophoneSource(Source):
             self._opened.wait(timeout_s)
         if microphone := self._microphone:
             try:
-                capture = microphone.read(timeout_s)
+                capture = microphone.read(_PACED_TIMEOUT_S if not self.problem else timeout_s)
             except RecognizerError as error:
                 self._release(Problem(_NO_MICROPHONE, str(error)))
             else:
@@ -62,12 +61,18 @@ class MicrophoneSource(Source):
                     return capture
         return Capture(NO_AUDIO, self._count_missed() if self.problem else 0)
 
+    def wake(self) -> None:
+        if microphone := self._microphone:
+            microphone.wake()
+
     def age_s(self, before_newest_s: float) -> float:
         return time.monotonic() - self._newest_at_s + before_newest_s
 
     def configure(self, config: Config) -> None:
-        if (config.device, config.channel) != self._choice:
-            self._choice = (config.device, config.channel)
+        choice, microphone = _choice_in(config), self._microphone
+        # Only a new search finds a reference that was plugged in late, and that stops the stream.
+        if choice != self._choice or (microphone and microphone.lacks_reference):
+            self._choice = choice
             self._release(Problem(_NO_MICROPHONE, "changing to the newly configured device"))
 
     def close(self) -> None:
@@ -120,7 +125,7 @@ class MicrophoneSource(Source):
     def _hold_open(self) -> None:
         self._busy_since_s = time.monotonic()
         choice = self._choice
-        with Microphone(*choice) as microphone:
+        with Microphone(*choice, paced=True) as microphone:
             self._keeps_trying = True
             self._released.clear()
             if choice != self._choice or self._closed.is_set():
@@ -130,3 +135,11 @@ class MicrophoneSource(Source):
             self._opened.set()
             self._released.wait()
             self._busy_since_s = time.monotonic()
+
+
+def _choice_in(config: Config) -> tuple[str | None, int | None, int | None, str | None]:
+    """Raises RecognizerError for what no waiting can mend."""
+    input_settings(config).check(MAX_CHANNELS)
+    if config.echo_channel or config.echo_device:
+        new_canceller()  # its library may be missing
+    return config.device, config.channel, config.echo_channel, config.echo_device

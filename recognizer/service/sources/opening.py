@@ -1,6 +1,7 @@
 """Opens what `--input` names."""
 
 import itertools
+import logging
 import os
 import stat
 import time
@@ -9,11 +10,14 @@ from collections.abc import Iterator
 import numpy as np
 
 from recognizer.arrays import SAMPLE_RATE_HZ, Float32s
-from recognizer.audio.files import stream_audio
+from recognizer.audio.files import stream_input
 from recognizer.audio.pipe import Pipe
+from recognizer.service.config import Config
 from recognizer.service.sources.live_pipe import LivePipeSource
 from recognizer.service.sources.recording import RecordingSource
-from recognizer.service.sources.source import NO_AUDIO, Source
+from recognizer.service.sources.source import NO_AUDIO, Source, input_settings
+
+_log = logging.getLogger(__name__)
 
 _FIRST_AUDIO_WITHIN_S = 1.5
 _WATCH_FOR_S = 0.4
@@ -21,14 +25,17 @@ _FASTER_THAN_LIVE_SAMPLES = 2 * SAMPLE_RATE_HZ
 _WAIT_S = 0.1
 
 
-def open_input(name: str, channel: int | None, *, realtime: bool) -> Source:
+def open_input(name: str, config: Config, *, realtime: bool) -> Source:
     """Open a file, a named pipe, or standard input for "-"."""
+    settings = input_settings(config)
+    if config.echo_device:
+        _log.warning("`echo_device` goes with a microphone; with --input, use `echo_channel`")
     if name == "-":
-        pipe = Pipe(0, "standard input", channel)
+        pipe = Pipe(0, "standard input", settings)
     elif _is_named_pipe(name):
-        pipe = Pipe(os.open(name, os.O_RDONLY | os.O_NONBLOCK), name, channel)
+        pipe = Pipe(os.open(name, os.O_RDONLY | os.O_NONBLOCK), name, settings)
     else:
-        return RecordingSource(name, stream_audio(name, channel), realtime=realtime)
+        return RecordingSource(name, stream_input(name, settings), realtime=realtime)
     blocks, is_live = _watch(pipe)
     if is_live:
         return LivePipeSource(pipe, np.concatenate([NO_AUDIO, *blocks]))

@@ -4,7 +4,8 @@ import time
 from collections.abc import Iterator
 
 from recognizer.arrays import SAMPLE_RATE_HZ, Float32s
-from recognizer.audio.microphone import BLOCK_S, Capture
+from recognizer.audio.microphone import Capture
+from recognizer.audio.stream import BLOCK_S
 from recognizer.service.sources.source import Source
 
 _PACED_BLOCK_SAMPLES = round(BLOCK_S * SAMPLE_RATE_HZ)
