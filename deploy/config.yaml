@@ -3,7 +3,9 @@
 # Relative paths start in this file's folder.
 
 model: en
-# words: [go, stop, left, right]
+# The phrases for a robot that drives, or else words of your own.
+# grammar: drive
+# words: [lights on, lights off, stop]
 # sensitivity: 0.5
 
 # A part of the microphone's name. `recognizer doctor` lists the names.
@@ -12,6 +14,8 @@ model: en
 # Commands reach a robot only through one of these.
 # udp: [127.0.0.1:5005]
 # serial: /dev/ttyACM0
+# mqtt: localhost
+# run: {forward: [./move.py, forward], stop: [./move.py, stop], on_deaf: [./move.py, stop]}
 
 # No audio is stored unless this is set.
 # clips_folder: /var/lib/recognizer/clips

@@ -11,6 +11,6 @@ EXAMPLES = {
     "train": "recognizer train takes -o robot.model",
     "adapt": "recognizer adapt en takes -o mine.model",
     "enroll": "recognizer enroll takes -o me.profile",
-    "evaluate": "recognizer evaluate takes --model robot.model",
+    "evaluate": "recognizer evaluate robot.model takes",
     "inspect": "recognizer inspect en",
 }

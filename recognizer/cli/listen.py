@@ -59,9 +59,10 @@ def _add_output_flags(parser: "argparse._ActionsContainer") -> None:
     for name, key in settings.KEYS.items():
         if key.flag:
             flag, _, value_name = key.flag.partition(" ")
-            options = by_type.get(settings.TYPES[name], {})
-            named = {"metavar": value_name} if value_name else {}
-            parser.add_argument(flag, dest=name, help=key.help, **options, **named)
+            options = dict(by_type.get(settings.TYPES[name], {}))
+            if value_name:
+                options["metavar"] = value_name
+            parser.add_argument(flag, dest=name, help=key.help, **options)
 
 
 def config_flags(args: argparse.Namespace) -> dict[str, Any]:

@@ -46,7 +46,9 @@ class Login:
 def read_login(settings: OutputSettings) -> Login:
     """Raises RecognizerError for what no retry could mend."""
     if importlib.util.find_spec("paho") is None:
-        raise RecognizerError("mqtt: needs the package paho-mqtt; run `pip install paho-mqtt`")
+        raise RecognizerError(
+            'mqtt: needs the package paho-mqtt; run `pip install ".[mqtt]"` in the checkout'
+        )
     password = None
     if path := settings.mqtt_password_file:
         if settings.mqtt_user is None:
@@ -77,7 +79,7 @@ class Connection:
         self.login = login
         self._answer: Any = None
         self._client = paho.Client(
-            paho.CallbackAPIVersion.VERSION2,  # type: ignore[attr-defined]
+            paho.CallbackAPIVersion.VERSION2,  # type: ignore[attr-defined, unused-ignore]
             client_id,
             reconnect_on_failure=False,
         )

@@ -160,7 +160,7 @@ class Output(ABC):
         return said_farewell and not self._backlog and not self._is_sending()
 
     def _note_trouble(self, trouble: str) -> None:
-        if trouble != self._trouble:
+        if trouble != self._trouble and not self._stopping:
             self._trouble = trouble
             log.warning("%s: %s", self.name, trouble)
 

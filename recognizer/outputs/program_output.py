@@ -55,6 +55,7 @@ class ProgramOutput(Output):
         super().__init__("run", settings, lossless)
         self._jobs: list[_Job] = []
         self._is_deaf = self._is_awake = False
+        self._priority_put_seq = self._priority_taken_seq = 0
 
     @classmethod
     def plan(cls, settings: OutputSettings, lossless: bool) -> list[Output]:
@@ -73,6 +74,12 @@ class ProgramOutput(Output):
         if ON_DEAF not in map(word_key, programs):
             yield Check("warn", "run", f"nothing halts the robot when it goes deaf; add {ON_DEAF}")
 
+    def put(self, parcel: Parcel) -> None:
+        super().put(parcel)
+        if parcel.priority:
+            self._priority_put_seq = parcel.event.seq
+            self._wake.set()
+
     def wait_until_released(self) -> None:
         self._thread.join(LAST_PROGRAM_S + KILL_AFTER_S)
 
@@ -80,8 +87,13 @@ class ProgramOutput(Output):
         self._watch_jobs(now_s)
         if self._lossless and any(now_s - job.started_s < FILE_TURN_S for job in self._jobs):
             return _FILE_POLL_S
+        priority_seq = self._priority_put_seq
         parcel = self._backlog.take(now_s)
         if parcel is None:
+            if priority_seq > self._priority_taken_seq:  # it grew too old, and was dropped
+                self._priority_taken_seq = priority_seq
+                log.warning("run: a priority command came too late to be sent; free some CPU")
+                self._halt("missed a priority command")
             return _POLL_S if self._jobs else None
         if isinstance(parcel.event, CommandEvent):
             self._obey(parcel, parcel.event)
@@ -91,6 +103,7 @@ class ProgramOutput(Output):
 
     def _obey(self, parcel: Parcel, event: CommandEvent) -> None:
         if parcel.priority:
+            self._priority_taken_seq = event.seq
             self._end_ordinary_jobs()
         if self._program(event.command) is None or word_key(event.command) in STATE_ENTRIES:
             return
@@ -112,10 +125,13 @@ class ProgramOutput(Output):
         was_deaf, self._is_deaf = self._is_deaf, status.state == "deaf"
         was_awake, self._is_awake = self._is_awake, bool(status.awake)
         if self._is_deaf and not was_deaf:
-            self._end_ordinary_jobs()
-            self._start(ON_DEAF, {"REASON": status.reason})
+            self._halt(status.reason)
         if self._is_awake != was_awake:
             self._start(ON_WAKE if self._is_awake else ON_SLEEP, {})
+
+    def _halt(self, reason: str) -> None:
+        self._end_ordinary_jobs()
+        self._start(ON_DEAF, {"REASON": reason})
 
     def _program(self, entry: str) -> Program | None:
         programs = self._settings.run or {}

@@ -8,6 +8,7 @@ _WHY_NOT_OBEYED = {
     "muted": "listening was muted",
     "asleep": "say the wake word first",
     "speaker": "it was not the enrolled voice",
+    "too long": "the phrase was too long; keep it under 12 seconds and 32 words",
     "audio lost": "a part of the sound was lost; say it again",
 }
 

@@ -56,7 +56,7 @@ def with_flags(config: Config, flags: Mapping[str, Any]) -> Config:
         config = replace(config, outputs=replace(config.outputs, json=False, plain=False))
     if flags.get("words") or flags.get("grammar"):  # two ways of making the same choice
         config = replace(config, listening=replace(config.listening, words=None, grammar=None))
-    if flags.get("pronounce"):  # adds to the file's
+    if flags.get("pronounce") is not None:  # adds to the file's
         flags = {**flags, "pronounce": {**config.listening.pronounce, **flags["pronounce"]}}
     return _overlay(config, flags)
 

@@ -58,6 +58,7 @@ class Daemon:
         self._announced: tuple[State, Problem | None] | None = None
         self.turned_at_s = self._started_at_s = self._fed_at_s = time.monotonic()
         self._turning = threading.Lock()
+        self._switching = threading.Lock()
         self._shows_level = source.is_paced and outputs.shows_level
         self._peak = 0.0
         self._level_due_s = 0.0
@@ -73,7 +74,7 @@ class Daemon:
     @property
     def awake(self) -> bool | None:
         """None without a wake word."""
-        if self._config.listening.wake_word is None:
+        if not self._config.listening.wake_word:
             return None
         return self.listener.awake and self.problem is None
 
@@ -83,7 +84,7 @@ class Daemon:
             while not (self._controls.stop_wanted or self._outputs.abandoned):
                 capture = self._source.read(_READ_TIMEOUT_S)
                 if capture is None:
-                    with self._turning:
+                    with self._switching, self._turning:  # a switch may still have to answer
                         self._send_leftovers(self._listener.finish())
                     return True
                 for portion in self._controls.portions(capture):
@@ -97,17 +98,18 @@ class Daemon:
 
     def switch(self, load: "Callable[[], Listener]", forget_unread: Callable[[], None]) -> None:
         """Let a new listener judge all that is decided from now on, however long it loads."""
-        with self._turning:
-            self._listener.hold()
-        try:
-            listener = load()
-        except BaseException:
+        with self._switching:
             with self._turning:
-                self._send_all(self._listener.release())
-            raise
-        with self._turning:
-            forget_unread()
-            self._send_all(self._listener.replace(listener))
+                self._listener.hold()
+            try:
+                listener = load()
+            except BaseException:
+                with self._turning:
+                    self._send_all(self._listener.release())
+                raise
+            with self._turning:
+                forget_unread()
+                self._send_all(self._listener.replace(listener))
 
     def _turn(self, capture: Capture) -> None:
         self.turned_at_s = time.monotonic()

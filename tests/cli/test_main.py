@@ -1,4 +1,5 @@
 import os
+import shlex
 import subprocess
 import sys
 from pathlib import Path
@@ -8,6 +9,7 @@ import pytest
 import soundfile
 from support.flite import stream
 
+import recognizer
 from recognizer.cli import _SUBCOMMANDS, main
 
 
@@ -15,6 +17,36 @@ from recognizer.cli import _SUBCOMMANDS, main
 def test_every_subcommand_has_help(name, capsys):
     assert main([name, "--help"]) == 0
     assert f"usage: recognizer {name}" in capsys.readouterr().out
+
+
+@pytest.mark.parametrize("name", _SUBCOMMANDS)
+def test_help_ends_with_an_example_that_is_accepted(name, capsys, monkeypatch):
+    main([name, "--help"])
+    program, *argv = shlex.split(capsys.readouterr().out.splitlines()[-1])
+    monkeypatch.setattr(f"recognizer.cli.{name}.run", lambda args: 7)
+    assert (program, argv[0], main(argv)) == ("recognizer", name, 7)
+
+
+@pytest.mark.parametrize(
+    ("line", "hint"),
+    [
+        ("listen drive.wav", "--input drive.wav?"),
+        ("listen --words go drive.wav", "--input drive.wav?"),
+        ("listen robot.yaml", "--config robot.yaml?"),
+        ("listen drive", "--grammar drive?"),
+        ("listen --words go stop left --json", "--words go,stop,left\n"),
+        ("doctor --words go, 'turn left'", "--words 'go,turn left'\n"),
+        ("classify --words go stop", "--words go,stop\n"),
+    ],
+)
+def test_a_stray_argument_gets_a_hint(line, hint, capsys):
+    assert main(shlex.split(line)) != 0
+    assert hint in capsys.readouterr().err
+
+
+def test_the_version_is_the_packages(capsys):
+    assert main(["--version"]) == 0
+    assert capsys.readouterr().out == f"recognizer {recognizer.__version__}\n"
 
 
 @pytest.mark.parametrize(
@@ -26,6 +58,8 @@ def test_every_subcommand_has_help(name, capsys):
         ["listen", "--input", "a.wav", "--device", "USB"],
         ["listen", "--sensitivity", "50"],
         ["listen", "--words", ","],
+        ["listen", "--json", "--plain"],
+        ["listen", "--pronounce", "r2"],
     ],
 )
 def test_wrong_usage_is_status_2(argv, capsys):

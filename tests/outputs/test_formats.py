@@ -162,7 +162,7 @@ def test_a_bad_setting_is_refused(bad):
 def test_the_manual_shows_what_is_really_sent():
     manual = (Path(__file__).parents[2] / "docs" / "wire-formats.md").read_bytes().splitlines()
     lines = [line + b"\r\n" for line in manual if line.startswith(b"$")]
-    assert len(lines) == 5
+    assert len(lines) == 6
     assert [encode_line(decode_line(line)) for line in lines] == lines
     command, status, signed = (line for line in manual if line.startswith(b"{"))
     assert decode_json(command) == LEFT

@@ -118,6 +118,17 @@ def test_a_choice_of_words_or_grammar_by_flag_replaces_the_other_in_the_file(loa
     assert load("words: go", grammar=Path("a")).listening == ListenSettings(grammar=Path("a"))
 
 
+def test_pronunciations_by_flag_add_to_those_in_the_file(load):
+    text = "pronounce: {a: ay, b: bee}"
+    assert load(text, pronounce={}).listening.pronounce == {"a": "ay", "b": "bee"}
+    assert load(text, pronounce={"b": "be"}).listening.pronounce == {"a": "ay", "b": "be"}
+
+
+def test_a_grammar_is_a_shipped_name_or_text(load):
+    assert load("grammar: drive").listening.grammar.is_file()
+    assert load("grammar: |\n  public <a> = go;").listening.grammar.text == "public <a> = go;"
+
+
 def test_an_empty_priority_list_is_not_the_default(load):
     assert load("priority: []").listening.priority == ()
     assert load("priority:").listening.priority is None

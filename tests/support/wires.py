@@ -106,9 +106,9 @@ class SerialEnd(contextlib.AbstractContextManager):
 class Program(contextlib.AbstractContextManager):
     """A child process whose lines, from stdout and stderr alike, are read with a timeout."""
 
-    def __init__(self, *arguments):
+    def __init__(self, *arguments, env=None):
         self.process = subprocess.Popen(
-            arguments, stdout=subprocess.PIPE, stderr=subprocess.STDOUT, encoding="utf-8"
+            arguments, stdout=subprocess.PIPE, stderr=subprocess.STDOUT, encoding="utf-8", env=env
         )
         self._lines = queue.Queue()
         self._reader = threading.Thread(target=self._read, daemon=True)
