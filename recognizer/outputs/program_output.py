@@ -106,6 +106,7 @@ class ProgramOutput(Output):
             self._priority_taken_seq = event.seq
             self._end_ordinary_jobs()
         if self._program(event.command) is None or word_key(event.command) in STATE_ENTRIES:
+            log.info("run: has no entry for %r, so nothing is started", event.command)
             return
         variables = {
             "COMMAND": event.command,

@@ -56,7 +56,8 @@ def test_baud_and_key_file_are_flags(listen, tmp_path):
         ("{words: [go, left], priority: []}", ""),
         ("words: [go, stop]", ""),
         ("run: {lefft: [true]}", "did you mean 'left'"),
-        ("{run: {ahead: [true], on_deaf: [true]}, rename: {go: ahead}}", ""),
+        ("run: {go: [true]}", "no entry for 'stop'"),
+        ("{run: {ahead: [true], stop: [true], on_deaf: [true]}, rename: {go: ahead}}", ""),
     ],
 )
 def test_a_likely_mistake_is_warned_of(listen, config, warning):

@@ -29,4 +29,4 @@ def test_systemd_accepts_the_unit(tmp_path, unit, scope):
 
 @pytest.mark.skipif(not shutil.which("shellcheck"), reason="needs shellcheck")
 def test_the_install_script_passes_shellcheck():
-    subprocess.run(["shellcheck", CHECKOUT / "deploy/install.sh"], check=True)
+    subprocess.run(["shellcheck", "-x", "deploy/install.sh"], cwd=CHECKOUT, check=True)
