@@ -183,7 +183,11 @@ def refusal(**settings):
     except recognizer.RecognizerError as error:
         return error
 print(refusal(device="Yeti"))
-ears = recognizer.listen(device="pulse", max_age_s=60, on_halt=lambda: print("halt", ears.problem))
+halt = lambda: None
+ears = recognizer.listen(device="pulse", wait_for_device=True, max_age_s=60, on_halt=lambda: halt())
+while not ears.hearing:
+    ears.poll(0.05)
+halt = lambda: print("halt", ears.problem)
 print(refusal(device="pulse"))
 try:
     while True:
@@ -201,7 +205,9 @@ except KeyboardInterrupt:
 def test_the_microphone_is_lost_found_and_let_go(virtual_microphone, beep_file):
     def line_after(text):
         while text not in (line := program.line()):
-            assert "Traceback" not in line
+            if "Traceback" in line:
+                program.process.wait(PATIENCE_S)
+                pytest.fail("\n".join(program.line() for _ in iter(program.has_line, False)))
 
     virtual_microphone.start_hiss()
     command = (sys.executable, "-u", "-c", ON_THE_MICROPHONE)
