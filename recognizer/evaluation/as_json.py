@@ -8,13 +8,16 @@ from recognizer.evaluation.intervals import HourlyRate, Share
 from recognizer.evaluation.isolated import NonCommand, Stage, WordScore, accepted
 from recognizer.evaluation.phrases import PhraseScore, WordErrors
 from recognizer.evaluation.stream_scores import CommandScore, FalseCommandScore
+from recognizer.evaluation.summary import summarise
 
 Json = dict[str, object]
 
 
 def as_json(result: Assessment) -> Json:
     takes = result.takes
+    summary = summarise(result)
     return {
+        "obeyed": _share(summary.obeyed) if summary.attempts else None,
         "words": list(result.words),
         "stage_one": _stage(takes.stage_one) if takes.takes else None,
         "both_stages": _stage(takes.both_stages) if takes.takes else None,
@@ -31,6 +34,7 @@ def as_json(result: Assessment) -> Json:
             result.non_command_stream and _share(result.non_command_stream.accepted)
         ),
         "false_commands": result.talk and _false_commands(result.talk),
+        "conditions": {name: _stream(score) for name, score in result.conditions.items()},
     }
 
 

@@ -1,61 +1,67 @@
 """An assessment for the terminal."""
 
+import textwrap
 import unicodedata
-from collections.abc import Iterator, Sequence
+from collections.abc import Sequence
 
+from recognizer.evaluation import figures
 from recognizer.evaluation.assessment import Assessment
-from recognizer.evaluation.figures import headline_figures, number
 from recognizer.evaluation.stream_scores import FalseCommand
+from recognizer.evaluation.summary import summarise
 
 _LONGEST_LIST = 15
+_LINE_WIDTH = 100
 
 
 def as_text(result: Assessment, scene_name: str) -> str:
-    lines = [f"Listening for: {', '.join(result.words)}", "In brackets: the 95 % interval."]
-    for title, figures in headline_figures(result, scene_name):
-        lines += ["", title, *_columns(figures)]
-    if result.takes.takes:
-        lines += ["", "By word (stage one > both stages)", *_columns(list(_by_word(result)))]
-    if confusions := _confusions(result):
-        lines += ["", "Confusions (stage one > both stages)", *_shortened(_columns(confusions))]
-    if result.talk and result.talk.false_commands:
-        false_commands = [_describe(each) for each in result.talk.false_commands]
-        lines += ["", "False commands", *_shortened(_columns(false_commands))]
-    return "\n".join(lines)
-
-
-def _by_word(result: Assessment) -> Iterator[tuple[str, ...]]:
-    titles = ("word", "takes", "best right, %", "margin", "obeyed, %")
-    yield (*titles, "caught on a stream, %") if result.stream else titles
-    for word, score in result.takes.by_word.items():
-        stages = (score.stage_one, score.both_stages)
-        yield (
-            word,
-            str(len(score.takes)),
-            " > ".join(number(100 * stage.accuracy.value) for stage in stages),
-            " > ".join(number(stage.margin) for stage in stages),
-            number(100 * score.obeyed.value),
-            *([number(100 * result.stream.caught(word).value)] if result.stream else []),
+    summary = summarise(result)
+    lines = [*_wrapped(figures.headline(result, scene_name)), ""]
+    lines += _wrapped(f"Listened for: {_some(result.words)}.")
+    if unknown := sorted({" ".join(each.take.words) for each in result.unknown}):
+        lines += _wrapped(
+            f"Counted as no command: {_some(unknown)}. "
+            "To try such a word as a command, name it with --words or in a grammar."
         )
 
+    def add(title: str, body: list[str]) -> None:
+        if body:
+            lines.extend(["", title, *body])
 
-def _confusions(result: Assessment) -> list[tuple[str, ...]]:
-    first, both = result.takes.stage_one.confusions, result.takes.both_stages.confusions
-    pairs = sorted(first | both, key=lambda pair: (-both[pair], -first[pair], pair))
-    return [
-        (f"{said} heard as {heard}", f"{first[said, heard]} > {both[said, heard]}")
-        for said, heard in pairs
+    for title, rows in figures.main_figures(result, scene_name):
+        add(title, _columns(rows))
+    if result.conditions:
+        add("In hard conditions", _columns(figures.condition_table(result)))
+    if summary.attempts:
+        titles, *commands = _columns(figures.command_table(summary))
+        add("Each command, the least obeyed first", [titles, *_shortened(commands)])
+    mix_ups = [
+        f'  "{said}" was taken for "{sent}" {figures.times(count)}.'
+        for (said, sent), count in summary.mix_ups.most_common()
     ]
+    add("Wrong commands", _shortened(mix_ups))
+    if result.talk:
+        add("False commands", _shortened([_describe(each) for each in result.talk.false_commands]))
+    add("Details, for comparing models", _columns(figures.model_figures(result)))
+    return "\n".join([*lines, "", *_wrapped(figures.BRACKETS)])
 
 
-def _describe(false: FalseCommand) -> tuple[str, ...]:
+def _describe(false: FalseCommand) -> str:
     place = false.take.path if false.take else "the stream"
-    return " ".join(false.command.words), f"{false.offset_s:.1f} s into {place}"
+    return f'  "{" ".join(false.command.words)}" was heard {false.offset_s:.1f} s into {place}'
+
+
+def _some(words: Sequence[str]) -> str:
+    rest = len(words) - 2 * _LONGEST_LIST
+    return ", ".join(words[: 2 * _LONGEST_LIST]) + (f" and {rest} more" if rest > 0 else "")
+
+
+def _wrapped(text: str) -> list[str]:
+    return textwrap.wrap(text, _LINE_WIDTH, break_long_words=False, break_on_hyphens=False)
 
 
 def _shortened(lines: list[str]) -> list[str]:
     rest = len(lines) - _LONGEST_LIST
-    return lines if rest <= 0 else [*lines[:_LONGEST_LIST], f"  and {rest} more; --json has all"]
+    return lines if rest <= 0 else [*lines[:_LONGEST_LIST], f"  and {rest} more"]
 
 
 def _columns(rows: Sequence[tuple[str, ...]]) -> list[str]:

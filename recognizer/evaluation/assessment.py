@@ -7,9 +7,11 @@ from dataclasses import dataclass, field, replace
 from recognizer.arrays import SAMPLE_RATE_HZ
 from recognizer.dataset import Dataset, Take, read_takes
 from recognizer.decision.classifier import Classifier
-from recognizer.decision.grammar import load_grammar
+from recognizer.decision.grammar import Meaning
 from recognizer.decision.listener import Listener
 from recognizer.decision.settings import ListenSettings
+from recognizer.decision.vocabulary import Vocabulary
+from recognizer.evaluation.conditions import CONDITIONS, Sounds
 from recognizer.evaluation.isolated import NonCommand, WordScore, score_non_commands, score_words
 from recognizer.evaluation.passages import Clip, Passage, passages_of
 from recognizer.evaluation.phrases import PhraseScore, score_non_phrases, score_phrases
@@ -44,6 +46,7 @@ class Assessment:
     stream: CommandScore | None = None
     non_command_stream: FalseCommandScore | None = None
     talk: FalseCommandScore | None = None
+    conditions: Mapping[str, CommandScore] = field(default_factory=dict)
     margin_by_round: Mapping[str, Sequence[float]] = field(default_factory=dict)
 
     @property
@@ -58,11 +61,22 @@ def assess(
     *,
     scene: Scene | None = None,
     talk: Sequence[Take] = (),
+    conditions: Sequence[str] = (),
+    sounds: Sounds | None = None,
     progress: Progress = lambda takes, _: takes,
 ) -> Assessment:
-    """Measure the takes one by one and, given a `scene`, on a stream too."""
-    grammar = load_grammar(settings.grammar, model.word_names) if settings.grammar else None
-    chosen = select_takes(model, dataset.takes, settings.words, grammar)
+    """Measure the takes one by one and, given a `scene`, on a stream too.
+
+    Each of the `conditions`, which are keys of CONDITIONS, is one more stream, made with `sounds`.
+    """
+    vocabulary = Vocabulary(model, settings)
+    model, settings = (
+        vocabulary.model,
+        replace(settings, pronounce={}),
+    )  # typed words are built once
+    grammar = vocabulary.grammar if settings.grammar else None
+    words = None if settings.words is None else vocabulary.grammar.words
+    chosen = select_takes(model, dataset.takes, words, grammar)
     if chosen.need_grammar:
         logger.warning(
             "left out %d takes of phrases; give --grammar to measure their word errors",
@@ -73,6 +87,9 @@ def assess(
 
     def new_listener() -> Listener:
         return Listener(model, settings if grammar else word_settings)
+
+    def meaning(words: Sequence[str]) -> Meaning:
+        return (grammar and grammar.interpret(words)) or Meaning(" ".join(words))
 
     def read(takes: Sequence[Take], label: str) -> Iterator[Clip]:
         return read_takes(progress(takes, label))
@@ -95,12 +112,26 @@ def assess(
     )
     commands = [each.take for each in result.takes.takes]  # without those that were unreadable
     if grammar:
-        phrases = score_phrases(new_listener, read(chosen.phrases, "phrases"))
+        phrases = score_phrases(new_listener, read(chosen.phrases, "phrases"), meaning)
         commands = [each.take for each in phrases.phrases]
         result = replace(result, phrases=phrases if commands else None)
     if scene and commands:
         playback = on_stream(passages_of(read(shuffled(commands, scene.seed), "stream")))
-        result = replace(result, stream=score_commands(playback))
+        result = replace(result, stream=score_commands(playback, meaning, model.priority_words))
+    stops = [meaning([word]) for word in model.priority_words]
+    in_conditions = {}
+    for name in conditions:
+        condition = CONDITIONS[name]
+        takes = [t for t in commands if not condition.repeats_stops or meaning(t.words) in stops]
+        if not takes:
+            lacking = "a command that stops the robot" if commands else "a command"
+            logger.warning("left out the condition %s: no take is of %s", name, lacking)
+            continue
+        sounds = sounds or Sounds()
+        stream = condition.build(read(shuffled(takes, sounds.seed), name), sounds)
+        playback = play(new_listener(), stream)
+        in_conditions[name] = score_commands(playback, meaning, model.priority_words)
+    result = replace(result, conditions=in_conditions)
     if scene and (rest := [each.take for each in (*result.other, *result.unknown)]):
         playback = on_stream(passages_of(read(shuffled(rest, scene.seed), "non-command stream")))
         result = replace(result, non_command_stream=score_false_commands(playback, ()))

@@ -51,23 +51,24 @@ def servo_noise(random: np.random.Generator) -> Float32s:
     """Hobby servos that move and rest in turn, at unit power over both."""
     pieces: list[Float32s] = []
     while sum(map(len, pieces)) < _BED_S * SAMPLE_RATE_HZ:
-        rest = np.zeros(round(random.uniform(0.2, 1.2) * SAMPLE_RATE_HZ), np.float32)
+        rest = np.zeros(round(random.uniform(0.1, 0.5) * SAMPLE_RATE_HZ), np.float32)
         pieces += [_servo_move(random), rest]
     return _at_unit_power(np.concatenate(pieces))
 
 
 def _servo_move(random: np.random.Generator) -> Float32s:
     """A motor's whine that runs up and down, and gears that rattle with the 50 Hz drive pulses."""
-    times_s = np.arange(round(random.uniform(0.2, 0.8) * SAMPLE_RATE_HZ)) / SAMPLE_RATE_HZ
+    times_s = np.arange(round(random.uniform(0.15, 0.5) * SAMPLE_RATE_HZ)) / SAMPLE_RATE_HZ
     from_edge_s = np.minimum(times_s, times_s[::-1])
     top_hz = random.uniform(120, 400)
     wobble = 1 + 0.03 * np.sin(2 * np.pi * random.uniform(3, 9) * times_s)
     pitch_hz = top_hz * wobble * (1 - 0.4 * np.exp(-from_edge_s / 0.06))
     phases = 2 * np.pi * np.cumsum(pitch_hz) / SAMPLE_RATE_HZ
     harmonics = np.arange(1, int(5000 / top_hz))
-    strengths = random.uniform(0.2, 1, len(harmonics)) / np.sqrt(harmonics)
+    housing = 1 + 0.8 / (1 + ((harmonics * top_hz - random.uniform(600, 2500)) / 500) ** 2)
+    strengths = housing * random.uniform(0.2, 1, len(harmonics)) / np.sqrt(harmonics)
     whine = strengths @ np.sin(np.outer(harmonics, phases))
-    band = butter(2, (1000, 5000), "bandpass", fs=SAMPLE_RATE_HZ)
+    band = butter(2, (1500, 7000), "bandpass", fs=SAMPLE_RATE_HZ)
     rattle = lfilter(*band, random.standard_normal(len(times_s)))
     pulses = 1 + 0.5 * np.sin(2 * np.pi * 50 * times_s)
     sound = (_at_unit_power(whine) + 0.5 * _at_unit_power(rattle)) * pulses

@@ -45,6 +45,8 @@ class Share:
     def __str__(self) -> str:
         if not self.total:
             return "no takes"
+        if self.total == 1:
+            return f"{self.count} of 1"
         low, high = self.interval
         return (
             f"{100 * self.value:.1f} % "
@@ -80,4 +82,6 @@ class HourlyRate:
             return "no audio"
         low, high = self.interval
         length = f"{self.hours:.2f} h" if self.hours >= 0.1 else f"{3600 * self.hours:.0f} s"
+        if self.count < 2:  # one event is no rate
+            return f"{self.count or 'none'} in {length} (probably under {high:.1f} an hour)"
         return f"{self.value:.1f} an hour ({low:.1f}-{high:.1f}; {self.count} in {length})"

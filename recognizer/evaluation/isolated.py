@@ -11,6 +11,7 @@ from recognizer.decision.classifier import Classification, Classifier
 from recognizer.evaluation.energy import recording_fault
 from recognizer.evaluation.intervals import Share
 from recognizer.evaluation.passages import Clip
+from recognizer.hmm.scoring import IMPOSSIBLE
 
 
 @dataclass(frozen=True)
@@ -156,12 +157,15 @@ def accepted(non_commands: Iterable[NonCommand]) -> Share:
 
 def _verdicts(word: str, result: Classification) -> tuple[Verdict, Verdict]:
     scores = {name: float(score) for name, score in zip(result.words, result.scores, strict=True)}
-    first = {rival: scores[word] - score for rival, score in scores.items() if rival != word}
+    # A take with fewer frames than a word has states has no score, and so no distance, for it.
+    scored = {name for name, score in scores.items() if score > IMPOSSIBLE}
+    rivals = [name for name in scores if name != word and {name, word} <= scored]
+    first = {rival: scores[word] - scores[rival] for rival in rivals}
     second = dict(first)
     for (one, other), distance in result.pair_distances.items():
-        if one == word:
+        if one == word and other in first:
             second[other] = float(distance)
-        elif other == word:
+        elif other == word and one in first:
             second[one] = -float(distance)
     if result.best == word:
         # A rival that beat the word in stage one without winning it never reached stage two.
@@ -172,9 +176,7 @@ def _verdicts(word: str, result: Classification) -> tuple[Verdict, Verdict]:
 
 
 def _verdict(word: str, answer: str, distances: Mapping[str, float]) -> Verdict:
-    # A take with fewer frames than a model has states has no finite score for it.
-    finite = {rival: each for rival, each in distances.items() if math.isfinite(each)}
-    if not finite:
+    if not distances:
         return Verdict(word, answer, None, None)
-    rival = min(finite, key=finite.__getitem__)
-    return Verdict(word, answer, rival, finite[rival])
+    rival = min(distances, key=distances.__getitem__)
+    return Verdict(word, answer, rival, distances[rival])

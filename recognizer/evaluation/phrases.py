@@ -49,6 +49,7 @@ class HeardPhrase:
     obeyed: tuple[str, ...]
     heard: tuple[str, ...]  # with what was rejected
     command_count: int
+    is_understood: bool  # one command was sent, and it means what the take does
 
 
 @dataclass(frozen=True)
@@ -70,7 +71,11 @@ class PhraseScore:
         return Share.of(p.obeyed == p.take.words and p.command_count == 1 for p in self.phrases)
 
 
-def score_phrases(new_listener: Callable[[], Listens], clips: Iterable[Clip]) -> PhraseScore:
+def score_phrases(
+    new_listener: Callable[[], Listens],
+    clips: Iterable[Clip],
+    meaning: Callable[[Sequence[str]], object] = tuple,
+) -> PhraseScore:
     """Play each take, whose words are in the model's spelling, to a listener of its own."""
     phrases = []
     for take, samples in clips:
@@ -79,7 +84,8 @@ def score_phrases(new_listener: Callable[[], Listens], clips: Iterable[Clip]) ->
         for guess in rejected:
             if not any(guess.start < each.end and each.start < guess.end for each in heard):
                 heard.append(guess)
-        phrases.append(HeardPhrase(take, _words(obeyed), _words(heard), len(obeyed)))
+        is_understood = [meaning(each.words) for each in obeyed] == [meaning(take.words)]
+        phrases.append(HeardPhrase(take, _words(obeyed), _words(heard), len(obeyed), is_understood))
     return PhraseScore(tuple(phrases))
 
 

@@ -6,6 +6,7 @@ from dataclasses import dataclass, field
 from typing import Protocol
 
 from recognizer.arrays import SAMPLE_RATE_HZ, Float32s
+from recognizer.audio.echo import EchoCanceller
 from recognizer.decision.detection import Command, Detection
 from recognizer.evaluation.passages import Spoken
 from recognizer.evaluation.streams import Stretch
@@ -38,12 +39,18 @@ def play(listener: Listens, stream: Iterable[Stretch]) -> Playback:
     """Feed a whole stream to a new listener. A reference goes through the echo canceller."""
     spoken: list[Spoken] = []
     detections: list[Detection] = []
-    sample_count = 0
+    sample_count, canceller = 0, None
     for stretch in stream:
         spoken += stretch.spoken
         listener.muted = stretch.muted
-        detections += listener.feed(stretch.samples)
+        samples = stretch.samples
+        if stretch.reference is not None:
+            canceller = canceller or EchoCanceller()
+            samples = canceller.process(samples, stretch.reference)
+        detections += listener.feed(samples)
         sample_count += len(stretch.samples)
+    if canceller:
+        detections += listener.feed(canceller.finish())
     detections += listener.finish()
     return match(spoken, detections, sample_count / SAMPLE_RATE_HZ)
 

@@ -24,12 +24,13 @@ class Selection:
 def select_takes(
     model: Model, takes: Iterable[Take], words: Sequence[str] | None, grammar: Grammar | None
 ) -> Selection:
+    """`model` already holds any typed words, and `words` are in its spelling."""
     spellings = {word_key(word): word for word in model.word_names}
     spelt = [(take, _spell(take.words, spellings)) for take in takes]
     if grammar is not None:
         wanted = {*grammar.words, *model.priority_words}  # these are heard beside any grammar
     elif words is not None:
-        wanted = {model.resolve_word(word) for word in words}
+        wanted = set(words)
     else:
         wanted = {known[0] for _, known in spelt if len(known) == 1}
         # Leaving out the rivals that `listen` would face would flatter the model.

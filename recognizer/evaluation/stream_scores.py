@@ -2,7 +2,7 @@
 
 import math
 from collections import Counter
-from collections.abc import Iterable, Sequence
+from collections.abc import Callable, Iterable, Sequence
 from dataclasses import dataclass
 
 import numpy as np
@@ -20,9 +20,14 @@ class Outcome:
 
     take: Take
     caught: bool  # the right command was sent
-    wrong: bool  # another command was sent, whether or not the right one was too
+    instead: str | None  # another command that was sent, whether or not the right one was too
     delay_s: float | None
     confidence: float | None  # of the right command, sent or not
+    is_stop: bool  # the take is of a priority word
+
+    @property
+    def wrong(self) -> bool:
+        return self.instead is not None
 
 
 @dataclass(frozen=True)
@@ -44,6 +49,10 @@ class CommandScore:
     @property
     def missed(self) -> Share:
         return Share.of(not each.caught and not each.wrong for each in self.outcomes)
+
+    @property
+    def stops_caught(self) -> Share:
+        return Share.of(each.caught for each in self.outcomes if each.is_stop)
 
     def caught(self, word: str) -> Share:
         key = _key([word])
@@ -79,22 +88,32 @@ class FalseCommandScore:
         return Share(len({each.take for each in self.false_commands} - {None}), self.take_count)
 
 
-def score_commands(playback: Playback) -> CommandScore:
-    """For a stream in which every take is a command."""
+def _key(words: Sequence[str]) -> str:
+    return word_key(" ".join(words))
+
+
+def score_commands(
+    playback: Playback,
+    meaning: Callable[[Sequence[str]], object] = _key,
+    priority_words: Iterable[str] = (),
+) -> CommandScore:
+    """For a stream in which every take is a command. Words of equal `meaning` are as good."""
+    stops = [meaning([word]) for word in priority_words]
     outcomes = []
     extra_count = len(playback.strays.obeyed)
     for spoken, answers in playback.answers:
-        key = _key(spoken.take.words)
-        right = [each for each in answers.obeyed if _key(each.words) == key]
-        nearly = [each for each in answers.unsure if _key(each.words) == key]
+        meant = meaning(spoken.take.words)
+        right = [each for each in answers.obeyed if meaning(each.words) == meant]
+        nearly = [each for each in answers.unsure if meaning(each.words) == meant]
         extra_count += len(right[1:])
         outcomes.append(
             Outcome(
                 spoken.take,
                 caught=bool(right),
-                wrong=len(right) < len(answers.obeyed),
+                instead=next((" ".join(c.words) for c in answers.obeyed if c not in right), None),
                 delay_s=right[0].at - spoken.end_s if right else None,
                 confidence=max((each.confidence for each in right + nearly), default=None),
+                is_stop=meant in stops,
             )
         )
     return CommandScore(tuple(outcomes), HourlyRate(extra_count, playback.length_s / 3600))
@@ -125,11 +144,7 @@ def score_false_commands(playback: Playback, priority_words: Iterable[str]) -> F
     return FalseCommandScore(tuple(obeyed), tuple(unsure), hours, len(starts_s))
 
 
-def _key(words: Sequence[str]) -> str:
-    return word_key(" ".join(words))
-
-
 def _times_said(key: str, take: Take) -> int:
     wanted = key.split()
-    said = [word.strip('.,;:!?"') for word in _key(take.words).split()]
+    said = [word.strip(".,;:!?\"“”‘’'()") for word in _key(take.words).split()]
     return sum(said[index : index + len(wanted)] == wanted for index in range(len(said)))

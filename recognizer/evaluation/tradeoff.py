@@ -37,7 +37,7 @@ def tradeoff_on_takes(words: WordScore, non_commands: Sequence[NonCommand]) -> T
     right = [each.confidence for each in words.takes if each.both_stages.right]
     if non_commands:
         false = [each.confidence for each in non_commands]
-        false_now, unit = accepted(non_commands), "non-commands accepted, %"
+        false_now, unit = accepted(non_commands), "other sounds that set off a command, %"
     else:
         false = [each.confidence for each in words.takes if not each.both_stages.right]
         false_now, unit = words.wrong, "wrong commands, % of takes"

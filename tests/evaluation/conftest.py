@@ -1,5 +1,5 @@
 import pytest
-from support.tone_recognizer import ToneClassifier, ToneListener
+from support.tone_recognizer import ToneClassifier, ToneListener, ToneVocabulary
 
 from recognizer.cli import main
 
@@ -12,6 +12,7 @@ def evaluate(monkeypatch, capsys):
         monkeypatch.setattr("recognizer.cli.evaluate.load_model", lambda _: model)
         monkeypatch.setattr("recognizer.evaluation.assessment.Classifier", ToneClassifier)
         monkeypatch.setattr("recognizer.evaluation.assessment.Listener", ToneListener)
+        monkeypatch.setattr("recognizer.evaluation.assessment.Vocabulary", ToneVocabulary)
         status = main(["evaluate", "tones", *map(str, arguments)])
         return status, *capsys.readouterr()
 

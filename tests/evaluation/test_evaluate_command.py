@@ -1,5 +1,6 @@
 import json
 import sys
+from dataclasses import replace
 
 import numpy as np
 import pytest
@@ -52,8 +53,52 @@ def test_the_text_gives_the_same(evaluate, data):
     status, output, _ = evaluate(MODEL, data, "--stream")
     assert status == 0
     assert "66.7 % (20.8-93.9; 2 of 3)" in output
-    assert "go heard as up" in output
-    assert "Streams in quiet" in output
+    assert output.startswith("2 of 3 commands (66.7 %) would be obeyed in quiet. 1 would set off")
+    assert '"go" was taken for "up" once.' in output
+    assert "Counted as no command: cat." in output
+
+
+def test_one_false_command_is_no_rate(evaluate, data, tmp_path):
+    save(tmp_path / "talk.wav", say("go"))
+    output = evaluate(MODEL, data, "--talk", tmp_path / "talk.wav")[1]
+    assert "1 in 1 s (probably under" in output
+    assert "3600" not in output
+
+
+def test_typed_words_are_commands_once_they_are_named(evaluate, tmp_path):
+    model = replace(MODEL, takes_typed_words=True)
+    save(tmp_path / "Turn Left" / "a_1.wav", tone(1500))
+    named = json.loads(evaluate(model, tmp_path, "--words", "turn left,stop", "--json")[1])
+    assert (named["words"], counts(named["obeyed"])) == (["stop", "turn left"], (1, 1))
+    assert json.loads(evaluate(model, tmp_path, "--json")[1])["obeyed"] is None
+
+
+@pytest.mark.parametrize("flags", [[], ["--stream"]])
+def test_another_way_to_say_the_same_command_is_obeyed(as_json, tmp_path, flags):
+    for name, word in [("go/a_1", "up"), ("go/a_2", "two"), ("go/a_3", "go")]:
+        save(tmp_path / "data" / f"{name}.wav", say(word))
+    grammar = tmp_path / "robot.gram"
+    grammar.write_text("#JSGF V1.0; grammar g; public <a> = (go | up) {rise} | two;")
+    result = as_json(tmp_path / "data", "--grammar", grammar, *flags)
+    assert (counts(result["obeyed"]), counts(result["phrases"]["right"])) == ((2, 3), (1, 3))
+
+
+def test_conditions_are_streams_of_their_own(as_json, data):
+    conditions = as_json(data, "--condition", "slow,child", "--condition", "three-stops")[
+        "conditions"
+    ]
+    right = {name: counts(each["right"]) for name, each in conditions.items()}
+    # Raised by 41 %, the tone of "go" is that of "stop".
+    assert right == {"child": (0, 3), "slow": (2, 3), "three-stops": (1, 1)}
+
+
+def test_all_conditions_make_do_with_what_is_given_and_say_what_is_lacking(evaluate, data):
+    (data / "stop").rename(data / "up")
+    status, output, errors = evaluate(MODEL, data, "--condition", "all")
+    assert (status, errors.count("left out the condition")) == (0, 5)
+    assert "television: give --talk" in errors
+    assert "three-stops: no take is of a command that stops the robot" in errors
+    assert "A noise gate" in output
 
 
 def test_known_words_are_evaluated_though_not_the_default_ones(as_json, data):
@@ -124,6 +169,8 @@ def test_a_bad_take_is_named_once_and_skipped(evaluate, data):
     [
         (["--noise", "nowhere"], "nowhere: no such folder"),
         (["--talk", "empty"], "empty: holds no recordings"),
+        (["--measured-rooms", "empty"], "empty: holds no recordings"),
+        (["--grammar", "nowhere.gram"], "nowhere.gram"),
         (["--words", "jump"], "'jump'"),
         (["--report", "model.bin"], "ending in .html"),
     ],
@@ -137,7 +184,11 @@ def test_bad_input_gives_one_line(evaluate, data, tmp_path, monkeypatch, flags, 
 
 
 @pytest.mark.parametrize(
-    "flags", [["--snr", "5"], ["--room", "9"], ["--room", "0.3-"], ["--seed", "-1"]]
+    "flags",
+    [
+        *(["--snr", "5"], ["--room", "9"], ["--room", "0.3-"], ["--seed", "-1"]),
+        *(["--condition", "rain"], ["--condition", "television"], ["--condition", "rooms"]),
+    ],
 )
 def test_wrong_usage(evaluate, data, flags):
     assert evaluate(MODEL, data, *flags)[0] == 2

@@ -1,13 +1,16 @@
-import math
 from pathlib import Path
 from types import SimpleNamespace
 
+import numpy as np
 import pytest
 from support.tone_recognizer import tone
 
 from recognizer.dataset import Take
 from recognizer.evaluation.intervals import Share
 from recognizer.evaluation.isolated import score_words
+from recognizer.hmm.scoring import IMPOSSIBLE, Scorer
+from recognizer.hmm.takes import Takes
+from recognizer.model_file import load_model
 
 WORDS = ("go", "no", "up")
 
@@ -51,6 +54,19 @@ def test_stage_two_distances_replace_stage_ones_and_agree_with_the_answer(case, 
     assert (take.both_stages.rival, take.both_stages.distance) == both
 
 
-def test_a_take_too_short_to_score_is_an_error_with_no_distance():
-    stage = judge(("no", [-math.inf] * 3), ("no", [0, 4, -math.inf])).both_stages
-    assert (stage.accuracy, stage.margin) == (Share(1, 2), 4)
+def test_a_word_that_the_scorer_cannot_fit_gives_no_distance():
+    model = load_model("en")
+    frames = model.front_end.extract_take(tone(500))
+    scorer = Scorer([word.hmm for word in model.words[:3]])
+    fitting, too_short = (
+        scorer.score(Takes.single(each, np.zeros(len(each), np.float32)))[0].tolist()
+        for each in (frames, frames[:1])
+    )
+    assert max(too_short) == IMPOSSIBLE < min(fitting)
+
+    own, rival, _ = fitting
+    stage = judge(("no", too_short), ("go", [own, rival, too_short[2]])).both_stages
+    assert [each.distance for each in stage.verdicts] == [None, own - rival]
+    assert stage.margin == own - rival
+    (alone,) = judge(("go", [own, *too_short[1:]], "go", {("go", "no"): 1e9})).both_stages.verdicts
+    assert (alone.right, alone.distance) == (True, None)

@@ -47,14 +47,18 @@ def test_the_page_is_whole_self_contained_and_shows_words_as_typed(evaluate, tmp
     assert evaluate(model, tmp_path / "data", "--report", tmp_path / "out.html")[0] == 0
 
     page = Page((tmp_path / "out.html").read_text(encoding="utf-8"))
+    assert (
+        "6 of 10 commands (60.0 %) would be obeyed."
+        in page.texts[page.texts.index("Recognition report") + 1]
+    )
     assert page.headings[0] == "Advice"
     assert all(page.texts.count(text) >= 4 for text in WORDS)
     assert "<b>" in page.texts
     assert all(link.startswith("data:image/") for link in page.links)
     assert page.images == [
+        "Misses against false commands",
         *["The takes' distances, sorted"] * len(WORDS),
         "Margin by training round",
-        "Misses against false commands",
     ]
 
 
@@ -63,7 +67,7 @@ def test_votes_are_drawn_and_a_model_of_one_word_has_no_distances():
 
     takes = WordScore((judged("go", "go", votes={"go": 1, "no": 0}, distance=None),))
     page = Page(render_page(Assessment(("go",), takes), "model", "data", "in quiet"))
-    assert page.images == ["Votes for each take", "Misses against false commands"]
+    assert page.images == ["Misses against false commands", "Votes for each take"]
 
 
 def test_a_page_for_non_commands_alone_and_odd_training_notes(evaluate, tmp_path):
@@ -72,6 +76,24 @@ def test_a_page_for_non_commands_alone_and_odd_training_notes(evaluate, tmp_path
     assert evaluate(model, tmp_path / "data", "--report", tmp_path / "out.html")[0] == 0
     texts = Page((tmp_path / "out.html").read_text(encoding="utf-8")).texts
     assert "Commands that other sounds set off" in texts
+
+
+def test_a_report_replaces_an_older_one_but_no_other_page(evaluate, tmp_path):
+    model, report = ToneModel(("go",), ("go",)), tmp_path / "out.html"
+    save(tmp_path / "data" / "_other" / "1.wav", tone(500))
+    assert [evaluate(model, tmp_path / "data", "--report", report)[0] for _ in range(2)] == [0, 0]
+    report.write_text("<!doctype html><p>My robot")
+    assert evaluate(model, tmp_path / "data", "--report", report)[0] == 1
+    assert report.read_text().endswith("My robot")
+
+
+def test_a_hard_condition_gets_its_remedy(evaluate, tmp_path):
+    save(tmp_path / "data" / "go" / "1.wav", tone(500))
+    flags = ("--condition", "child", "--report", tmp_path / "out.html")
+    assert evaluate(ToneModel(("go",), ("go",)), tmp_path / "data", *flags)[0] == 0
+    page = Page((tmp_path / "out.html").read_text(encoding="utf-8"))
+    assert "In hard conditions" in page.headings
+    assert any("0 of 1 were obeyed. Record a few takes of the child" in t for t in page.texts)
 
 
 def test_advice_tells_collisions_from_bad_labels_and_bad_recordings():

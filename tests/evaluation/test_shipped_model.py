@@ -2,9 +2,13 @@
 
 import json
 
+import numpy as np
 import pytest
+from support.flite import said, write_takes
+from support.tone_recognizer import save
 
 from recognizer.cli import main
+from recognizer.model_file import load_model
 
 
 @pytest.fixture
@@ -33,3 +37,25 @@ def test_evaluate_agrees_with_classify_and_listen(run, speech_folder, tmp_path):
 
     sent = [e["words"] for e in run("listen", "--input", talk) if e["type"] == "command"]
     assert [each["words"] for each in result["false_commands"]["events"]] == sent == [["left"]]
+
+
+def test_the_robots_own_commands_are_cancelled_or_muted(run, tmp_path):
+    data = write_takes(tmp_path / "data", ["stop", "right"])
+    talk = [said(text, "awb") for text in ("the weather is fine today", "left", "I am on my way")]
+    save(tmp_path / "talk.wav", np.concatenate([np.pad(each, 4000) for each in talk]))
+    flags = ("--talk", tmp_path / "talk.wav", "--condition", "robot-talks,after-reply")
+    (result,) = run("evaluate", "en", data, *flags)
+    for name, score in result["conditions"].items():
+        assert score["caught"]["stop"]["count"] >= 2, name
+        assert score["wrong"]["count"] + score["extra_per_hour"]["count"] <= 1, name
+    assert len(result["conditions"]) == 2
+
+
+@pytest.mark.parametrize("flags", [("--words", "forward,turn left"), ("--grammar", "drive")])
+def test_typed_commands_are_measured(run, tmp_path, flags):
+    if getattr(load_model("en"), "phones", None) is None:
+        pytest.skip("this model takes no typed words")
+    data = write_takes(tmp_path, ["forward", "turn left"])
+    (result,) = run("evaluate", "en", data, *flags, "--stream")
+    assert result["obeyed"]["total"] == 6
+    assert result["obeyed"]["count"] >= 5

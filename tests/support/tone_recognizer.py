@@ -1,12 +1,13 @@
 """A stand-in recognizer whose words are tones, so that every right answer is known exactly."""
 
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from types import SimpleNamespace
 
 import numpy as np
 import soundfile
 
 from recognizer.decision.detection import Command
+from recognizer.decision.grammar import Grammar, load_grammar
 from recognizer.errors import RecognizerError
 from recognizer.words import word_key
 
@@ -33,6 +34,7 @@ class ToneModel:
     default_words: tuple
     priority_words: tuple = ()
     training: dict = field(default_factory=dict)
+    takes_typed_words: bool = False
 
     def hz(self, word):
         return 500 + 200 * self.word_names.index(word)
@@ -42,6 +44,25 @@ class ToneModel:
             if word_key(word) == word_key(text):
                 return word
         raise RecognizerError(f"the model lacks {text!r}")
+
+
+class ToneVocabulary:
+    """A typed word gets the next free tone."""
+
+    def __init__(self, model, settings):
+        known = {word_key(word) for word in model.word_names}
+        if settings.grammar:
+            check = str if model.takes_typed_words else None
+            self.grammar = load_grammar(settings.grammar, model.word_names, check)
+        else:
+            self.grammar = Grammar.of_words(
+                word
+                if model.takes_typed_words and word_key(word) not in known
+                else model.resolve_word(word)
+                for word in settings.words or model.default_words
+            )
+        typed = [word for word in self.grammar.words if word not in model.word_names]
+        self.model = replace(model, word_names=(*model.word_names, *typed))
 
 
 class ToneClassifier:

@@ -6,6 +6,7 @@ from dataclasses import dataclass
 from recognizer.evaluation.assessment import Assessment
 from recognizer.evaluation.intervals import Share
 from recognizer.evaluation.isolated import JudgedTake, WordScore
+from recognizer.evaluation.summary import summarise
 
 FEWEST_TAKES = 10
 
@@ -32,6 +33,7 @@ class Advice:
     weak_words: dict[str, Share]  # too often not obeyed
     barely_tested: dict[str, int]  # with their number of takes
     set_off: Counter[str]  # the commands that non-commands set off
+    hard_conditions: dict[str, Share]  # in which too few commands are obeyed
 
 
 def advise(result: Assessment) -> Advice:
@@ -42,16 +44,20 @@ def advise(result: Assessment) -> Advice:
         for each in takes
         if not each.both_stages.right and each.confidence >= _SURE and not each.fault
     ]
-    weak = {word: own.obeyed for word, own in by_word.items() if own.obeyed.value < _WEAK_SHARE}
+    tried = summarise(result).by_command
+    weak = {said: own.obeyed for said, own in tried.items() if own.obeyed.value < _WEAK_SHARE}
     counts = {word: len(by_word[word].takes) if word in by_word else 0 for word in result.words}
+    if result.phrases:  # most words of a grammar are never said alone
+        counts = {said: len(own.attempts) for said, own in tried.items()}
     return Advice(
         _collisions(result.takes),
         sorted(mislabelled, key=lambda each: -each.confidence),
         # Those that did harm come first.
         sorted((t for t in takes if t.fault), key=lambda t: t.command == t.both_stages.word),
-        dict(sorted(weak.items(), key=lambda item: item[1].value)),
-        {word: count for word, count in counts.items() if takes and count < FEWEST_TAKES},
+        weak,
+        {word: count for word, count in counts.items() if tried and count < FEWEST_TAKES},
         _set_off(result),
+        {name: s.right for name, s in result.conditions.items() if s.right.value < _WEAK_SHARE},
     )
 
 
@@ -76,6 +82,6 @@ def _set_off(result: Assessment) -> Counter[str]:
     commands = Counter(each.command for each in non_commands if each.command is not None)
     if commands.total() <= _LEAKY_SHARE * len(non_commands):
         commands.clear()
-    if result.talk and result.talk.rate.value > 1:
+    if result.talk and result.talk.rate.count > 1 and result.talk.rate.value > 1:
         commands.update(" ".join(each.command.words) for each in result.talk.false_commands)
     return commands

@@ -77,7 +77,7 @@ def votes_chart(votes: Sequence[tuple[int, int]]) -> Html:
 def tradeoff_chart(tradeoff: Tradeoff) -> Html:
     figure, axes = _wide(tradeoff.false_unit, "commands missed, %")
     axes.step(tradeoff.false_commands, tradeoff.missed_percent, where="post", color=BLUE)
-    axes.plot(*tradeoff.now, "o", color=ORANGE, label="as evaluated", clip_on=False, zorder=3)
+    axes.plot(*tradeoff.now, "o", color=ORANGE, label="as tested", clip_on=False, zorder=3)
     # The corner is where the choice is made; further out, one of the two is hopeless.
     false_now, missed_now = tradeoff.now
     axes.set_xlim(0, max(min(tradeoff.false_commands.max(), max(4 * false_now, 20)), false_now, 1))

@@ -3,11 +3,11 @@
 from collections import Counter
 from collections.abc import Sequence
 
-from recognizer.evaluation.assessment import Assessment
-from recognizer.evaluation.figures import number
+from recognizer.evaluation.figures import number, percent
 from recognizer.evaluation.intervals import Share
 from recognizer.evaluation.isolated import Stage, WordScore
 from recognizer.evaluation.report.markup import Html, folded, join, table, tag, word
+from recognizer.evaluation.summary import Summary
 
 _LARGEST_MATRIX = 60
 _SPEAKERS_SHOWN = 12
@@ -45,27 +45,39 @@ def confusion_matrix(stage: Stage, words: Sequence[str]) -> Html:
     return join(note, tag("div", matrix, class_="scroll"))
 
 
-def word_table(result: Assessment) -> Html:
-    titles = ["Word", "Takes", "Best word right", "Stage one alone", "Margin", "Stage one's margin"]
-    titles += ["Obeyed", "Caught on a stream"] if result.stream else ["Obeyed"]
+def command_table(summary: Summary) -> Html:
+    rows = [
+        [
+            word(said),
+            str(len(own.attempts)),
+            _bar(own.obeyed),
+            percent(own.wrong),
+            percent(own.ignored),
+        ]
+        for said, own in summary.by_command.items()
+    ]
+    return table(["Command", "Said", "Obeyed", "Wrong", "Ignored"], rows)
+
+
+def word_table(takes: WordScore) -> Html:
+    titles = ["Word", "Takes", "Guess right", "In the first stage", "Margin", "In the first stage"]
     rows = []
-    for name, score in _worst_first(result.takes.by_word):
-        row = [word(name), str(len(score.takes)), _bar(score.both_stages.accuracy)]
-        row += [_percent(score.stage_one.accuracy), number(score.both_stages.margin)]
-        row += [number(score.stage_one.margin), _percent(score.obeyed)]
-        rows.append([*row, _percent(result.stream.caught(name))] if result.stream else row)
+    for name, score in _worst_first(takes.by_word):
+        both, first = score.both_stages, score.stage_one
+        row = [word(name), str(len(score.takes)), _bar(both.accuracy), percent(first.accuracy)]
+        rows.append([*row, number(both.margin), number(first.margin)])
     return table(titles, rows)
 
 
 def speaker_table(takes: WordScore) -> Html:
-    titles = ["Speaker", "Takes", "Best word right", "Obeyed", "Wrong command"]
+    titles = ["Speaker", "Said", "Obeyed", "Wrong", "Ignored"]
     rows = [
         [
             tag("bdi", speaker or "(not named)"),
             str(len(score.takes)),
-            _bar(score.both_stages.accuracy),
-            _percent(score.obeyed),
-            _percent(score.wrong),
+            _bar(score.obeyed),
+            percent(score.wrong),
+            percent(score.rejected),
         ]
         for speaker, score in _worst_first(takes.by_speaker)
     ]
@@ -76,16 +88,12 @@ def speaker_table(takes: WordScore) -> Html:
 
 def _worst_first(scores: dict[str, WordScore]) -> list[tuple[str, WordScore]]:
     return sorted(
-        scores.items(), key=lambda item: (item[1].both_stages.accuracy.value, item[1].obeyed.value)
+        scores.items(), key=lambda item: (item[1].obeyed.value, item[1].both_stages.accuracy.value)
     )
-
-
-def _percent(share: Share) -> str:
-    return f"{100 * share.value:.1f} %" if share.total else "-"
 
 
 def _bar(share: Share) -> Html:
     low, high = share.interval
     interval = tag("i", style=f"left:{100 * low:.1f}%;width:{100 * (high - low):.1f}%")
     mark = tag("b", style=f"left:{100 * share.value:.1f}%")
-    return join(_percent(share), tag("span", interval, mark, class_="bar", title=str(share)))
+    return join(percent(share), tag("span", interval, mark, class_="bar", title=str(share)))
