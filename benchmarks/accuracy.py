@@ -1,319 +1,339 @@
-"""Accuracy, rejection and delay of the shipped models, beside their targets."""
+"""How many commands `recognizer listen` obeys, misses and makes up, with PocketSphinx beside it."""
 
-import contextlib
+import argparse
 import functools
-import itertools
-import tempfile
+import json
+import os
+import sys
 import time
-from collections.abc import Callable, Iterable, Iterator
-from dataclasses import replace
+from collections.abc import Callable, Iterator, Sequence
+from concurrent.futures import ThreadPoolExecutor, as_completed
+from dataclasses import dataclass
 from pathlib import Path
 
-import numpy as np
-from harness.music import synthetic_tune
-from harness.speech import DIGITS, Speech, as_talk, clips, only
+from harness import figures, single_takes
+from harness.bench import Bench, Task
+from harness.figures import Figures, Playbacks
+from harness.speech import ANY_DIGIT, ANY_DIGITS, EIGHT, WAKE_PHRASES, Speech
 from harness.table import (
-    Row,
     add_held_out,
-    at_least,
-    at_most,
-    hourly,
-    limited,
+    add_model_and_cache,
     new_parser,
     print_cells,
     print_header,
     run_main,
 )
 
-from recognizer.arrays import SAMPLE_RATE_HZ, Float32s
-from recognizer.dataset import Take
-from recognizer.decision.classifier import Classifier
-from recognizer.decision.listener import Listener
-from recognizer.decision.settings import ListenSettings
-from recognizer.evaluation.energy import speech_bounds
-from recognizer.evaluation.intervals import HourlyRate, Share
-from recognizer.evaluation.isolated import accepted, score_non_commands, score_words
-from recognizer.evaluation.passages import Clip, Passage, passages_of, run_of, talk_passages
-from recognizer.evaluation.phrases import score_phrases
-from recognizer.evaluation.playback import Playback, play
-from recognizer.evaluation.recordings import shuffled
-from recognizer.evaluation.stream_scores import (
-    CommandScore,
-    FalseCommandScore,
-    score_commands,
-    score_false_commands,
-)
-from recognizer.evaluation.streams import Scene, Stretch, build_stream
-from recognizer.model_file import load_model
+from recognizer.errors import RecognizerError
+from recognizer.evaluation.conditions import CONDITIONS
+from recognizer.storage.atomic import write_atomically
 
-STREAM_TAKES = 1000  # all of commands-en/dev; a seeded sample of anything larger
-ROOMS_RT60_S = (0.3, 0.6)
-ANY_DIGIT = f"({' | '.join(DIGITS)})"
-BEST_TARGET_PERCENT = {"en": 97.5, "ar": 99.0}
+TWENTY_COMMANDS = (*WAKE_PHRASES.values(), *EIGHT, "forward", "turn left", "open the gripper")
+DRIVE, ARABIC = Task(grammar="drive"), Task(language="ar")
+# Nothing among the training speakers stands in for these.
+REPORTING_ONLY = ("orders", "wake", "ar-arabic-talk")
 
 
+@dataclass(frozen=True)
 class Trial:
-    """One model with the recordings of its language."""
+    """Streams that are heard and scored together."""
 
-    def __init__(self, language: str, model: str, speech: Speech, sensitivity: float) -> None:
-        self.language = language
-        self.model = load_model(model)
-        self.speech = speech
-        self.settings = ListenSettings(sensitivity=sensitivity)
-        self.takes = speech.commands(f"commands-{language}")
-        self.stream_takes = shuffled(self.takes)[:STREAM_TAKES]
-
-    def play(self, stream: Iterable[Stretch]) -> Playback:
-        return play(Listener(self.model, self.settings), stream)
-
-    def commands(self, passages: Iterable[Passage], scene: Scene) -> CommandScore:
-        return score_commands(self.play(build_stream(passages, scene)))
-
-    def no_commands(self, passages: Iterable[Passage], scene: Scene) -> FalseCommandScore:
-        # The talk is English, so its "stop" is no excuse for an Arabic one.
-        priority = self.model.priority_words if self.language == "en" else ()
-        return score_false_commands(self.play(build_stream(passages, scene)), priority)
-
-    @contextlib.contextmanager
-    def listening_for(self, rule: str) -> Iterator[ListenSettings]:
-        with tempfile.TemporaryDirectory() as folder:
-            grammar = Path(folder) / "trial.gram"
-            grammar.write_text(f"public <phrase> = {rule};\n", encoding="utf-8")
-            yield replace(self.settings, grammar=grammar)
-
-    def passages(self) -> Iterator[Passage]:
-        return passages_of(clips(self.stream_takes))
-
-    @functools.cached_property
-    def in_quiet(self) -> CommandScore:
-        return self.commands(self.passages(), Scene())
+    title: str
+    streams: Sequence[str]
+    score: Callable[[Playbacks], Figures] = figures.obeyed
+    task: Task = Task()  # noqa: RUF009 - it is frozen
+    pocketsphinx: bool = False
+    told_bounds: bool = False
 
 
-def best_rows(trial: Trial) -> Iterator[Row]:
-    score = score_words(Classifier(trial.model, trial.settings), clips(trial.takes))
-    yield at_least("`best` right", score.both_stages.accuracy, BEST_TARGET_PERCENT[trial.language])
-    yield Row("The same, stage one alone", str(score.stage_one.accuracy))
-    fixed = sum(each.both_stages.right > each.stage_one.right for each in score.takes)
-    broken = sum(each.both_stages.right < each.stage_one.right for each in score.takes)
-    margins = f"margin {score.stage_one.margin:.1f} to {score.both_stages.margin:.1f}"
-    yield Row("What the second stage adds", f"{fixed} errors fixed, {broken} made; {margins}")
+Part = Trial | Callable[[Bench], Figures]
+versus = functools.partial(Trial, pocketsphinx=True, told_bounds=True)
 
 
-def stream_rows(name: str, score: CommandScore, right: float, wrong: float) -> Iterator[Row]:
-    yield at_least(f"{name}: right", score.right, right)
-    yield at_most(f"{name}: wrong", score.wrong, wrong)
-    yield Row(f"{name}: extra commands (doubled, or between takes)", str(score.extra))
+def both_noises(prefix: str) -> list[str]:
+    return [f"{prefix}-engines", f"{prefix}-babble"]
 
 
-def quiet_rows(trial: Trial) -> Iterator[Row]:
-    score = trial.in_quiet
-    yield from stream_rows("Stream in quiet", score, 94, 1)
-    yield at_least('"stop" caught in quiet', score.caught("stop"), 98)
-    yield limited("End of word to event, median", score.delay_s(50), 0.35, "s")
-    yield limited("End of word to event, 95th percentile", score.delay_s(95), 0.5, "s")
+def orders(bench: Bench) -> list[Part]:
+    task = Task(grammar=bench.speech.folder / "orders" / "orders.gram")
+    score = functools.partial(figures.orders_understood, bench.speech.order_slots)
+    return [
+        versus("Orders in quiet", ["orders-quiet"], score, task),
+        versus("Orders in noise at 6 to 24 dB", ["orders-noise"], score, task),
+    ]
 
 
-def noise_rows(trial: Trial) -> Iterator[Row]:
-    engines = trial.commands(trial.passages(), Scene(trial.speech.engines, 10))
-    babble = trial.commands(trial.passages(), Scene(trial.speech.babble, 10))
-    both = engines + babble
-    yield from stream_rows("Stream at 10 dB", both, 86, 2.5)
-    for name, score in (("engines", engines), ("babble", babble)):
-        yield Row(f"The same, {name} alone", f"{score.right} right, {score.wrong} wrong")
-    yield at_least('"stop" caught at 10 dB', both.caught("stop"), 93)
-    delays = f"{both.delay_s(50):.2f} s / {both.delay_s(95):.2f} s"
-    yield Row("End of word to event at 10 dB, median / 95th percentile", delays)
+def wake(_: Bench) -> list[Part]:
+    task = Task(TWENTY_COMMANDS)
+    return [
+        versus("Typed wake phrases", ["wake-phrases"], figures.obeyed_by_word, task),
+        versus('"Computer", cut from a television series', ["wake-from-television"], task=task),
+    ]
 
 
-def room_rows(trial: Trial) -> Iterator[Row]:
-    halves = (trial.stream_takes[::2], trial.stream_takes[1::2])
-    engines, babble = (
-        trial.commands(passages_of(clips(takes)), Scene(noise, 15, ROOMS_RT60_S))
-        for takes, noise in zip(halves, (trial.speech.engines, trial.speech.babble), strict=True)
-    )
-    yield from stream_rows("Stream in rooms at 15 dB", engines + babble, 84, 3)
+def short(bench: Bench) -> list[Part]:
+    task = Task(EIGHT + bench.speech.short_words)
+    return [
+        versus("Typed short words", ["short-words"], figures.obeyed_by_word, task),
+        single_takes.best_short_word,
+        Trial("The eight commands, beside the typed short words", ["en-quiet"], task=task),
+    ]
 
 
-def false_rows(trial: Trial) -> Iterator[Row]:
-    speech = trial.speech
-    played: list[FalseCommandScore] = []
-
-    def rate_of(takes: list[Take], scene: Scene) -> HourlyRate:
-        played.append(trial.no_commands(as_talk(takes), scene))
-        return played[-1].rate
-
-    def without_stops() -> Row:
-        moves = sum(not each.command.priority for one in played for each in one.false_commands)
-        rate = HourlyRate(moves, sum(one.hours for one in played))
-        return Row('Of these, commands other than "stop"', str(rate))
-
-    talk, noise = rate_of(speech.talk(), Scene()), rate_of(speech.noise(), Scene())
-    yield hourly("False commands on talk and noise", talk + noise, 1)
-    yield without_stops()
-    yield Row("Talk alone", str(talk))
-    yield Row("Noise alone", str(noise))
-    replays = {
-        "Talk replayed with all kinds of noise at 10 dB": Scene(speech.any_noise, 10),
-        "Talk replayed in rooms with engines at 15 dB": Scene(speech.engines, 15, ROOMS_RT60_S),
-    }
-    pooled = talk + noise
-    for name, scene in replays.items():
-        rate = rate_of(speech.talk(), scene)
-        pooled += rate
-        yield Row(name, str(rate))
-    yield hourly("False commands, replays included", pooled, 1)
-    yield without_stops()
-    tunes = (
-        passage
-        for seed in range(40)
-        for passage in talk_passages(Take(Path(f"tune {seed}"), (), ""), [synthetic_tune(seed)])
-    )
-    yield Row("False commands on synthetic music", str(trial.no_commands(tunes, Scene()).rate))
-
-
-def unknown_rows(trial: Trial) -> Iterator[Row]:
-    classifier = Classifier(trial.model, trial.settings)
-    sets = {'"happy"': trial.speech.happy(), "ten Arabic words": trial.speech.reserved_arabic()}
-    for name, labelled in sets.items():
-        takes = [replace(take, words=()) for take in labelled]
-        on_stream = trial.no_commands(passages_of(clips(takes)), Scene()).accepted
-        yield at_most(f"Never trained on, {name}: accepted on a stream", on_stream, 8)
-        as_clips = accepted(score_non_commands(classifier, clips(takes)))
-        yield at_most(f"Never trained on, {name}: accepted by `classify`", as_clips, 8)
-
-
-def level_rows(trial: Trial) -> Iterator[Row]:
-    def clipped(passage: Passage) -> Passage:
-        peak = max(float(np.abs(passage.samples).max()), 1e-6)
-        return replace(passage, samples=np.clip(passage.samples * (4 / peak), -1, 1))
-
-    def recorded(gain: float, offset: float) -> Iterator[Stretch]:
-        for stretch in build_stream(trial.passages(), Scene()):
-            levels = np.clip(np.rint((stretch.samples * gain + offset) * 32768), -32768, 32767)
-            yield replace(stretch, samples=levels / np.float32(32768))
-
-    streams = {
-        "20 dB quieter, in 16 bits": recorded(0.1, 0),
-        "Clipped: peaks 12 dB over full scale": build_stream(
-            map(clipped, trial.passages()), Scene()
+def talk(_: Bench) -> list[Part]:
+    parts = {"books": "read books", "home-talk": "talk at home microphones"}
+    parts |= {"household": "household sounds", "noise": "animals, weather and engines"}
+    return [
+        Trial("Eight commands on all talk and sounds", list(parts), figures.false_commands),
+        *(
+            Trial(f"Eight commands on {title} alone", [name], only_the_rate)
+            for name, title in parts.items()
         ),
-        "DC offset of 10 % of full scale": recorded(1, 0.1),
-    }
-    for name, stream in streams.items():
-        right = score_commands(trial.play(stream)).right
-        points = 100 * (right.value - trial.in_quiet.right.value)
-        yield Row(f"{name}: right", f"{right}, {points:+.1f} points", "within 2", abs(points) <= 2)
+    ]
 
 
-def close_rows(trial: Trial) -> Iterator[Row]:
-    by_speaker: dict[str, list[Take]] = {}
-    for take in trial.stream_takes:
-        by_speaker.setdefault(take.speaker, []).append(take)
-
-    def in_runs(runs: Iterable[list[Take]], gap_s: float) -> CommandScore:
-        return trial.commands((run_of(list(clips(run)), gap_s) for run in runs), Scene())
-
-    threes = [own[at : at + 3] for own in by_speaker.values() for at in range(0, len(own) - 2, 3)]
-    score = in_runs(threes, 0.3)
-    yield Row("Three commands 0.3 s apart", f"{score.right} right, {score.wrong} wrong")
-
-    stops = only(trial.stream_takes, ["stop"])
-    score = in_runs(([stop] * 3 for stop in stops), 0.05)
-    caught = {each.take for each in score.outcomes if each.caught}
-    yield Row('"stop stop stop", 0.05 s apart: caught', str(Share(len(caught), len(stops))))
-    yield Row("The same, each of the three", f"{score.caught('stop')}, {score.wrong} wrong")
-
-    pairs = []
-    for index, stop in enumerate(stops):
-        if others := [take for take in by_speaker[stop.speaker] if take.words != stop.words]:
-            pairs.append([others[index % len(others)], stop])
-    caught_after = in_runs(pairs, 0.05).caught("stop")
-    yield Row('"stop" 0.05 s after another command: caught', str(caught_after))
+def only_the_rate(playbacks: Playbacks) -> Figures:
+    yield next(figures.false_commands(playbacks))
 
 
-def after_talk_rows(trial: Trial) -> Iterator[Row]:
-    """The talk is as loud as the command, as if the same person had said both."""
-    talk = [samples for _, samples in clips(shuffled(trial.speech.talk()))]
-
-    def after_talk(clip: Clip, sentence: Float32s, pause_s: float, times: int) -> Passage:
-        run = run_of([clip] * times, 1.0)
-        word = clip[1][slice(*speech_bounds(clip[1]))]
-        lead = sentence[slice(*speech_bounds(sentence, pauses=True))][-5 * SAMPLE_RATE_HZ :]
-        gap = max(0, round((pause_s - run.spoken[0].start_s) * SAMPLE_RATE_HZ))
-        lead = np.pad(lead * (word.std() / lead.std()), (0, gap))
-        spoken = run.spoken[-1].shifted(len(lead) / SAMPLE_RATE_HZ)
-        return Passage(np.concatenate([lead, run.samples]), (spoken,))
-
-    for name, pause_s, times in (("1 s", 1, 1), ("1 s, at the second try", 1, 2), ("5 s", 5, 1)):
-        pairs = zip(clips(trial.stream_takes[:400]), itertools.cycle(talk))
-        score = trial.commands((after_talk(*pair, pause_s, times) for pair in pairs), Scene())
-        yield Row(f"A command after talk and a pause of {name}: right", str(score.right))
+def talk_sample(_: Bench) -> list[Part]:
+    return [
+        Trial(f"{name} on 200 sentences", ["sample-talk"], figures.false_commands, task, True)
+        for name, task in (("Eight commands", Task()), ("`drive`", DRIVE))
+    ]
 
 
-def digit_rows(trial: Trial) -> Iterator[Row]:
-    if not set(DIGITS) <= set(trial.model.word_names):
-        yield Row("Digits", "the model lacks them", "", False)
-        return
-    if not trial.speech.held_out:  # digits-8k has no training part to tune on
-        classifier = Classifier(trial.model, replace(trial.settings, words=DIGITS))
-        score = score_words(classifier, clips(trial.speech.single_digits()))
-        yield at_least("Single digits (digits-8k): `best` right", score.both_stages.accuracy, 90)
-    with trial.listening_for(f"{ANY_DIGIT}+") as settings:
-        strings = clips(trial.speech.digit_strings())
-        phrases = score_phrases(lambda: Listener(trial.model, settings), strings)
-    errors = phrases.errors
-    yield Row("Digit strings: word errors", str(errors), "at most 4 %", errors.rate <= 0.04)
-    yield Row("The same, before rejection", str(phrases.errors_before_rejection))
-    yield Row("Digit strings: whole string right, as one command", str(phrases.right))
+def others(bench: Bench) -> list[Part]:
+    by_word = figures.wrongly_obeyed_by_word
+    parts: list[Part] = [
+        Trial("Other words, not listened for", ["other-words"], by_word),
+        Trial("Ten Arabic words, not listened for", ["arabic-words"], figures.wrongly_obeyed),
+        Trial("Synthetic rhymes, not listened for", ["rhymes"], by_word),
+    ]
+    wait = Trial('Synthetic "wait", not listened for', ["wait"], figures.wrongly_obeyed)
+    return parts if bench.speech.held_out else [*parts, wait]
 
 
-def half_phrase_rows(trial: Trial) -> Iterator[Row]:
+def digit_strings(title: str, stream: str, bench: Bench) -> list[Part]:
+    task = Task(grammar=bench.grammar_of(ANY_DIGITS))
+    return [versus(title, [stream], figures.strings_right, task)]
+
+
+def half_phrase(bench: Bench) -> list[Part]:
     """The grammar wants a digit after the word, and none is said."""
-    takes = only(trial.stream_takes, ["go", "left", "right"])
-    scenes = {"quiet": Scene(), "babble at 15 dB": Scene(trial.speech.babble, 15)}
-    with trial.listening_for(f"(go | left | right) {ANY_DIGIT}") as settings:
-        for name, scene in scenes.items():
-            apart = ((take, np.pad(sound, (0, SAMPLE_RATE_HZ))) for take, sound in clips(takes))
-            stream = build_stream(passages_of(apart), scene)
-            obeyed = score_commands(play(Listener(trial.model, settings), stream)).wrong
-            yield Row(f"Half a phrase in {name}: obeyed as a whole one", str(obeyed))
+    task = Task(grammar=bench.grammar_of(f"(go | left | right) {ANY_DIGIT}"))
+    return [
+        Trial(f"Half a phrase in {title}", [f"half-phrases-{name}"], figures.wrongly_obeyed, task)
+        for name, title in (("quiet", "quiet"), ("babble", "babble at 15 dB"))
+    ]
 
 
-ROWS: dict[str, Callable[[Trial], Iterator[Row]]] = {
-    "best": best_rows,
-    "quiet": quiet_rows,
-    "noise": noise_rows,
-    "room": room_rows,
-    "false": false_rows,
-    "unknown": unknown_rows,
-    "level": level_rows,
-    "close": close_rows,
-    "after-talk": after_talk_rows,
-    "digits": digit_rows,
-    "half-phrase": half_phrase_rows,
+def fixed(*parts: Part) -> Callable[[Bench], list[Part]]:
+    return lambda _: list(parts)
+
+
+# In Arabic, "stop" is the name of a folder. An English "stop" is no excuse for it.
+false_in_arabic = functools.partial(figures.false_commands, excused=())
+
+# The longest come first, so that several jobs end together.
+ROWS: dict[str, Callable[[Bench], list[Part]]] = {
+    "talk": talk,
+    "drive-talk": fixed(
+        Trial("`drive` on all talk", ["books", "home-talk"], figures.false_commands, DRIVE)
+    ),
+    "orders": orders,
+    "wake": wake,
+    "short": short,
+    "drive-words": fixed(
+        Trial("`drive`, single words", ["driving-words"], figures.obeyed_by_meaning, DRIVE)
+    ),
+    "talk-sample": talk_sample,
+    "quiet": fixed(versus("Eight commands in quiet", ["en-quiet"], figures.obeyed_and_delays)),
+    "noise": fixed(
+        versus("Eight commands at 10 dB", both_noises("en"), figures.obeyed_and_delays),
+        versus("The same, engines alone", ["en-engines"]),
+        versus("The same, babble alone", ["en-babble"]),
+    ),
+    "rooms": fixed(
+        Trial("Measured rooms at 15 dB", both_noises("homes") + both_noises("halls")),
+        Trial("The same, the rooms of homes alone", both_noises("homes")),
+    ),
+    **{
+        name: fixed(
+            Trial(
+                condition.description,
+                [name],
+                figures.stops_caught if condition.repeats_stops else figures.obeyed,
+            )
+        )
+        for name, condition in CONDITIONS.items()
+        if name != "rooms"
+    },
+    "no-reference": fixed(
+        Trial(
+            "The robot talks, with no echo cancelling",
+            ["robot-talks"],
+            task=Task(cancels_echo=False),
+        )
+    ),
+    "others": others,
+    "confidence": fixed(
+        Trial("Confidence", ["en-quiet", "other-words", "rhymes"], figures.right_when_sure)
+    ),
+    "second-stage": fixed(single_takes.second_stage),
+    "children": functools.partial(digit_strings, "Children's digit strings", "children"),
+    "best": fixed(single_takes.best_word),
+    "digits": lambda bench: [
+        single_takes.digits,
+        *digit_strings("Digit strings on a stream", "digit-strings", bench),
+    ],
+    "ar": fixed(
+        functools.partial(single_takes.best_word, language="ar"),
+        Trial("`ar` in quiet", ["ar-quiet"], figures.obeyed_and_delays, ARABIC),
+        Trial("`ar` at 10 dB", both_noises("ar"), figures.obeyed_and_delays, ARABIC),
+        Trial("`ar` in simulated rooms at 15 dB", both_noises("ar-simulated-rooms"), task=ARABIC),
+        Trial("`ar` on English books and on noise", ["books", "noise"], false_in_arabic, ARABIC),
+    ),
+    "ar-arabic-talk": fixed(Trial("`ar` on Arabic talk", ["arabic-talk"], false_in_arabic, ARABIC)),
+    "simulated-rooms": fixed(Trial("Simulated rooms at 15 dB", both_noises("en-simulated-rooms"))),
+    "replays": fixed(
+        Trial(
+            "Eight commands on books replayed in noise and in rooms",
+            ["books-in-noise", "books-in-rooms"],
+            figures.false_commands,
+        ),
+        Trial("Eight commands on synthetic music", ["music"], figures.false_commands),
+    ),
+    "level": fixed(
+        Trial("20 dB quieter, in 16 bits", ["quieter"]),
+        Trial("Clipped, with peaks 12 dB over full scale", ["clipped"]),
+        Trial("A DC offset of a tenth of full scale", ["offset"]),
+    ),
+    "close": fixed(
+        Trial("Three commands 0.3 s apart", ["three-commands"]),
+        Trial('"Stop" straight after a command', ["stop-after-command"], figures.stops_caught),
+    ),
+    "after-talk": fixed(
+        Trial("A command 1 s after talk", ["1-s-after-talk"]),
+        Trial("The same, at the second try", ["second-try-after-talk"]),
+        Trial("A command 5 s after talk", ["5-s-after-talk"]),
+    ),
+    "half-phrase": half_phrase,
 }
-ARABIC_ROWS = ("best", "quiet", "noise", "room", "false")
+
+
+def run_row(bench: Bench, name: str, args: argparse.Namespace) -> list[tuple[str, ...]]:
+    lines: list[tuple[str, ...]] = []
+    for part in ROWS[name](bench):
+        if isinstance(part, Trial):
+            lines += run_trial(bench, part, args)
+        elif not args.prepare:
+            lines += ((label, str(value), "", "") for label, value in part(bench))
+    return lines
+
+
+def run_trial(bench: Bench, trial: Trial, args: argparse.Namespace) -> Iterator[tuple[str, ...]]:
+    columns: list[dict[str, object]] = [{}, {}, {}]
+    for name in trial.streams:
+        bench.stream(name)
+    if not args.prepare:
+        playbacks = [bench.ours(name, trial.task) for name in trial.streams]
+        columns[0] = dict(trial.score(playbacks))
+        if args.dump:
+            dump(bench, trial, playbacks, args.dump)
+    if trial.pocketsphinx and not args.alone:
+        for column, told in ((1, False), (2, True))[: 1 + trial.told_bounds]:
+            theirs = [bench.theirs(name, trial.task, told_bounds=told) for name in trial.streams]
+            # Whoever is told where a word ends has no delay to measure.
+            columns[column] = {
+                k: v for k, v in trial.score(theirs) if not (told and "to event" in k)
+            }
+    for label in {**columns[0], **columns[1], **columns[2]}:
+        yield f"{trial.title}: {label}", *(str(column.get(label, "")) for column in columns)
+
+
+def dump(bench: Bench, trial: Trial, playbacks: Playbacks, folder: Path) -> None:
+    """One line of JSON for each take that was missed, and for each false or wrong command."""
+    task = trial.task
+    listened = Path(task.grammar).stem if task.grammar else "typed" if task.words else task.language
+    listened += "" if task.cancels_echo else "-no-reference"
+    for name, playback in zip(trial.streams, playbacks, strict=True):
+        holds_commands = trial.score not in HOLD_NO_COMMANDS and name not in (
+            "other-words",
+            "rhymes",
+        )
+        errors = [{"at_s": each.start, "sent": [vars(each)]} for each in playback.strays.obeyed]
+        for spoken, answers in playback.answers:
+            said, sent = " ".join(spoken.take.words), answers.obeyed
+            if name.startswith("orders"):
+                said = bench.speech.order_slots[spoken.take.path]
+                is_right = figures.is_understood(said, [each.slots for each in sent])
+            else:
+                is_right = {" ".join(c.words) for c in sent} == (
+                    {said} if holds_commands else set()
+                )
+            if not is_right:
+                place = {"at_s": round(spoken.start_s, 2), "file": str(spoken.take.path)}
+                errors.append({**place, "said": said, "sent": list(map(vars, sent))})
+        text = "".join(json.dumps(each, ensure_ascii=False) + "\n" for each in errors)
+        with bench.lock(folder):
+            write_atomically(folder / f"{name}.{listened}.jsonl", text.encode())
+
+
+HOLD_NO_COMMANDS = (
+    *(figures.false_commands, false_in_arabic, only_the_rate),
+    *(figures.wrongly_obeyed, figures.wrongly_obeyed_by_word),
+)
+
+
+def parse_arguments() -> argparse.Namespace:
+    parser = new_parser(__doc__, ROWS)
+    add_held_out(parser)
+    add_model_and_cache(parser)
+    parser.add_argument("--arabic-model", default="ar", help="in place of the shipped Arabic model")
+    parser.add_argument("--sensitivity", type=float, help="in place of the default")
+    parser.add_argument(
+        "--jobs", type=int, choices=range(1, 65), metavar="N", default=1, help="rows at a time"
+    )
+    parser.add_argument(
+        "--dump", metavar="FOLDER", type=Path, help="list the misses and false commands there"
+    )
+    parser.add_argument("--alone", action="store_true", help="leave PocketSphinx out")
+    parser.add_argument(
+        "--prepare", action="store_true", help="only fill the cache: streams, and PocketSphinx"
+    )
+    return parser.parse_args()
 
 
 def main() -> None:
-    parser = new_parser(__doc__, ROWS)
-    add_held_out(parser)
-    parser.add_argument("--language", choices=("en", "ar"), help="measure only this one")
-    parser.add_argument("--model", help="instead of the shipped model; for English unless told")
-    parser.add_argument("--sensitivity", type=float, default=ListenSettings().sensitivity)
-    args = parser.parse_args()
+    args = parse_arguments()
     speech = Speech(args.speech, held_out=args.held_out)
-    languages = [args.language or "en"] if args.language or args.model else ["en", "ar"]
-
-    print(f"Measured on {speech}, at sensitivity {args.sensitivity:g}.")
-    print_header("Model", "Measure", "Result (95 % interval)", "Target", "Met")
-    for language in languages:
-        trial = Trial(language, args.model or language, speech, args.sensitivity)
-        for name in args.rows:
-            if language == "en" or name in ARABIC_ROWS:
-                for row in ROWS[name](trial):
-                    print_cells(language, *row.cells())
-    print(f"\nThis run took {time.process_time():.0f} s of CPU.")
+    bench = Bench(speech, args.cache, {"en": args.model, "ar": args.arabic_model}, args.sensitivity)
+    names = [name for name in args.rows if not (args.held_out and name in REPORTING_ONLY)]
+    sensitivity = (
+        "default settings" if args.sensitivity is None else f"sensitivity {args.sensitivity}"
+    )
+    print(f"Measured on {speech}, at {sensitivity}. Brackets hold the 95 % interval and the count.")
+    if left_out := [name for name in args.rows if name not in names]:
+        print(f"These rows exist only for the reporting sets: {', '.join(left_out)}.")
+    print_header("Measure", "recognizer", "PocketSphinx", "PocketSphinx, told the bounds")
+    started_s, has_failed = time.monotonic(), False
+    pool = ThreadPoolExecutor(args.jobs)
+    try:
+        running = {pool.submit(run_row, bench, name, args): name for name in names}
+        for done in as_completed(running):
+            try:
+                for cells in done.result():
+                    print_cells(*cells)
+            except RecognizerError as error:
+                print(f"{running[done]} was not measured: {error}", file=sys.stderr, flush=True)
+                has_failed = True
+    finally:
+        pool.shutdown(cancel_futures=True)
+    print(
+        f"\nThis took {time.monotonic() - started_s:.0f} s, and {sum(os.times()[:4]):.0f} s of CPU."
+    )
+    sys.exit(has_failed)
 
 
 if __name__ == "__main__":

@@ -5,6 +5,7 @@ import logging
 import operator
 import tempfile
 from collections.abc import Callable, Iterable, Iterator, Sequence
+from dataclasses import replace
 from pathlib import Path
 
 from harness.own_model import first_takes
@@ -13,8 +14,6 @@ from harness.speech import DIGITS, RESERVED_ARABIC_WORDS, Speech, as_talk, clips
 from harness.table import (
     Row,
     add_held_out,
-    at_least,
-    limited,
     new_parser,
     print_cells,
     print_header,
@@ -36,7 +35,6 @@ from recognizer.evaluation.streams import Scene, build_stream
 from recognizer.model import Model
 from recognizer.model_file import load_model
 from recognizer.training.adaptation.adapter import adapt
-from recognizer.training.trials import without_words
 
 OTHER_PEOPLE_TAKES = 400
 QUIET = Scene()
@@ -68,8 +66,8 @@ def pooled(scores: Sequence[CommandScore]) -> str:
     return f"{total.right} right, {100 * total.wrong.value:.1f} % wrong"
 
 
-def digit_rows(speech: Speech) -> Iterator[Row]:
-    english, commands = load_model("en"), english_commands(speech)
+def digit_rows(speech: Speech, model: str) -> Iterator[Row]:
+    english, commands = load_model(model), english_commands(speech)
     before, after, heard_before, heard_after, others = [], [], [], [], []
     for own in by_speaker(speech.single_digits()):
         given = first_takes(own, 3)
@@ -80,10 +78,8 @@ def digit_rows(speech: Speech) -> Iterator[Row]:
         heard_after.append(on_stream(adapted, rest, words=DIGITS))
         others.append(on_stream(adapted, commands))
     old, new = sum(before, Share(0, 0)), sum(after, Share(0, 0))
-    yield Row("`digits-8k`, `best` right before", str(old))
-    yield at_least("After three takes a word", new, 97)
-    old_errors, new_errors = old.total - old.count, new.total - new.count
-    yield limited("Errors after", new_errors, old_errors / 2, "takes", f"{old_errors} before")
+    yield Row("`digits-8k`, best word right before", str(old))
+    yield Row("After three takes a word", str(new))
     each = zip(before, after, strict=True)
     yield Row(
         "By person, %", ", ".join(f"{100 * a.value:.0f} to {100 * b.value:.0f}" for a, b in each)
@@ -94,8 +90,8 @@ def digit_rows(speech: Speech) -> Iterator[Row]:
     yield Row("Other people's eight commands, after", pooled(others))
 
 
-def partial_rows(speech: Speech) -> Iterator[Row]:
-    english, with_takes, without = load_model("en"), DIGITS[::2], DIGITS[1::2]
+def partial_rows(speech: Speech, model: str) -> Iterator[Row]:
+    english, with_takes, without = load_model(model), DIGITS[::2], DIGITS[1::2]
     right = dict.fromkeys([(w, s) for w in (with_takes, without) for s in (0, 1)], Share(0, 0))
     for own in by_speaker(speech.single_digits()):
         given = first_takes(only(own, with_takes), 3)
@@ -104,7 +100,7 @@ def partial_rows(speech: Speech) -> Iterator[Row]:
             rest = [take for take in only(own, words) if take not in given]
             right[words, stage] += best_digit(models[stage], rest)
     for words, name in ((with_takes, "Takes of five digits only: those"), (without, "The others")):
-        yield Row(f"{name}, `best` right", f"{right[words, 0]} to {right[words, 1]}")
+        yield Row(f"{name}, best word right", f"{right[words, 0]} to {right[words, 1]}")
 
 
 def word_pairs(speech: Speech) -> Iterator[tuple[list[Take], list[Take], list[Take]]]:
@@ -115,8 +111,8 @@ def word_pairs(speech: Speech) -> Iterator[tuple[list[Take], list[Take], list[Ta
         yield given, [take for take in takes if take not in given], own
 
 
-def new_word_rows(speech: Speech) -> Iterator[Row]:
-    english, commands, talk = load_model("en"), english_commands(speech), speech.talk()
+def new_word_rows(speech: Speech, model: str) -> Iterator[Row]:
+    english, commands, talk = load_model(model), english_commands(speech), speech.talk()
     engines = Scene(noise=speech.engines, snr_db=10)
     quiet, noisy, old, rates = [], [], [], []
     for given, rest, _ in word_pairs(speech):
@@ -137,9 +133,16 @@ def new_word_rows(speech: Speech) -> Iterator[Row]:
     yield Row("False commands on talk, after", str(sum(rates, HourlyRate(0, 0))))
 
 
-def same_voice_rows(speech: Speech) -> Iterator[Row]:
+def same_voice_rows(speech: Speech, _: str) -> Iterator[Row]:
     """New words are likeliest to steal from old ones that the same person says."""
-    arabic = without_words(load_model("ar"), RESERVED_ARABIC_WORDS)
+    whole = load_model("ar")
+    kept = tuple(name for name in whole.word_names if name not in RESERVED_ARABIC_WORDS)
+    arabic = replace(
+        whole,
+        words=tuple(word for word in whole.words if word.name in kept),
+        default_words=kept,
+        pairs=tuple(pair for pair in whole.pairs if {pair.first, pair.second} <= set(kept)),
+    )
     new, before, after = [], [], []
     for given, rest, own in word_pairs(speech):
         adapted, old = adapt(arabic, Dataset(given)), first_takes(only(own, arabic.word_names), 3)
@@ -151,17 +154,17 @@ def same_voice_rows(speech: Speech) -> Iterator[Row]:
     yield Row("That person's takes of the 30, after", pooled(after))
 
 
-def cost_rows(speech: Speech) -> Iterator[Row]:
+def cost_rows(speech: Speech, model: str) -> Iterator[Row]:
     with tempfile.TemporaryDirectory() as name:
         folder = Path(name)
         write_word_folders(clips(first_takes(by_speaker(speech.single_digits())[0], 3)), folder)
-        usage = measure([*RECOGNIZER, "adapt", "en", folder, "-o", folder / "adapted.model"])
+        usage = measure([*RECOGNIZER, "adapt", model, folder, "-o", folder / "adapted.model"])
     yield Row(
         "Adapting to 10 words x 3 takes", f"{usage.cpu_s:.1f} s of CPU, {usage.peak_mb:.0f} MB"
     )
 
 
-ROWS: dict[str, Callable[[Speech], Iterator[Row]]] = {
+ROWS: dict[str, Callable[[Speech, str], Iterator[Row]]] = {
     "digits": digit_rows,
     "partial": partial_rows,
     "new-words": new_word_rows,
@@ -173,13 +176,14 @@ ROWS: dict[str, Callable[[Speech], Iterator[Row]]] = {
 def main() -> None:
     parser = new_parser(__doc__, ROWS)
     add_held_out(parser)
+    parser.add_argument("--model", default="en", help="in place of the shipped English model")
     args = parser.parse_args()
     speech = Speech(args.speech, held_out=args.held_out)
     logging.getLogger("recognizer").setLevel(logging.ERROR)  # advice to users is no result
     print(f"Measured on {speech}.")
-    print_header("Measure", "Result (95 % interval)", "Target", "Met")
+    print_header("Measure", "Result (95 % interval)")
     for name in args.rows:
-        for row in ROWS[name](speech):
+        for row in ROWS[name](speech, args.model):
             print_cells(*row.cells())
 
 

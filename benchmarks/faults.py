@@ -18,7 +18,7 @@ from itertools import cycle
 from pathlib import Path
 
 import soundfile
-from harness.table import Row, limited, print_cells, print_header, run_main
+from harness.table import Check, print_checks, run_main
 
 from recognizer.arrays import SAMPLE_RATE_HZ
 from recognizer.audio.files import read_audio
@@ -148,7 +148,7 @@ class Trial:
         time.sleep(0.2)
 
 
-def judge(wire: str, arrivals: list[tuple[float, str]], said: list[Said]) -> Iterator[Row]:
+def judge(wire: str, arrivals: list[tuple[float, str]], said: list[Said]) -> Iterator[Check]:
     answers: Counter[Said | None] = Counter()
     for at_s, word in arrivals:
         fresh = (s for s in said if s.word == word and s.from_s < at_s < s.to_s + MAX_AGE_S)
@@ -161,14 +161,12 @@ def judge(wire: str, arrivals: list[tuple[float, str]], said: list[Said]) -> Ite
     twice_count = sum(count - 1 for count in answers.values())
     due = [each for each in said if wire in each.due_on]
     came_count = sum(each in answers for each in due)
-    yield Row(f"{wire}: stale or wrong commands", str(stale_count), "0", stale_count == 0)
-    yield Row(f"{wire}: commands seen twice", str(twice_count), "0", twice_count == 0)
-    yield Row(
-        f"{wire}: words delivered", f"{came_count} of {len(due)}", "all", came_count == len(due)
-    )
+    yield Check(f"{wire}: stale or wrong commands", str(stale_count), stale_count == 0)
+    yield Check(f"{wire}: commands seen twice", str(twice_count), twice_count == 0)
+    yield Check(f"{wire}: words delivered", f"{came_count} of {len(due)}", came_count == len(due))
 
 
-def run_rounds(round_count: int, folder: Path) -> Iterator[Row]:
+def run_rounds(round_count: int, folder: Path) -> Iterator[Check]:
     (folder / "config.yaml").write_text(GOOD_CONFIG)
     with VirtualMicrophone() as microphone, Board(folder / "board") as board:
         flags = ("--config", folder / "config.yaml", "--device", "pulse", "--serial", board.path)
@@ -181,14 +179,13 @@ def run_rounds(round_count: int, folder: Path) -> Iterator[Row]:
                 trial.pull_the_serial_port()
                 trial.reload()
             status = daemon.stop()
-    yield Row(
-        f"Exit status after {round_count} rounds of each fault", str(status), "0", status == 0
-    )
+    yield Check(f"Exit status after {round_count} rounds of each fault", str(status), status == 0)
     udp_arrivals = [(event["arrived_s"], event["command"]) for event in daemon.command_events()]
     yield from judge("UDP", udp_arrivals, trial.said)
     yield from judge("serial", board.arrivals, trial.said)
-    yield limited("Slowest report of a dead microphone", max(trial.deaf_after_s), 2, "s")
-    yield Row("Slowest return to listening", f"{max(trial.back_after_s):.2f} s")
+    deaf_s = max(trial.deaf_after_s)
+    yield Check("A dead microphone is reported within 2 s", f"{deaf_s:.2f} s", deaf_s <= 2)
+    yield Check("Slowest return to listening", f"{max(trial.back_after_s):.2f} s")
 
 
 def main() -> None:
@@ -199,10 +196,7 @@ def main() -> None:
         sys.exit("this needs the packages pulseaudio, pulseaudio-utils and libasound2-plugins")
     with tempfile.TemporaryDirectory() as folder:
         rows = list(run_rounds(args.rounds, Path(folder)))
-    print_header("Measure", "Result", "Target", "Met")
-    for row in rows:
-        print_cells(*row.cells())
-    sys.exit(any(row.met is False for row in rows))
+    sys.exit(not print_checks(rows))
 
 
 if __name__ == "__main__":

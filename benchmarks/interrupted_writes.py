@@ -22,7 +22,7 @@ from pathlib import Path
 import soundfile
 from harness.processes import RECOGNIZER
 from harness.speech import Speech, decoded, only
-from harness.table import Row, print_cells, print_header, run_main
+from harness.table import Check, print_checks, run_main
 
 from recognizer.arrays import SAMPLE_RATE_HZ
 from recognizer.audio.files import read_audio
@@ -91,7 +91,7 @@ class Job:
         return earlier.keys() <= now.keys()
 
 
-def kill_rounds(job: Job, length_s: float, round_count: int, extra: tuple[str, ...]) -> Row:
+def kill_rounds(job: Job, length_s: float, round_count: int, extra: tuple[str, ...]) -> Check:
     moments = random.Random(0)
     whole_count = killed_count = 0
     for index in range(round_count):
@@ -106,10 +106,10 @@ def kill_rounds(job: Job, length_s: float, round_count: int, extra: tuple[str, .
     result = f"whole in {whole_count} of {round_count}; {killed_count} were killed, "
     result += f"{len(job.drafts())} in mid-write"
     met = whole_count == round_count and killed_count > 0
-    return Row(f"`kill -9` during `{job.name}`", result, "always whole", met)
+    return Check(f"`kill -9` during `{job.name}` leaves earlier files whole", result, met)
 
 
-def full_disk_round(job: Job, extra: tuple[str, ...]) -> Row:
+def full_disk_round(job: Job, extra: tuple[str, ...]) -> Check:
     with tempfile.TemporaryDirectory() as spare:
         shutil.copytree(job.folder, spare, dirs_exist_ok=True)
         subprocess.run(["mount", "-t", "tmpfs", "-o", "size=32m", "none", job.folder], check=True)
@@ -127,10 +127,14 @@ def full_disk_round(job: Job, extra: tuple[str, ...]) -> Row:
             subprocess.run(["umount", job.folder], check=True)
     is_told = status == 1 and "No space left" in errors and "Traceback" not in errors
     result = f"{'unchanged' if is_whole else 'damaged'}; exit status {status}"
-    return Row(f"Full disk during `{job.name}`", result, "whole, and says so", is_whole and is_told)
+    return Check(
+        f"Full disk during `{job.name}` is reported, and harms nothing",
+        result,
+        is_whole and is_told,
+    )
 
 
-def measure(speech: Speech, round_count: int, root: Path) -> Iterator[Row]:
+def measure(speech: Speech, round_count: int, root: Path) -> Iterator[Check]:
     data = root / "data"
     for word in WORDS:
         (data / word).mkdir(parents=True)
@@ -167,13 +171,8 @@ def main() -> None:
     if not args.in_namespace:
         namespace = ["unshare", "--map-root-user", "--mount"]
         os.execvp(namespace[0], [*namespace, sys.executable, *sys.argv, "--in-namespace"])
-    print_header("Fault", "Earlier files", "Target", "Met")
-    is_met = True
     with tempfile.TemporaryDirectory() as folder:
-        for row in measure(Speech(args.speech), args.rounds, Path(folder)):
-            print_cells(*row.cells())
-            is_met &= bool(row.met)
-    sys.exit(not is_met)
+        sys.exit(not print_checks(measure(Speech(args.speech), args.rounds, Path(folder))))
 
 
 if __name__ == "__main__":

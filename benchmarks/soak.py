@@ -20,7 +20,7 @@ from pathlib import Path
 import numpy as np
 from harness.processes import RECOGNIZER
 from harness.speech import Speech, clips
-from harness.table import Row, limited, print_cells, print_header, run_main
+from harness.table import Check, print_checks, run_main
 
 from recognizer.arrays import SAMPLE_RATE_HZ
 from recognizer.decision.detection import Command
@@ -105,7 +105,7 @@ def stamp_errors_ms(playback: Playback) -> list[float]:
     return [1000 * abs(error_s) for error_s in chain.from_iterable(errors_s)]
 
 
-def compare(first: Playback, last: Playback) -> Iterator[Row]:
+def compare(first: Playback, last: Playback) -> Iterator[Check]:
     # The hours need not be identical: the voice detector and the levels carry state across.
     early, late = score_commands(first), score_commands(last)
     allowed = 0.005 * early.right.total
@@ -114,12 +114,11 @@ def compare(first: Playback, last: Playback) -> Iterator[Row]:
         ("Wrong", late.wrong.count - early.wrong.count, early.wrong, late.wrong),
     ):
         result = f"{before}, {after}"
-        yield Row(f"{name}, first and last hour", result, "within 0.5 points", loss <= allowed)
+        yield Check(f"{name}, first and last hour, within 0.5 points", result, loss <= allowed)
     before_ms, after_ms = (float(np.median(stamp_errors_ms(each))) for each in (first, last))
-    yield Row(
-        "Median error of time stamps, first and last hour",
+    yield Check(
+        "Median error of time stamps, first and last hour, within 5 ms",
         f"{before_ms:.1f} ms, {after_ms:.1f} ms",
-        "within 5 ms",
         after_ms <= before_ms + 5,
     )
 
@@ -135,13 +134,14 @@ def main() -> None:
     growth_mb = max(resident_mb) - resident_mb[0]
     detail = f"from {resident_mb[0]:.1f} MB; {args.hours} hours, {len(commands)} commands"
     rows = [
-        limited("Memory growth after the first hour", growth_mb, MAX_GROWTH_MB, "MB", detail),
+        Check(
+            f"Memory grows by at most {MAX_GROWTH_MB} MB after the first hour",
+            f"{growth_mb:.2f} MB ({detail})",
+            growth_mb <= MAX_GROWTH_MB,
+        ),
         *compare(playback_of(0, spoken, commands), playback_of(args.hours - 1, spoken, commands)),
     ]
-    print_header("Measure", "Result", "Target", "Met")
-    for row in rows:
-        print_cells(*row.cells())
-    sys.exit(not all(row.met for row in rows))
+    sys.exit(not print_checks(rows))
 
 
 if __name__ == "__main__":

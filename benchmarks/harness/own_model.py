@@ -5,20 +5,15 @@ from collections import Counter
 from collections.abc import Iterable
 from pathlib import Path
 
-import soundfile
-
 from harness.processes import RECOGNIZER, Usage, measure
-from recognizer.arrays import SAMPLE_RATE_HZ
+from harness.word_folders import write_word_folders
 from recognizer.dataset import Take
 from recognizer.evaluation.passages import Clip
 
 
 def train(clips: Iterable[Clip], model: Path) -> Usage:
     with tempfile.TemporaryDirectory() as folder:
-        for index, (take, samples) in enumerate(clips):
-            path = Path(folder) / take.words[0] / f"{take.speaker}_{index}.wav"
-            path.parent.mkdir(exist_ok=True)
-            soundfile.write(path, samples.clip(-1, 1), SAMPLE_RATE_HZ, "PCM_16")
+        write_word_folders(clips, Path(folder))
         return measure([*RECOGNIZER, "train", folder, "-o", model])
 
 

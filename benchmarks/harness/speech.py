@@ -4,19 +4,22 @@ import csv
 import functools
 import hashlib
 import io
-import os
+import json
+import threading
 from collections.abc import Iterable, Iterator, Sequence
 from pathlib import Path
 
 import numpy as np
 
+from harness.table import CACHE
 from recognizer.arrays import Float32s
 from recognizer.audio.files import read_audio
-from recognizer.dataset import Take, scan_dataset
+from recognizer.base.corpora import is_in_fifth, read_corpus_list
+from recognizer.dataset import Take, read_takes, scan_dataset
 from recognizer.errors import RecognizerError
 from recognizer.evaluation.noise import babble_bed, noise_bed
 from recognizer.evaluation.passages import Clip, Passage, talk_passages
-from recognizer.evaluation.recordings import shuffled
+from recognizer.evaluation.recordings import find_recordings, shuffled
 from recognizer.storage.atomic import write_atomically
 from recognizer.training.split import held_out_speakers
 
@@ -26,9 +29,22 @@ RESERVED_ARABIC_WORDS = (
     *("move", "open", "rotate", "seven", "three"),
 )
 DIGITS = ("zero", "one", "two", "three", "four", "five", "six", "seven", "eight", "nine")
+ANY_DIGIT = f"({' | '.join(DIGITS)})"
+ANY_DIGITS = f"{ANY_DIGIT}+"
+EIGHT = ("go", "stop", "left", "right", "up", "down", "yes", "no")
+# The folders of wake-words that hold at least ten takes, and how a user would type each.
+WAKE_PHRASES = {
+    **{name: name for name in ("amelia", "athena", "computer")},
+    **{f"hey_{name}": f"hey {name}" for name in ("chatterbox", "computer", "floyd", "scout")},
+    "hey_k9": "hey k nine",
+    "hey_ziggy": "hey ziggy",
+}
 
+_CORPUS_LIST = Path(__file__).resolve().parents[2] / "models" / "base" / "corpora.yaml"
+_TAKES_PER_WAKE_PHRASE = 60  # so that the two largest folders do not decide the figure
+_OLDEST_CHILD = 12
+_DECODING = threading.Lock()  # rows run side by side, and may want the same take
 _ENGINES = ("chainsaw", "helicopter")
-_CACHE = Path(os.environ.get("XDG_CACHE_HOME") or Path.home() / ".cache") / "recognizer-benchmarks"
 
 
 class Speech:
@@ -37,15 +53,15 @@ class Speech:
     def __init__(self, folder: Path, *, held_out: bool = False) -> None:
         if not (folder / "commands-en").is_dir():
             raise RecognizerError(f"{folder}: holds no commands-en; give the speech folder")
-        self.folder = folder.resolve()
+        self.folder = folder.absolute()
         self.held_out = held_out
-        self._split = "train" if held_out else "dev"
+        self.split = "train" if held_out else "dev"
 
     def __str__(self) -> str:
-        return "held-out training speakers and training noise" if self.held_out else "dev"
+        return "held-out training speakers" if self.held_out else "the reporting sets"
 
     def commands(self, corpus: str) -> list[Take]:
-        dataset = scan_dataset(self.folder / corpus / self._split)
+        dataset = scan_dataset(self.folder / corpus / self.split)
         return self._measured(dataset.takes, [*dataset.takes, *dataset.other])
 
     def training_commands(self, corpus: str) -> list[Take]:
@@ -56,8 +72,62 @@ class Speech:
 
     def happy(self) -> list[Take]:
         """No take of it is trained on, so every speaker's can be used."""
-        other = scan_dataset(self.folder / "commands-en" / self._split).other
+        other = scan_dataset(self.folder / "commands-en" / self.split).other
         return [take for take in other if "_happy_" in take.path.name]
+
+    def other_words(self) -> list[Take]:
+        """Single words that are none of the eight commands."""
+        dataset = scan_dataset(self.folder / "commands-en" / self.split)
+        takes = [
+            Take(take.path, (take.path.name.split("_")[1],), take.speaker)
+            for take in self._measured(dataset.other, [*dataset.takes, *dataset.other])
+        ]
+        if self.held_out:
+            return [take for take in takes if take.words != ("happy",)]
+        takes += [*self._word_folders("thirty-words"), *self._word_folders("five-words")]
+        return [take for take in takes if take.words[0] not in EIGHT]
+
+    @property
+    def short_words(self) -> tuple[str, ...]:
+        return ("bed", "cat") if self.held_out else ("on", "off", "forward", "back", "happy")
+
+    def driving_words(self) -> list[Take]:
+        if self.held_out:
+            return only(self.commands("commands-en"), ("left", "right", "stop"))
+        return self._word_folders("five-words")
+
+    def wake_phrases(self, *, from_television: bool = False) -> list[Take]:
+        """Most takes of "computer" are cut from a television series, with its sound behind them."""
+        takes = []
+        for name, phrase in WAKE_PHRASES.items():
+            paths = sorted((self.folder / "wake-words" / name).glob("*.wav"))
+            own = [Take(p, (phrase,), "") for p in paths if ("tng-" in p.name) == from_television]
+            takes += shuffled(own)[:_TAKES_PER_WAKE_PHRASE]
+        return takes
+
+    @functools.cached_property
+    def order_slots(self) -> dict[Path, dict[str, str]]:
+        labels = json.loads((self.folder / "orders" / "dev.json").read_text(encoding="utf-8"))
+        return {self.folder / "orders" / name: slots for name, slots in labels.items()}
+
+    def orders(self) -> list[Take]:
+        return [Take(path, ("an", "order"), "") for path in self.order_slots]
+
+    def childrens_digit_strings(self) -> list[Take]:
+        folder = self.folder / "speechocean762" / ("train" if self.held_out else "test")
+        texts, speakers, paths, ages = (
+            dict(line.split(maxsplit=1) for line in (folder / name).read_text("utf-8").splitlines())
+            for name in ("text", "utt2spk", "wav.scp", "spk2age")
+        )
+        takes = [
+            Take(folder.parent / paths[name], tuple(text.lower().split()), speakers[name])
+            for name, text in texts.items()
+        ]
+        return [
+            take
+            for take in self._measured(takes, takes)
+            if set(take.words) <= set(DIGITS) and int(ages[take.speaker]) <= _OLDEST_CHILD
+        ]
 
     def reserved_arabic(self) -> list[Take]:
         return only(self.commands("commands-ar"), RESERVED_ARABIC_WORDS)
@@ -72,8 +142,32 @@ class Speech:
     def talk(self) -> list[Take]:
         return self._transcribed("read-en")
 
+    def books(self) -> list[Take]:
+        return self._held_out_of_base("books") if self.held_out else self.talk()
+
+    def home_talk(self) -> list[Take]:
+        """Common Voice sentences, with their text where one of its tables gives it."""
+        if self.held_out:
+            return self._held_out_of_base("homes")
+        folder, texts = self.folder / "common-voice-en", {}
+        for table in sorted(folder.glob("*.tsv")):
+            with table.open(encoding="utf-8", newline="") as file:
+                rows = csv.DictReader(file, delimiter="\t", quoting=csv.QUOTE_NONE)
+                texts |= {row["path"]: row["sentence"] for row in rows if row.get("path")}
+        paths = sorted(folder.glob("clips/*[012].mp3"))
+        return [Take(path, tuple(texts.get(path.name, "").split()), "") for path in paths]
+
+    def arabic_talk(self) -> list[Take]:
+        return find_recordings(self.folder / "common-voice-languages" / "ar" / "clips")
+
+    def household(self) -> list[Take]:
+        return self._fifth("household")
+
+    def rooms(self) -> list[Take]:
+        return self._fifth("rooms")
+
     def noise(self, kinds: Sequence[str] = ("*",)) -> list[Take]:
-        folder = self.folder / "noise" / self._split
+        folder = self.folder / "noise" / self.split
         paths = sorted(path for kind in kinds for path in folder.glob(f"{kind}/*.opus"))
         return [Take(path, (), path.parent.name) for path in paths]
 
@@ -89,9 +183,29 @@ class Speech:
     def babble(self) -> Float32s:
         return babble_bed(map(decoded, shuffled(self.talk())), "read-en")
 
+    @functools.cached_property
+    def one_voice(self) -> Float32s:
+        return noise_bed(map(decoded, shuffled(self.talk())), "read-en")
+
+    def _word_folders(self, corpus: str) -> list[Take]:
+        paths = sorted((self.folder / corpus).glob("[!_]*/*.wav"))
+        if not paths:
+            raise RecognizerError(f"{self.folder / corpus}: holds no word folders; put them there")
+        return [Take(path, (path.parent.name.removeprefix("command_"),), "") for path in paths]
+
+    def _fifth(self, corpus: str) -> list[Take]:
+        """The fifth that no training hears, or with `held_out` the rest."""
+        takes = find_recordings(self.folder / corpus)
+        return [take for take in takes if is_in_fifth(take.path) != self.held_out]
+
+    def _held_out_of_base(self, name: str) -> list[Take]:
+        corpora = read_corpus_list(_CORPUS_LIST, self.folder).corpora
+        recordings = next(each for each in corpora if each.name == name).recordings()
+        return [Take(r.path, tuple(r.text.split()), r.speaker) for r in recordings if r.is_held_out]
+
     def _transcribed(self, corpus: str) -> list[Take]:
         folder = self.folder / corpus
-        with (folder / f"{self._split}.csv").open(encoding="utf-8", newline="") as file:
+        with (folder / f"{self.split}.csv").open(encoding="utf-8", newline="") as file:
             takes = [
                 Take(folder / row["path"], tuple(row["text"].split()), row["speaker"])
                 for row in csv.DictReader(file)
@@ -114,17 +228,19 @@ def clips(takes: Iterable[Take]) -> Iterator[Clip]:
 
 
 def as_talk(takes: Iterable[Take]) -> Iterator[Passage]:
-    for take in takes:
-        yield from talk_passages(take, [decoded(take)])
+    """Not kept decoded, since hours of it would fill the disk."""
+    for take, samples in read_takes(takes):
+        yield from talk_passages(take, [samples])
 
 
 def decoded(take: Take) -> Float32s:
     status = take.path.stat()
     identity = f"{take.path} {status.st_size} {status.st_mtime_ns}"
-    cached = _CACHE / f"{hashlib.sha256(identity.encode()).hexdigest()[:32]}.npy"
-    if not cached.exists():
-        content = io.BytesIO()
-        np.save(content, read_audio(take.path))
-        write_atomically(cached, content.getvalue())
+    cached = CACHE / f"{hashlib.sha256(identity.encode()).hexdigest()[:32]}.npy"
+    with _DECODING:
+        if not cached.exists():
+            content = io.BytesIO()
+            np.save(content, read_audio(take.path))
+            write_atomically(cached, content.getvalue())
     samples: Float32s = np.load(cached)
     return samples

@@ -1,0 +1,235 @@
+"""The CPU, memory and start-up time of `recognizer listen`, with PocketSphinx beside it.
+
+Needs Linux and `pip install pocketsphinx`. Run it on an otherwise idle machine.
+"""
+
+import compileall
+import itertools
+import json
+import statistics
+import sys
+import time
+from collections.abc import Callable, Iterator
+from pathlib import Path
+
+import numpy as np
+from harness.bench import HARNESS, Bench, CommandLine, Task, is_noisy
+from harness.live import DEVICE, SETTLING_S, measure_live, sound_card
+from harness.processes import Usage, measure
+from harness.speech import Speech
+from harness.table import add_model_and_cache, new_parser, print_cells, print_header, run_main
+
+import recognizer
+from recognizer.arrays import SAMPLE_RATE_HZ
+from recognizer.audio.files import read_audio
+from recognizer.errors import RecognizerError
+from recognizer.storage.shipped import SHIPPED
+
+Cells = tuple[str, ...]
+
+EIGHT, DRIVE = Task(), Task(grammar="drive")
+VERBS = "open close raise lower turn push pull find bring drop lift hold shake clean check"
+THINGS = (
+    "door window gripper camera basket bottle hammer pencil blanket ladder "
+    "drawer kettle pillow engine wheel carpet mirror candle bucket shovel"
+)
+MANY_COMMANDS = tuple(f"{verb} the {thing}" for thing in THINGS.split() for verb in VERBS.split())
+FEW_COMMANDS = tuple(MANY_COMMANDS[10 * index + index % 10] for index in range(30))
+REPEATS = 3
+_LOADING = """
+import sys, time
+from recognizer import Recognizer
+started_s = time.perf_counter()
+Recognizer(sys.argv[1], words=sys.argv[2:])
+print(time.perf_counter() - started_s)
+"""
+
+
+def compared(name: str, ours: float, theirs: float, unit: str) -> Cells:
+    return name, f"{ours:.3g} {unit}", f"{theirs:.3g} {unit}", f"{ours / theirs:.2f}"
+
+
+def alone(name: str, result: str) -> Cells:
+    return name, result, "", ""
+
+
+def orders(bench: Bench) -> Task:
+    return Task(grammar=bench.speech.folder / "orders" / "orders.gram")
+
+
+def on_card(bench: Bench, task: Task, rate_hz: int) -> list[CommandLine]:
+    """Both programs, ours first."""
+    return [
+        [*bench.our_command(task), "--device", DEVICE],
+        [*bench.their_command(task), "--device", DEVICE, "--rate", str(rate_hz)],
+    ]
+
+
+def card_for(bench: Bench, rate_hz: int, length_s: float):
+    """It plays a command every two seconds, in quiet."""
+    samples = read_audio(bench.stream("sample-quiet").path)
+    return sound_card(
+        np.resize(samples, round((length_s + SETTLING_S + 5) * SAMPLE_RATE_HZ)), rate_hz
+    )
+
+
+def live_rows(bench: Bench, live_s: float) -> Iterator[Cells]:
+    for rate_hz in (16_000, 48_000):
+        reader = [sys.executable, HARNESS / "bare_reader.py", DEVICE, str(rate_hz)]
+        with card_for(bench, rate_hz, live_s) as card:
+            ours, theirs, bare = (
+                measure_live(command, card, live_s)
+                for command in (*on_card(bench, EIGHT, rate_hz), reader)
+            )
+        name = f"Live at {rate_hz // 1000} kHz, eight commands"
+        yield compared(f"{name}: CPU", ours.cpu_percent, theirs.cpu_percent, "% of a core")
+        times = f"listening takes {ours.cpu_percent / bare.cpu_percent:.2f} times that"
+        yield alone(f"{name}: CPU of only reading the card", f"{bare.cpu_percent:.3g} %; {times}")
+        # A program that heard nothing would look cheap.
+        sent = (
+            sum(json.loads(line)["type"] == "command" for line in each.output.splitlines())
+            for each in (ours, theirs)
+        )
+        yield f"{name}: commands sent meanwhile", *map(str, sent), ""
+
+
+def from_file(command: CommandLine, bench: Bench, name: str) -> tuple[Usage, float, float]:
+    """Also the CPU as a percentage of one core, with and without start-up."""
+    stream, nothing = bench.stream(name), bench.stream("nothing")
+    usage = measure([*command, "--input", stream.path])
+    start_s = min(measure([*command, "--input", nothing.path]).cpu_s for _ in range(REPEATS))
+    return usage, *(100 * s / stream.length_s for s in (usage.cpu_s, usage.cpu_s - start_s))
+
+
+def file_comparison(bench: Bench, title: str, name: str, task: Task) -> Iterator[Cells]:
+    theirs_command = bench.their_command(task) + ["--noisy"] * is_noisy(name)
+    ours, theirs = (
+        from_file(each, bench, name) for each in (bench.our_command(task), theirs_command)
+    )
+    title = f"{title}, from a file of {bench.stream(name).length_s / 60:.0f} minutes"
+    yield compared(f"{title}: CPU", ours[1], theirs[1], "% of a core")
+    yield compared(f"{title}: CPU without start-up", ours[2], theirs[2], "% of a core")
+    yield compared(f"{title}: peak memory", ours[0].peak_mb, theirs[0].peak_mb, "MB")
+
+
+def file_rows(bench: Bench, _: float) -> Iterator[Cells]:
+    yield from file_comparison(bench, "Eight commands in quiet", "en-quiet", EIGHT)
+    yield from file_comparison(bench, "Eight commands in noise", "sample-engines", EIGHT)
+
+
+def order_rows(bench: Bench, _: float) -> Iterator[Cells]:
+    yield from file_comparison(bench, "Orders", "sample-orders", orders(bench))
+
+
+def drive_rows(bench: Bench, live_s: float) -> Iterator[Cells]:
+    yield from file_comparison(bench, "`drive`", "sample-quiet", DRIVE)
+    with card_for(bench, SAMPLE_RATE_HZ, live_s) as card:
+        commands = on_card(bench, DRIVE, SAMPLE_RATE_HZ)
+        ours, theirs = (measure_live(command, card, live_s) for command in commands)
+    yield compared(
+        "`drive`, live at 16 kHz: CPU", ours.cpu_percent, theirs.cpu_percent, "% of a core"
+    )
+    yield compared("`drive`, live at 16 kHz: peak memory", ours.peak_mb, theirs.peak_mb, "MB")
+
+
+def start_rows(bench: Bench, _: float) -> Iterator[Cells]:
+    with card_for(bench, SAMPLE_RATE_HZ, 0) as card:
+        for name, task in (("eight commands", EIGHT), ("`drive`", DRIVE)):
+            ours, theirs = (
+                statistics.median(measure_live(command, card, 0).start_s for _ in range(5))
+                for command in on_card(bench, task, SAMPLE_RATE_HZ)
+            )
+            yield compared(f"Start to listening, {name} (median of 5)", ours, theirs, "s")
+
+
+def slowest_rows(bench: Bench, _: float) -> Iterator[Cells]:
+    for title, name, task in (
+        ("eight commands", "sample-engines", EIGHT),
+        ("`drive`", "sample-engines", DRIVE),
+        ("orders", "sample-orders", orders(bench)),
+    ):
+        samples, size = read_audio(bench.stream(name).path), SAMPLE_RATE_HZ // 100
+        blocks = samples[: len(samples) // size * size].reshape(-1, size)
+        costs_ms = np.empty((REPEATS, len(blocks)))
+        for run_ms in costs_ms:
+            listener = recognizer.Recognizer(bench.models["en"], grammar=task.grammar)
+            for index, block in enumerate(blocks):
+                before_ns = time.thread_time_ns()
+                listener.feed(block)
+                run_ms[index] = (time.thread_time_ns() - before_ns) / 1e6
+        # An interrupt is charged to whichever block it lands in; each block's median drops it.
+        slowest_ms = float(np.median(costs_ms, axis=0).max())
+        detail = f"median of {REPEATS} runs; the worst single reading was {costs_ms.max():.2f} ms"
+        yield alone(f"Slowest 10 ms of audio, {title}: CPU", f"{slowest_ms:.2f} ms ({detail})")
+
+
+def vocabulary_rows(bench: Bench, _: float) -> Iterator[Cells]:
+    for title, name in (("commands in noise", "sample-engines"), ("talk", "sample-orders")):
+        few, many = (
+            from_file(bench.our_command(Task(words)), bench, name)[2]
+            for words in (FEW_COMMANDS, MANY_COMMANDS)
+        )
+        result = f"{many / few:.2f} times ({many:.2f} % of a core against {few:.2f} %)"
+        yield alone(f"300 typed commands against 30, on {title}: CPU without start-up", result)
+
+
+def loading_rows(bench: Bench, _: float) -> Iterator[Cells]:
+    command = [sys.executable, "-c", _LOADING, bench.models["en"], *MANY_COMMANDS]
+    runs = [measure(command) for _ in range(REPEATS)]
+    loading_s = statistics.median(float(run.output) for run in runs)
+    whole_s = statistics.median(run.wall_s for run in runs)
+    result = f"{loading_s:.2f} s ({whole_s:.2f} s with Python's start and imports)"
+    yield alone("Loading the model and 300 typed commands", result)
+
+
+def size_rows(_: Bench, __: float) -> Iterator[Cells]:
+    """Every file of the package that is not code."""
+    folders = (SHIPPED, Path(recognizer.__file__).parent)
+    paths = set(itertools.chain.from_iterable(folder.rglob("*") for folder in folders))
+    data = [p for p in paths if p.is_file() and p.suffix not in (".py", ".pyc", ".pyi", ".so")]
+    sizes_mb = {f"{p.parent.name}/{p.name}": p.stat().st_size / 1e6 for p in sorted(data)}
+    largest = ", ".join(f"{name} {mb:.1f}" for name, mb in sizes_mb.items() if mb >= 0.5)
+    yield alone("Shipped data", f"{sum(sizes_mb.values()):.1f} MB ({largest})")
+
+
+ROWS: dict[str, Callable[[Bench, float], Iterator[Cells]]] = {
+    "live": live_rows,
+    "file": file_rows,
+    "orders": order_rows,
+    "drive": drive_rows,
+    "start": start_rows,
+    "slowest": slowest_rows,
+    "vocabulary": vocabulary_rows,
+    "loading": loading_rows,
+    "size": size_rows,
+}
+
+
+def main() -> None:
+    parser = new_parser(__doc__, ROWS)
+    add_model_and_cache(parser)
+    parser.add_argument(
+        "--seconds",
+        type=int,
+        choices=range(1, 3601),
+        metavar="N",
+        default=20,
+        help="how long each program listens to the live card (default: %(default)s)",
+    )
+    args = parser.parse_args()
+    # As pip does when it installs. Otherwise a checkout may be compiled anew at every start.
+    compileall.compile_dir(Path(recognizer.__file__).parent, quiet=2)
+    bench, has_failed = Bench(Speech(args.speech), args.cache, {"en": args.model}), False
+    print_header("Measure", "recognizer", "PocketSphinx", "Ratio")
+    for name in args.rows:
+        try:
+            for cells in ROWS[name](bench, args.seconds):
+                print_cells(*cells)
+        except RecognizerError as error:
+            print(f"{name} was not measured: {error}", file=sys.stderr, flush=True)
+            has_failed = True
+    sys.exit(has_failed)
+
+
+if __name__ == "__main__":
+    run_main(main)
