@@ -18,7 +18,7 @@ from recognizer.decision.classifier import Classifier
 from recognizer.evaluation.intervals import Share
 from recognizer.hmm.hmm import Hmm
 from recognizer.hmm.scoring import Scorer
-from recognizer.hmm.spotter import beam_for
+from recognizer.model_file import load_base, load_tuning
 from recognizer.training.methods.cross_validation import CrossFit, Folded
 from recognizer.training.methods.large_margin import margin_rounds
 from recognizer.training.methods.margins import distances, mean_margin
@@ -157,7 +157,9 @@ def characteristic(speech: Speech) -> None:
     print_header("Stage one", "Test errors", "CPU a take")
     for name, classify in {
         "every word": by_beam(math.inf),
-        "every word, with the listener's beam": by_beam(beam_for(words.front_end)),
+        "every word, with the listener's beam": by_beam(
+            (load_base().tuning if words.front_end.encoder else load_tuning("mfcc")).beam
+        ),
         f"a shortlist of {_SHORTLIST}": by_shortlist,
     }.items():
         started_s = time.process_time()

@@ -8,8 +8,8 @@ from cffi import FFI
 # Relative to the project's root, where builds run, because setuptools refuses absolute paths.
 FOLDER = Path("native")
 HEADERS = [
-    *("kernels", "encoder", "front_end", "hmm", "trellis", "counts"),
-    *("decoder", "spotter", "surroundings"),
+    *("kernels", "encoder", "front_end", "hmm", "trellis", "viterbi", "counts"),
+    *("filler", "word_tree", "decoder", "spotter"),
     *("mixer", "decimator", "pacer", "ring"),
 ]
 

@@ -4,7 +4,8 @@
 
 #include "word_table.h"
 
-#define LINK_RING 8192 /* word ends remembered; a phrase that reaches further back is dropped */
+#define LINKS_A_NODE 1024 /* word ends remembered; a phrase that reaches further back is cut */
+#define MOST_LINKS 16384
 #define NO_LINK (-1)
 
 typedef struct {
@@ -22,69 +23,87 @@ typedef struct { /* one arc's copy of a word model */
     int live_states; /* tokens at or after this state are dead, whatever they hold */
 } instance;
 
+typedef struct {
+    token waiting, arrival; /* for the waiting one, word_start is when its pause began */
+    int arrival_word, first_arc, end_arc;
+} node;
+
 struct rec_decoder {
     const rec_graph *graph;
     instance *instances;
     rec_word *words;
-    token *tokens, *nodes, *arrivals;
-    int32_t *arrival_words, *node_continues;
-    int64_t frame, link_count, reported_end, early_link;
-    int is_hushed;
-    word_link links[LINK_RING];
+    token *tokens;
+    node *nodes;
+    int *active_arcs, active_count; /* those with a live state */
+    word_link *links;
+    int64_t frame, link_count, link_ring, reported_end;
+    float best, next_best; /* of all tokens, in the last frame and in this one */
 };
+
+typedef struct {
+    const float *features, *tied_scores;
+    float filler;
+} scored_frame;
 
 static const token dead = {-INFINITY, 0, 0, NO_LINK};
 
 rec_decoder *rec_decoder_create(const rec_graph *graph) {
     rec_decoder *decoder = calloc(1, sizeof *decoder);
     if (!decoder) return NULL;
-    size_t token_count = 0, node_count = (size_t)graph->node_count;
+    size_t token_count = 0;
     for (int arc = 0; arc < graph->arc_count; arc++)
         token_count += (size_t)graph->words[graph->arcs[arc].word]->state_count;
     decoder->graph = graph;
-    decoder->early_link = NO_LINK;
+    decoder->link_ring = (int64_t)LINKS_A_NODE * graph->node_count;
+    if (decoder->link_ring > MOST_LINKS) decoder->link_ring = MOST_LINKS;
     if (!(decoder->instances = calloc((size_t)graph->arc_count, sizeof(instance))) ||
-        !(decoder->words = rec_word_table_create(graph->words, graph->word_count)) ||
+        !(decoder->active_arcs = calloc((size_t)graph->arc_count, sizeof(int))) ||
+        !(decoder->words =
+              rec_word_table_create(graph->words, graph->word_count, graph->tied_states)) ||
         !(decoder->tokens = calloc(2 * token_count, sizeof(token))) ||
-        !(decoder->nodes = calloc(node_count, sizeof(token))) ||
-        !(decoder->arrivals = calloc(node_count, sizeof(token))) ||
-        !(decoder->arrival_words = calloc(node_count, sizeof(int32_t))) ||
-        !(decoder->node_continues = calloc(node_count, sizeof(int32_t)))) {
+        !(decoder->nodes = calloc((size_t)graph->node_count, sizeof(node))) ||
+        !(decoder->links = calloc((size_t)decoder->link_ring, sizeof(word_link)))) {
         rec_decoder_destroy(decoder);
         return NULL;
     }
-    for (size_t i = 0; i < node_count; i++) decoder->nodes[i] = decoder->arrivals[i] = dead;
-    decoder->nodes[0].score = 0.0f;
-    for (int arc = 0, first = 0; arc < graph->arc_count; arc++) {
-        decoder->instances[arc].tokens = decoder->tokens + first;
-        decoder->instances[arc].spare = decoder->tokens + token_count + first;
-        decoder->node_continues[graph->arcs[arc].source] = 1;
-        first += graph->words[graph->arcs[arc].word]->state_count;
+    for (int i = 0; i < graph->node_count; i++)
+        decoder->nodes[i].waiting = decoder->nodes[i].arrival = dead;
+    decoder->nodes[0].waiting.score = 0.0f;
+    token *tokens = decoder->tokens;
+    for (int arc = 0; arc < graph->arc_count; arc++) {
+        const int state_count = graph->words[graph->arcs[arc].word]->state_count;
+        node *source = &decoder->nodes[graph->arcs[arc].source];
+        if (!source->end_arc) source->first_arc = arc;
+        source->end_arc = arc + 1;
+        decoder->instances[arc] = (instance){tokens, tokens + state_count, 0};
+        tokens += 2 * state_count;
     }
     return decoder;
 }
 
 void rec_decoder_destroy(rec_decoder *decoder) {
     if (!decoder) return;
-    free(decoder->instances), free(decoder->words), free(decoder->tokens), free(decoder->nodes);
-    free(decoder->arrivals), free(decoder->arrival_words), free(decoder->node_continues);
+    free(decoder->instances), free(decoder->active_arcs), free(decoder->words);
+    free(decoder->tokens), free(decoder->nodes), free(decoder->links);
     free(decoder);
 }
 
-static int begins_with_priority(const rec_graph *graph, const rec_arc *arc) {
-    return !arc->source && graph->word_is_priority[arc->word];
+/* A first word is measured against the filler alone, so that no phrase under way can keep
+   another from starting. */
+static float lowest_score(const rec_decoder *decoder, int is_first_word) {
+    const float under_best = decoder->best - decoder->graph->phrase_beam;
+    return is_first_word || under_best < -decoder->graph->beam ? -decoder->graph->beam : under_best;
 }
 
-/* The beam is measured from node 0, not from the best token, so that a phrase under way can
-   never prune a priority word that interrupts it. */
-static void pass_tokens(rec_decoder *decoder, int arc_index, const float *frame, float filler) {
+/* Returns whether any state lives on. */
+static int pass_tokens(rec_decoder *decoder, int arc_index, const scored_frame *frame) {
     const rec_graph *graph = decoder->graph;
     const rec_arc *arc = &graph->arcs[arc_index];
     const rec_word *word = &decoder->words[arc->word];
     instance *copy = &decoder->instances[arc_index];
     const int live_states = copy->live_states;
-    token entering = decoder->nodes[arc->source], *before = copy->tokens, *now = copy->spare;
-    if (!live_states && entering.score == -INFINITY) return;
+    token entering = decoder->nodes[arc->source].waiting, *before = copy->tokens;
+    token *now = copy->spare;
     entering.word_start = decoder->frame;
     entering.score += arc->log_weight - (arc->source ? graph->word_penalty : graph->phrase_penalty);
     if (!arc->source) entering.phrase_start = decoder->frame;
@@ -109,108 +128,118 @@ static void pass_tokens(rec_decoder *decoder, int arc_index, const float *frame,
     }
 
     /* A loop of its own, so that one state's Gaussians need not wait for another's score. */
-    token *arrival = &decoder->arrivals[arc->target];
-    const float beam = begins_with_priority(graph, arc) ? graph->priority_beam : graph->beam;
+    node *target = &decoder->nodes[arc->target];
+    const float lowest = lowest_score(decoder, !arc->source);
     *copy = (instance){now, before, 0};
     for (int s = 0; s < reach; s++) {
         if (now[s].score == -INFINITY) continue;
         const rec_state *state = &word->states[s];
-        const float emission = rec_word_emission(word, state->density, frame, decoder->frame);
-        const float score = now[s].score + (emission - filler);
-        const int lives = score > -beam;
-        now[s].score = lives ? score : -INFINITY;
-        copy->live_states = lives ? s + 1 : copy->live_states;
-        if (score + state->log_exit > arrival->score && lives) {
-            *arrival = now[s];
-            arrival->score = score + state->log_exit;
-            decoder->arrival_words[arc->target] = arc->word;
+        const float emission =
+            state->tied_state >= 0
+                ? frame->tied_scores[state->tied_state]
+                : rec_word_emission(word, state->density, frame->features, decoder->frame);
+        const float score = now[s].score + (emission - frame->filler);
+        now[s].score = score > lowest ? score : -INFINITY;
+        if (!(score > lowest)) continue;
+        copy->live_states = s + 1;
+        if (score > decoder->next_best) decoder->next_best = score;
+        if (score + state->log_exit > target->arrival.score) {
+            target->arrival = now[s];
+            target->arrival.score = score + state->log_exit;
+            target->arrival_word = arc->word;
         }
     }
+    return copy->live_states > 0;
 }
 
-/* In a node, word_start is when its pause began. */
+static void pass_all_tokens(rec_decoder *decoder, const scored_frame *frame) {
+    for (const node *from = decoder->nodes; from < decoder->nodes + decoder->graph->node_count;
+         from++)
+        for (int arc = from->first_arc; arc < from->end_arc && from->waiting.score > -INFINITY;
+             arc++)
+            if (!decoder->instances[arc].live_states)
+                decoder->active_arcs[decoder->active_count++] = arc;
+    int kept = 0;
+    for (int i = 0; i < decoder->active_count; i++)
+        if (pass_tokens(decoder, decoder->active_arcs[i], frame))
+            decoder->active_arcs[kept++] = decoder->active_arcs[i];
+    decoder->active_count = kept;
+}
+
 static void update_nodes(rec_decoder *decoder, float log_quiet) {
     const rec_graph *graph = decoder->graph;
     const int64_t end = decoder->frame + 1;
-    for (int node = 1; node < graph->node_count; node++) {
-        token *waiting = &decoder->nodes[node], arrival = decoder->arrivals[node];
-        decoder->arrivals[node] = dead;
-        waiting->score += fmaxf(log_quiet, -graph->pause_cost);
-        if (end - waiting->word_start > graph->longest_pause_frames ||
-            !(waiting->score > -graph->beam))
+    const float lowest = lowest_score(decoder, 0), pause = fmaxf(log_quiet, -graph->pause_cost);
+    token *start = &decoder->nodes[0].waiting;
+    for (int i = 1; i < graph->node_count; i++) {
+        node *here = &decoder->nodes[i];
+        token *waiting = &here->waiting, arrival = here->arrival;
+        if (waiting->score == -INFINITY && arrival.score == -INFINITY) continue;
+        here->arrival = dead;
+        waiting->score += pause;
+        if (end - waiting->word_start > graph->longest_pause_frames || !(waiting->score > lowest))
             *waiting = dead;
-        if (end - arrival.phrase_start > graph->longest_phrase_frames) continue;
-        int waits = decoder->node_continues[node] && arrival.score > waiting->score;
-        int finishes = graph->node_is_final[node] && arrival.score > decoder->nodes[0].score;
+        if (waiting->score > decoder->next_best) decoder->next_best = waiting->score;
+        const int waits = here->end_arc && arrival.score > waiting->score;
+        const int finishes = graph->node_is_final[i] && arrival.score > start->score;
         if (!waits && !finishes) continue;
-        decoder->links[decoder->link_count % LINK_RING] =
-            (word_link){arrival.word_start, end, arrival.phrase_start, arrival.link,
-                        decoder->arrival_words[node]};
+        decoder->links[decoder->link_count % decoder->link_ring] = (word_link){
+            arrival.word_start, end, arrival.phrase_start, arrival.link, here->arrival_word};
         arrival.link = decoder->link_count++;
         arrival.word_start = end;
         if (waits) *waiting = arrival;
-        if (finishes) decoder->nodes[0] = arrival;
+        if (finishes) *start = arrival;
     }
+}
+
+static void lower(token *live, float drop, int64_t kill_before, float *best) {
+    live->score = live->phrase_start < kill_before ? -INFINITY : live->score - drop;
+    if (live->score > *best) *best = live->score;
 }
 
 /* Lowers every score, and kills the tokens whose phrase began before `kill_before`. */
 static void rebase(rec_decoder *decoder, float drop, int64_t kill_before) {
-    for (int arc = 0; arc < decoder->graph->arc_count; arc++)
-        for (int s = 0; s < decoder->instances[arc].live_states; s++) {
-            token *live = &decoder->instances[arc].tokens[s];
-            live->score = live->phrase_start < kill_before ? -INFINITY : live->score - drop;
-        }
-    for (int node = 1; node < decoder->graph->node_count; node++) {
-        token *live = &decoder->nodes[node];
-        live->score = live->phrase_start < kill_before ? -INFINITY : live->score - drop;
+    decoder->best = decoder->nodes[0].waiting.score = 0.0f;
+    for (int i = 0; i < decoder->active_count; i++) {
+        instance *copy = &decoder->instances[decoder->active_arcs[i]];
+        for (int s = 0; s < copy->live_states; s++)
+            lower(&copy->tokens[s], drop, kill_before, &decoder->best);
     }
-    decoder->nodes[0].score = 0.0f;
-}
-
-/* A word's model can swallow the start of the next, as "left" does the hiss of "stop". A priority
-   word that began in the second half of `word` is taken to begin after it, and so lives on. */
-static void spare_priority_words(rec_decoder *decoder, const word_link *word) {
-    const rec_graph *graph = decoder->graph;
-    for (int arc = 0; arc < graph->arc_count; arc++) {
-        if (!begins_with_priority(graph, &graph->arcs[arc])) continue;
-        for (int s = 0; s < decoder->instances[arc].live_states; s++) {
-            token *live = &decoder->instances[arc].tokens[s];
-            if (live->word_start < word->end && 2 * live->word_start > word->start + word->end)
-                live->word_start = live->phrase_start = word->end;
-        }
-    }
+    for (int i = 1; i < decoder->graph->node_count; i++)
+        lower(&decoder->nodes[i].waiting, drop, kill_before, &decoder->best);
 }
 
 /* Whether a longer reading of the speech before `end` could still win. */
 static int is_contested(const rec_decoder *decoder, int64_t end) {
     const rec_graph *graph = decoder->graph;
-    for (int node = 1; node < graph->node_count; node++)
-        if (decoder->nodes[node].phrase_start < end &&
-            decoder->nodes[node].score > -graph->phrase_penalty)
-            return 1;
-    for (int arc = 0; arc < graph->arc_count; arc++)
-        for (int s = 0; s < decoder->instances[arc].live_states; s++) {
-            const token *live = &decoder->instances[arc].tokens[s];
+    for (int i = 1; i < graph->node_count; i++) {
+        const token *waiting = &decoder->nodes[i].waiting;
+        if (waiting->phrase_start < end && waiting->score > -graph->phrase_penalty) return 1;
+    }
+    for (int i = 0; i < decoder->active_count; i++) {
+        const instance *copy = &decoder->instances[decoder->active_arcs[i]];
+        for (const token *live = copy->tokens; live < copy->tokens + copy->live_states; live++)
             if (live->phrase_start < end && live->score > -graph->word_penalty) return 1;
-        }
+    }
     return 0;
 }
 
 static const word_link *unreported(const rec_decoder *decoder, int64_t id) {
-    if (id == NO_LINK || id < decoder->link_count - LINK_RING) return NULL;
-    const word_link *link = &decoder->links[id % LINK_RING];
+    if (id == NO_LINK || id < decoder->link_count - decoder->link_ring) return NULL;
+    const word_link *link = &decoder->links[id % decoder->link_ring];
     return link->phrase_start >= decoder->reported_end ? link : NULL;
 }
 
 static void trace_back(const rec_decoder *decoder, const word_link *last, rec_phrase *phrase) {
     const word_link *words[REC_MAX_PHRASE_WORDS];
     int count = 0;
-    for (const word_link *link = last;; link = unreported(decoder, link->previous)) {
-        if (!link || count == REC_MAX_PHRASE_WORDS) return; /* never report part of a phrase */
+    for (const word_link *link = last; link && count < REC_MAX_PHRASE_WORDS;
+         link = unreported(decoder, link->previous)) {
         words[count++] = link;
         if (link->start == link->phrase_start) break;
     }
     phrase->word_count = count;
+    phrase->is_cut = words[count - 1]->start != last->phrase_start;
     for (int i = 0; i < count; i++) {
         phrase->words[i] = words[count - 1 - i]->word;
         phrase->first_frames[i] = words[count - 1 - i]->start;
@@ -219,39 +248,28 @@ static void trace_back(const rec_decoder *decoder, const word_link *last, rec_ph
 }
 
 static void report(rec_decoder *decoder, rec_phrase *phrase) {
-    const rec_graph *graph = decoder->graph;
-    const word_link *newest = unreported(decoder, decoder->nodes[0].link), *oldest = newest;
-    if (!newest) return;
-    for (const word_link *link = newest; link; link = unreported(decoder, link->previous))
+    const word_link *oldest = unreported(decoder, decoder->nodes[0].waiting.link);
+    if (!oldest) return;
+    for (const word_link *link = oldest; link; link = unreported(decoder, link->previous))
         if (link->phrase_start != oldest->phrase_start) oldest = link;
-
-    const int wait = decoder->is_hushed ? graph->priority_frames : graph->settle_frames;
-    if (decoder->frame - oldest->end >= wait && !is_contested(decoder, oldest->end)) {
-        trace_back(decoder, oldest, phrase);
-        decoder->reported_end = oldest->end;
-        spare_priority_words(decoder, oldest);
-        rebase(decoder, 0.0f, oldest->end);
-    } else if (graph->word_is_priority[newest->word] &&
-               decoder->frame - newest->end >= graph->priority_frames &&
-               decoder->early_link != decoder->nodes[0].link) {
-        decoder->early_link = decoder->nodes[0].link;
-        trace_back(decoder, newest, phrase);
-        phrase->is_early = 1;
-    }
+    if (decoder->frame - oldest->end < decoder->graph->settle_frames) return;
+    if (is_contested(decoder, oldest->end)) return;
+    trace_back(decoder, oldest, phrase);
+    decoder->reported_end = oldest->end;
+    rebase(decoder, 0.0f, oldest->end);
 }
 
-void rec_decoder_hurry(rec_decoder *decoder, int is_hushed) { decoder->is_hushed = is_hushed; }
-
-void rec_decoder_step(rec_decoder *decoder, const float *frame, float filler, float log_quiet,
-                      rec_phrase *phrase) {
+void rec_decoder_step(rec_decoder *decoder, const float *frame, const float *tied_scores,
+                      float filler, float log_quiet, rec_phrase *phrase) {
     const float quiet = expf(log_quiet);
     const float handicap = logf(quiet + (1.0f - quiet) * decoder->graph->speech_share);
-    filler += handicap, log_quiet -= handicap;
-    for (int arc = 0; arc < decoder->graph->arc_count; arc++)
-        pass_tokens(decoder, arc, frame, filler);
-    update_nodes(decoder, log_quiet);
-    if (decoder->nodes[0].score > 0.0f) rebase(decoder, decoder->nodes[0].score, 0);
+    decoder->next_best = 0.0f;
+    pass_all_tokens(decoder, &(scored_frame){frame, tied_scores, filler + handicap});
+    update_nodes(decoder, log_quiet - handicap);
+    decoder->best = decoder->next_best;
+    const float finished = decoder->nodes[0].waiting.score;
+    if (finished > 0.0f) rebase(decoder, finished, 0);
     decoder->frame++;
-    phrase->word_count = phrase->is_early = 0;
+    phrase->word_count = 0;
     report(decoder, phrase);
 }

@@ -19,20 +19,23 @@ typedef struct {
 typedef struct {
     int word_count, node_count, arc_count;
     const rec_hmm *const *words;
-    const int32_t *word_longest_frames, *word_is_priority;
-    const rec_arc *arcs;
+    /* For each density of each word in turn: the tied state that it equals, or -1. */
+    const int32_t *tied_states;
+    const int32_t *word_longest_frames;
+    const rec_arc *arcs; /* in the order of their sources */
     const int32_t *node_is_final;
-    float phrase_penalty, word_penalty, beam;
-    float priority_beam; /* for a priority word that begins a phrase */
-    float pause_cost;    /* the most that a frame of a pause costs, so that a breath may fill it */
-    float speech_share;  /* the weight left to the filler's speech, up to 1 */
-    int settle_frames;   /* wait after a phrase before reporting it */
-    int priority_frames; /* shorter wait, for an early report of a priority word */
-    int longest_pause_frames, longest_phrase_frames;
+    float phrase_penalty, word_penalty;
+    float beam;         /* under the filler */
+    float phrase_beam;  /* under the best token, for all but a phrase's first word */
+    float pause_cost;   /* the most that a frame of a pause costs, so that a breath may fill it */
+    float speech_share; /* the weight left to the filler's speech, up to 1 */
+    int settle_frames;  /* wait after a phrase before reporting it */
+    int longest_pause_frames;
 } rec_graph;
 
 typedef struct {
-    int word_count, is_early; /* an early phrase is reported again when it has settled */
+    int word_count;
+    int is_cut; /* the phrase was too long, and these are only its last words */
     int32_t words[REC_MAX_PHRASE_WORDS];
     int64_t first_frames[REC_MAX_PHRASE_WORDS], end_frames[REC_MAX_PHRASE_WORDS];
 } rec_phrase;
@@ -43,11 +46,10 @@ typedef struct rec_decoder rec_decoder;
 /* Borrows the graph for its lifetime. NULL when out of memory. */
 rec_decoder *rec_decoder_create(const rec_graph *graph);
 void rec_decoder_destroy(rec_decoder *decoder);
-/* While it is known that nothing more is being said, phrases get the priority words' wait. */
-void rec_decoder_hurry(rec_decoder *decoder, int is_hushed);
-/* Advances by one frame. `log_quiet` is the log-probability that the frame holds no speech.
-   Sets phrase->word_count to 0 unless there is a phrase to report. */
-void rec_decoder_step(rec_decoder *decoder, const float *frame, float filler, float log_quiet,
-                      rec_phrase *phrase);
+/* Advances by one frame. `tied_scores` are the tied states' log-likelihoods, and `log_quiet` is
+   the log-probability that the frame holds no speech. Sets phrase->word_count to 0 unless there
+   is a phrase to report. */
+void rec_decoder_step(rec_decoder *decoder, const float *frame, const float *tied_scores,
+                      float filler, float log_quiet, rec_phrase *phrase);
 
 #endif

@@ -18,7 +18,6 @@
 #define REC_FFT_SIDE 16 /* the complex FFT of half the size is done as 16 rows of 16 */
 #define REC_LAGS 56
 #define REC_TILE_ROWS 32
-#define REC_COLUMN_GAUSSIANS 32
 #define REC_MAX_LAYER_WIDTH 512 /* keeps the integer sums within 32 bits */
 
 /* api */
@@ -86,10 +85,6 @@ struct rec_kernels {
        out[g] = log_weights[g] - |frame * scales - scaled means|^2 */
     void (*gaussians)(const float *frame, const float *gaussians, const float *log_weights,
                       int count, int stride, float *out);
-    /* The same for groups of REC_COLUMN_GAUSSIANS, laid out feature by feature: all of a group's
-       scales, then all its scaled means. */
-    void (*gaussian_columns)(const float *frame, const float *columns, const float *log_weights,
-                             int count, int feature_count, float *out);
     float (*log_sum_exp)(const float *values, int count); /* of any count above zero */
 };
 

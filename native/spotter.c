@@ -2,28 +2,27 @@
 
 #include <stdlib.h>
 
-#include "hush.h"
-#include "screen.h"
+#define TILT 0.7f /* a pre-emphasis that lets fricatives count beside vowels */
 
 struct rec_spotter {
     rec_front_end *front_end;
-    rec_decoder *decoder;
-    const rec_hmm *quiet;
-    rec_screen *speech;
+    rec_decoder *decoders[REC_MAX_GRAPHS];
+    const rec_filler *filler;
     rec_spotter_output *output;
-    rec_hush hush;
+    float tilted[2 * REC_HOP], last_sample; /* a frame is one hop or two */
+    int graph_count, tilted_count;
 };
 
-rec_spotter *rec_spotter_create(const rec_front_end_settings *front_end, const rec_hmm *quiet,
-                                const rec_hmm *speech, const rec_graph *graph,
+rec_spotter *rec_spotter_create(const rec_front_end_settings *front_end, const rec_filler *filler,
+                                const rec_graph *const *graphs, int graph_count,
                                 rec_spotter_output *output) {
     rec_spotter *spotter = calloc(1, sizeof *spotter);
     if (!spotter) return NULL;
-    spotter->front_end = rec_front_end_create(quiet->kernels, front_end);
-    spotter->decoder = rec_decoder_create(graph);
-    spotter->speech = rec_screen_create(speech);
-    spotter->quiet = quiet, spotter->output = output;
-    if (spotter->front_end && spotter->decoder && spotter->speech) return spotter;
+    spotter->filler = filler, spotter->output = output, spotter->graph_count = graph_count;
+    int is_whole = !!(spotter->front_end = rec_front_end_create(filler->quiet->kernels, front_end));
+    for (int i = 0; i < graph_count; i++)
+        is_whole &= !!(spotter->decoders[i] = rec_decoder_create(graphs[i]));
+    if (is_whole) return spotter;
     rec_spotter_destroy(spotter);
     return NULL;
 }
@@ -31,32 +30,61 @@ rec_spotter *rec_spotter_create(const rec_front_end_settings *front_end, const r
 void rec_spotter_destroy(rec_spotter *spotter) {
     if (!spotter) return;
     rec_front_end_destroy(spotter->front_end);
-    rec_decoder_destroy(spotter->decoder);
-    free(spotter->speech);
+    for (int i = 0; i < spotter->graph_count; i++) rec_decoder_destroy(spotter->decoders[i]);
     free(spotter);
+}
+
+static void add_samples(rec_spotter *spotter, const float *samples, int count) {
+    float *tilted = spotter->tilted + spotter->tilted_count;
+    tilted[0] = samples[0] - TILT * spotter->last_sample;
+    for (int i = 1; i < count; i++) tilted[i] = samples[i] - TILT * samples[i - 1];
+    spotter->last_sample = samples[count - 1];
+    spotter->tilted_count += count;
+}
+
+static float take_power(rec_spotter *spotter) {
+    const rec_kernels *kernels = spotter->filler->quiet->kernels;
+    const int count = spotter->tilted_count;
+    const float mean = kernels->total(spotter->tilted, count) / (float)count;
+    const float power =
+        kernels->dot(spotter->tilted, spotter->tilted, count) / (float)count - mean * mean;
+    spotter->tilted_count = 0;
+    return power > 0.0f && isfinite(power) ? power : 0.0f;
+}
+
+/* Returns whether there is a phrase to report. */
+static int decode(rec_spotter *spotter, const float *frame, int row) {
+    rec_spotter_output *output = spotter->output;
+    REC_ALIGNED float tied_scores[REC_MAX_COMPONENTS];
+    const float quiet = output->quiet[row] = rec_hmm_density(spotter->filler->quiet, 0, frame);
+    const float speech = output->speech[row] =
+        rec_filler_speech(spotter->filler, frame, tied_scores);
+    const float filler = (float)rec_log_add(quiet, speech);
+    output->powers[row] = take_power(spotter);
+    output->muted[row] = (float)output->is_muted;
+    output->quiet_frames = quiet > speech ? output->quiet_frames + 1 : 0;
+    output->frame_count++;
+    int word_count = 0;
+    for (int i = 0; i < spotter->graph_count; i++) {
+        rec_decoder_step(spotter->decoders[i], frame, tied_scores, filler, quiet - filler,
+                         &output->phrases[i]);
+        word_count += output->phrases[i].word_count;
+    }
+    return word_count > 0;
 }
 
 int rec_spotter_feed(rec_spotter *spotter, const float *samples, int count) {
     rec_spotter_output *output = spotter->output;
     int taken = 0, complete;
-    output->phrase.word_count = 0;
-    while (taken < count && !output->phrase.word_count) {
-        int row = (int)(output->frame_count % output->history_length);
-        float *frame = output->frames + row * spotter->quiet->stride;
-        int more = rec_front_end_next(spotter->front_end, samples + taken, count - taken, frame,
-                                      &complete);
-        rec_hush_add(&spotter->hush, samples + taken, more);
+    for (int i = 0; i < REC_MAX_GRAPHS; i++) output->phrases[i].word_count = 0;
+    while (taken < count) {
+        const int row = (int)(output->frame_count % output->history_length);
+        float *frame = output->frames + row * spotter->filler->quiet->stride;
+        const int more = rec_front_end_next(spotter->front_end, samples + taken, count - taken,
+                                            frame, &complete);
+        add_samples(spotter, samples + taken, more);
         taken += more;
-        if (!complete) break;
-        const int is_hushed = rec_hush_end_frame(&spotter->hush, spotter->quiet->kernels);
-        rec_decoder_hurry(spotter->decoder, is_hushed);
-        output->powers[row] = spotter->hush.power;
-        float quiet = output->quiet[row] = rec_hmm_density(spotter->quiet, 0, frame);
-        float speech = output->speech[row] = rec_screen_density(spotter->speech, frame, quiet);
-        float filler = (float)rec_log_add(quiet, speech);
-        output->quiet_frames = quiet > speech ? output->quiet_frames + 1 : 0;
-        output->frame_count++;
-        rec_decoder_step(spotter->decoder, frame, filler, quiet - filler, &output->phrase);
+        if (!complete || decode(spotter, frame, row)) break;
     }
     return taken;
 }

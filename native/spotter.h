@@ -1,26 +1,32 @@
-/* The whole per-frame path: front end, filler, decoder, and a history of recent frames. */
+/* The whole per-frame path: front end, filler, decoders, and a history of recent frames. */
 #ifndef REC_SPOTTER_H
 #define REC_SPOTTER_H
 
 #include "decoder.h"
+#include "filler.h"
 #include "front_end.h"
 
 /* api */
+#define REC_MAX_GRAPHS 2
+
 /* The caller owns this, and reads it between calls. Frame t is in row t % history_length. */
 typedef struct {
     int history_length;
     float *frames;                     /* history_length x stride */
-    float *quiet, *speech;             /* log-likelihoods; see screen.h for `speech` */
+    float *quiet, *speech;             /* the filler's log-likelihoods */
     float *powers;                     /* of the samples that completed the frame */
+    float *muted;                      /* what `is_muted` was at the time */
+    int is_muted;                      /* set by the caller */
     int64_t frame_count, quiet_frames; /* all frames, and the latest run without speech */
-    rec_phrase phrase;
+    rec_phrase phrases[REC_MAX_GRAPHS];
 } rec_spotter_output;
 
 typedef struct rec_spotter rec_spotter;
 
-/* Borrows every argument for its lifetime. NULL when out of memory. */
-rec_spotter *rec_spotter_create(const rec_front_end_settings *front_end, const rec_hmm *quiet,
-                                const rec_hmm *speech, const rec_graph *graph,
+/* Each graph gets a decoder of its own, so that none can prune or outbid another's words.
+   Borrows every argument for its lifetime. NULL when out of memory. */
+rec_spotter *rec_spotter_create(const rec_front_end_settings *front_end, const rec_filler *filler,
+                                const rec_graph *const *graphs, int graph_count,
                                 rec_spotter_output *output);
 void rec_spotter_destroy(rec_spotter *spotter);
 /* Takes samples until there is a phrase to report, and returns how many it took. */

@@ -7,7 +7,7 @@ static inline double join(double a, double b, int forward) {
 }
 
 /* The score that a state must pass in the next frame. Inside a word that fits, most states lie
-   far above the filler_scores, but only a few lie near the best. */
+   far above the filler, but only a few lie near the best. */
 static inline double bar_after(const double *column, int state_count, double beam) {
     double best = beam;
     for (int s = 0; s < state_count; s++) best = column[s] > best ? column[s] : best;
@@ -19,13 +19,25 @@ static inline double bar_after(const double *column, int state_count, double bea
 static inline double score_take(const rec_hmm *hmm, const float *frames, const float *filler_scores,
                                 int frame_count, int forward, double beam) {
     double columns[2][REC_MAX_STATES], best = -INFINITY, filler_total = 0.0;
-    for (int s = 0; s < hmm->state_count; s++) columns[1][s] = -INFINITY;
+    int entry_states = 0, longest_jump = 0, live_states = 0, reach = 0;
+    for (int s = 0; s < hmm->state_count; s++) {
+        columns[0][s] = columns[1][s] = -INFINITY;
+        if (hmm->log_entry[s] > -INFINITY) entry_states = s + 1;
+        for (int i = hmm->transition_first[s]; i < hmm->transition_first[s + 1]; i++)
+            if (s - hmm->transition_source[i] > longest_jump)
+                longest_jump = s - hmm->transition_source[i];
+    }
     for (int t = 0; t < frame_count; t++, frames += hmm->stride) {
         const double *before = columns[!(t & 1)], edge = filler_scores ? filler_scores[t] : 0.0;
-        const double bar = bar_after(before, hmm->state_count, beam);
+        const double bar = bar_after(before, live_states, beam);
         double *now = columns[t & 1];
         filler_total += edge;
-        for (int s = 0; s < hmm->state_count; s++) {
+        /* Most rivals die in their first states, and the rest need not be looked at. */
+        if (reach < entry_states) reach = entry_states;
+        if (reach < live_states + longest_jump) reach = live_states + longest_jump;
+        if (reach > hmm->state_count) reach = hmm->state_count;
+        live_states = 0;
+        for (int s = 0; s < reach; s++) {
             double score = filler_scores || t == 0 ? hmm->log_entry[s] : -INFINITY;
             for (int transition = hmm->transition_first[s];
                  transition < hmm->transition_first[s + 1]; transition++)
@@ -38,6 +50,7 @@ static inline double score_take(const rec_hmm *hmm, const float *frames, const f
                 continue;
             }
             now[s] = score + rec_hmm_density(hmm, hmm->state_density[s], frames) - edge;
+            live_states = s + 1;
             if (filler_scores || t == frame_count - 1)
                 best = join(best, now[s] + hmm->log_exit[s], forward);
         }

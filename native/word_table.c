@@ -2,12 +2,12 @@
 
 #include <stdlib.h>
 
-static void fill(rec_word *word) {
+static void fill(rec_word *word, const int32_t *tied_states) {
     const rec_hmm *hmm = &word->hmm;
     for (int s = 0; s < hmm->state_count; s++) {
         const int first = hmm->transition_first[s], end = hmm->transition_first[s + 1];
-        word->states[s] =
-            (rec_state){hmm->log_entry[s], hmm->log_exit[s], hmm->state_density[s], end - first};
+        word->states[s] = (rec_state){hmm->log_entry[s], hmm->log_exit[s], hmm->state_density[s],
+                                      tied_states[hmm->state_density[s]], end - first};
         if (hmm->log_entry[s] > -INFINITY) word->entry_states = s + 1;
         for (int transition = first; transition < end; transition++) {
             const int source = hmm->transition_source[transition];
@@ -18,7 +18,7 @@ static void fill(rec_word *word) {
     }
 }
 
-rec_word *rec_word_table_create(const rec_hmm *const *hmms, int count) {
+rec_word *rec_word_table_create(const rec_hmm *const *hmms, int count, const int32_t *tied_states) {
     size_t density_count = 0, state_count = 0, transition_count = 0;
     for (int i = 0; i < count; i++) {
         density_count += (size_t)hmms[i]->density_count;
@@ -37,7 +37,8 @@ rec_word *rec_word_table_create(const rec_hmm *const *hmms, int count) {
         const rec_hmm *hmm = hmms[i];
         words[i] =
             (rec_word){*hmm, .states = states, .transitions = transitions, .emissions = emissions};
-        fill(&words[i]);
+        fill(&words[i], tied_states);
+        tied_states += hmm->density_count;
         emissions += hmm->density_count;
         states += hmm->state_count;
         transitions += hmm->transition_first[hmm->state_count];

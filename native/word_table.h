@@ -12,7 +12,7 @@ typedef struct {
 
 typedef struct {
     float log_entry, log_exit;
-    int32_t density, transition_count;
+    int32_t density, tied_state, transition_count;
 } rec_state;
 
 typedef struct { /* a density's latest value, which tied states and the word's arcs share */
@@ -28,8 +28,9 @@ typedef struct {
     rec_emission *emissions;
 } rec_word;
 
-/* One block, which the caller frees. It borrows the models' arrays. NULL when out of memory. */
-rec_word *rec_word_table_create(const rec_hmm *const *hmms, int count);
+/* One block, which the caller frees. It borrows the models' arrays. For `tied_states`, see
+ * rec_graph. NULL when out of memory. */
+rec_word *rec_word_table_create(const rec_hmm *const *hmms, int count, const int32_t *tied_states);
 
 static inline float rec_word_emission(const rec_word *word, int density, const float *frame,
                                       int64_t frame_number) {

@@ -2,18 +2,18 @@
 
 import logging
 import os
+from functools import partial
 from pathlib import Path
 
 from recognizer.errors import RecognizerError
 from recognizer.migration import from_format_1
 from recognizer.model import Base, Model
 from recognizer.storage.container import read_container, write_container
+from recognizer.storage.shipped import SHIPPED
+from recognizer.tuning import Tuning
 
 _log = logging.getLogger(__name__)
 
-_PACKAGE = Path(__file__).parent
-# A wheel carries the models inside the package; a checkout has them beside it.
-SHIPPED = _PACKAGE / "models" if (_PACKAGE / "models").is_dir() else _PACKAGE.parent / "models"
 _FILE_IN_FOLDER = "model.bin"
 
 
@@ -28,7 +28,7 @@ def load_model(name_or_path: str | os.PathLike[str] = "en") -> Model:
                     "%s: used in place of the shipped model; rename it if need be", candidate
                 )
             return read_container(
-                Model, candidate, "model", "copy it again, or retrain it", from_format_1
+                Model, candidate, "model", "copy it again, or retrain it", _migrate
             )
     names = ", ".join(sorted(file.parent.name for file in SHIPPED.glob(f"*/{_FILE_IN_FOLDER}")))
     raise RecognizerError(
@@ -43,4 +43,13 @@ def save_model(model: Model, path: Path) -> None:
 def load_base(path: Path | None = None) -> Base:
     """The encoder and filler that training starts from; by default the shipped ones."""
     path = path or SHIPPED / "base" / "base.bin"
-    return read_container(Base, path, "encoder base", "install recognizer again", from_format_1)
+    return read_container(Base, path, "encoder base", "install recognizer again", _migrate)
+
+
+def load_tuning(name: str) -> Tuning:
+    """For features other than the base's: "mfcc", or "format1" for that format's encoder."""
+    path = SHIPPED / "base" / f"{name}.tuning"
+    return read_container(Tuning, path, "tuning", "install recognizer again")
+
+
+_migrate = partial(from_format_1, load_tuning)

@@ -15,7 +15,7 @@ LAYERS = [
     {"model_file"},
     {"migration"},
     {"model"},
-    {"hmm"},
+    {"hmm", "tuning"},
     {"dataset", "lexicon"},
     {"features", "audio"},
     {"storage"},

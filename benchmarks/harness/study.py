@@ -11,11 +11,12 @@ from recognizer.dataset import Take
 from recognizer.decision.stages import Stages
 from recognizer.evaluation.intervals import Share
 from recognizer.features.front_end import FrontEnd
+from recognizer.hmm.filler import Filler
 from recognizer.hmm.hmm import Hmm
 from recognizer.hmm.scoring import Scorer
 from recognizer.hmm.takes import Takes
-from recognizer.model import Filler, Model, Word
-from recognizer.model_file import load_base
+from recognizer.model import Model, Word
+from recognizer.model_file import load_base, load_tuning
 from recognizer.training.baum_welch import Prior
 from recognizer.training.filler import fit_filler
 from recognizer.training.filter_bank import mfcc_front_end
@@ -102,7 +103,7 @@ class Study:
         return baum_welch_fits(data, Folded.of(data), structures, recipe, self.prior)
 
     def train(self, recipe: Recipe) -> WordModels:
-        return train_word_models(self.training, self.front_end, recipe, self.prior, {})[1]
+        return train_word_models(self.training, self.front_end, recipe, self.prior, {})
 
     def stage_one(self, hmms: Sequence[Hmm]) -> Outcome:
         words, scores = contenders(hmms, self.test.takes, self.test.labels)
@@ -114,7 +115,13 @@ class Study:
         data = data or self.test
         names = data.names
         words = tuple(Word(name, hmm, 1, 1) for name, hmm in zip(names, models.hmms, strict=True))
-        model = Model(self.front_end, self.filler, load_base().calibration, words, names)
+        model = Model(
+            self.front_end,
+            self.filler,
+            load_base().tuning if self.front_end.encoder else load_tuning("mfcc"),
+            words,
+            names,
+        )
         stages = Stages(replace(model, pairs=models.pairs, voting=models.voting))
         takes = (data.takes.select([take]) for take in range(len(data)))
         answers: Int32s = np.array([stages.decide(take, range(len(names))).best for take in takes])

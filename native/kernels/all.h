@@ -6,8 +6,6 @@
 #include "scoring.h"
 #include "spectrum.h"
 
-#define KERNEL_TABLE(name)                                                                     \
-    {                                                                                          \
-        name,        dot,          dots,      total, largest, remove_offset, power_spectrum,   \
-        band_powers, sums_of_four, correlate, mix,   layer,   gaussians,     gaussian_columns, \
-        log_sum_exp}
+#define KERNEL_TABLE(name)                                                                \
+    {name,        dot,          dots,      total, largest, remove_offset, power_spectrum, \
+     band_powers, sums_of_four, correlate, mix,   layer,   gaussians,     log_sum_exp}

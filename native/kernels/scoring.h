@@ -41,26 +41,6 @@ static void gaussians(const float *frame, const float *parameters, const float *
     }
 }
 
-static void gaussian_columns(const float *frame, const float *columns, const float *log_weights,
-                             int count, int feature_count, float *restrict out) {
-    enum { GROUP = REC_COLUMN_GAUSSIANS, VECTORS = WIDTH > 1 ? GROUP / WIDTH : 8 };
-    for (int first = 0; first < count; first += VECTORS * WIDTH) {
-        const float *scales = columns + 2 * (first - first % GROUP) * feature_count + first % GROUP;
-        vec sums[VECTORS];
-        unrolled_for (int k = 0; k < VECTORS; k++)
-            sums[k] = vec_load(log_weights + first + k * WIDTH);
-        for (int i = 0; i < feature_count; i++, scales += 2 * GROUP) {
-            const vec x = vec_all(frame[i]);
-            unrolled_for (int k = 0; k < VECTORS; k++) {
-                const float *scale = scales + k * WIDTH;
-                const vec error = vec_sub_product(vec_load(scale + GROUP), x, vec_load(scale));
-                sums[k] = vec_sub_product(sums[k], error, error);
-            }
-        }
-        unrolled_for (int k = 0; k < VECTORS; k++) vec_store(out + first + k * WIDTH, sums[k]);
-    }
-}
-
 static float log_sum_exp(const float *values, int count) {
     const float negligible = 17.0f; /* below the precision of the sum */
     const float best = largest(values, count);

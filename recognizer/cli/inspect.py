@@ -8,14 +8,15 @@ from collections.abc import Collection
 from typing import Any
 
 from recognizer.cli import arguments
-from recognizer.decision.grammar import Grammar, load_grammar
+from recognizer.decision.grammar import Grammar
 from recognizer.decision.grammar.advice import advice_lines, advise
+from recognizer.decision.settings import ListenSettings
+from recognizer.decision.vocabulary import Vocabulary
 from recognizer.lexicon import Lexicon
 from recognizer.model import Model
 from recognizer.model_file import load_model
 from recognizer.training.methods.similarity import AT_RISK, likenesses, word_observations
 from recognizer.training.methods.tracks import feature_tracks
-from recognizer.words import tidy_word, word_key
 
 _MOST_LIKENESSES = 10
 _COLUMN_S = 0.02
@@ -42,7 +43,7 @@ def run(args: argparse.Namespace) -> int:
     model = load_model(args.model or args.model_file or arguments.DEFAULT_MODEL)
     if args.words or args.grammar:
         lexicon = Lexicon(args.pronounce)
-        grammar = _grammar(args, model, lexicon)
+        grammar = _grammar(args, model)
         advice = advise(grammar, lexicon, model.word_names, model.priority_words)
         facts = _facts(model) | {"advice": dataclasses.asdict(advice)}
         lines = [*advice_lines(advice), "", *_lines(facts, grammar.words)]
@@ -53,16 +54,10 @@ def run(args: argparse.Namespace) -> int:
     return 0
 
 
-def _grammar(args: argparse.Namespace, model: Model, lexicon: Lexicon) -> Grammar:
-    check_typed = lexicon.pronounce
-    if args.grammar:
-        return load_grammar(args.grammar, model.word_names, check_typed)
-    spellings = {word_key(name): name for name in model.word_names}
-    for text in args.words:
-        if word_key(text) not in spellings:
-            check_typed(text)
-            spellings[word_key(text)] = tidy_word(text).lower()
-    return Grammar.of_words(spellings[word_key(text)] for text in args.words)
+def _grammar(args: argparse.Namespace, model: Model) -> Grammar:
+    words = None if args.grammar else args.words
+    settings = ListenSettings(words, args.grammar, pronounce=args.pronounce or {}, priority=())
+    return Vocabulary(model, settings).grammar
 
 
 def _facts(model: Model) -> dict[str, Any]:

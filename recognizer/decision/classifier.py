@@ -1,19 +1,21 @@
 """Which single word a recording holds."""
 
+import math
 from dataclasses import dataclass
 
 import numpy as np
 
-from recognizer.arrays import Float32s, Float64s
-from recognizer.decision.confidence import Confidence
-from recognizer.decision.fit import measure_fit
-from recognizer.decision.settings import DEFAULTS, SPEAKER_MARGIN_SAMPLES, ListenSettings
-from recognizer.decision.stages import Distances, Stages
-from recognizer.decision.surroundings import measure_surroundings
+from recognizer.arrays import SAMPLE_RATE_HZ, Float32s, Float64s
+from recognizer.decision.detection import Command, Rejection
+from recognizer.decision.pipeline import Pipeline
+from recognizer.decision.policy import Policy
+from recognizer.decision.settings import DEFAULTS, ListenSettings
+from recognizer.decision.stages import Distances
 from recognizer.decision.vocabulary import Vocabulary
-from recognizer.hmm.spotter import hop_powers
+from recognizer.hmm.spotter import Span, Spotter
 from recognizer.hmm.takes import Takes
 from recognizer.model import Model
+from recognizer.tuning import probability
 
 
 @dataclass(frozen=True, eq=False)
@@ -30,44 +32,43 @@ class Classification:
 
 
 class Classifier:
-    def __init__(self, model: Model, settings: ListenSettings = DEFAULTS) -> None:
-        self._model = model
-        self._vocabulary = Vocabulary(model, settings)
-        self._confidence = Confidence(model, self._vocabulary)
-        self._stages = Stages(model)
-        self._speaker = None
-        if settings.speaker:
-            from recognizer.decision.speaker import load_speaker_check
+    """The listener's path, with one hypothesis in the decoder's place: the take is one word."""
 
-            self._speaker = load_speaker_check(settings.speaker, model)
+    def __init__(self, model: Model, settings: ListenSettings = DEFAULTS) -> None:
+        self._vocabulary = Vocabulary(model, settings)
+        self._samples = np.zeros(0, np.float32)
+        self._policy = Policy(self._vocabulary, settings, lambda a, b: self._samples[a:b])
+        self._policy.awake_until = math.inf
+        self._pipeline = Pipeline(self._vocabulary)
         self.words = self._vocabulary.names(self._vocabulary.commands)
 
     def classify(self, samples: Float32s) -> Classification:
-        model, vocabulary = self._model, self._vocabulary
-        hop, delay = model.front_end.hop_samples, model.front_end.delay_samples
-        frames = model.front_end.extract_take(samples)
-        quiet, speech = model.filler.score(frames)
-        filler, filler_scores = np.logaddexp(quiet, speech), model.filler.beside_word(quiet, speech)
-        verdict = self._stages.decide(Takes.single(frames, filler_scores), vocabulary.commands)
-        fit, first, end = measure_fit(model, verdict, frames, filler_scores, filler)
-        powers = hop_powers(samples, hop)
-        around = measure_surroundings(model.front_end, speech - filler, powers, [(first, end)])
-        confidence, accepted = self._confidence.weigh([verdict.best], [fit], around)
+        vocabulary, model, policy = self._vocabulary, self._vocabulary.model, self._policy
+        self._samples, sound = samples, model.front_end.followed_by_silence(samples)
+        spotter = Spotter(model.front_end, model.filler, [], len(sound) / SAMPLE_RATE_HZ + 1)
+        list(spotter.feed(sound))
+        history = spotter.history_from(0)
+        take = Takes.single(history.frames, model.filler.beside_word(history.quiet, history.speech))
+        verdict = self._pipeline.stages.decide(take, vocabulary.commands)
+        spans = [Span(verdict.best, 0, len(history.frames))]
+        readings = [
+            reading
+            for is_early in ([False, True] if verdict.best in vocabulary.priority else [False])
+            for reading in self._pipeline.readings(spans, history, 0, is_early=is_early)
+            if reading.words == (verdict.best,)
+        ]
+        reading = max(readings, key=lambda one: one.log_odds, default=None)
+        policy.forget_commands()
+        detection = reading and policy.judge(reading, 0, len(samples))
         stage_one, best = vocabulary.names([verdict.stage_one, verdict.best])
-        is_stranger = False
-        if accepted and self._speaker and verdict.best not in vocabulary.priority:
-            start = max(0, first * hop - delay - SPEAKER_MARGIN_SAMPLES)
-            spoken = samples[start : max(0, end * hop - delay + SPEAKER_MARGIN_SAMPLES)]
-            is_stranger = not self._speaker.accepts(spoken, (best,))
-        meaning = vocabulary.meaning([verdict.best]) if accepted and not is_stranger else None
         return Classification(
             self.words,
-            verdict.scores[vocabulary.commands],
+            np.array(list(verdict.scores.values())),
             stage_one,
             best,
             verdict.pair_distances,
             verdict.votes,
-            meaning.command if meaning else None,
-            confidence,
-            is_stranger,
+            detection.command if isinstance(detection, Command) else None,
+            probability(reading.log_odds) if reading else 0.0,
+            isinstance(detection, Rejection) and detection.reason == "speaker",
         )

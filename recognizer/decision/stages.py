@@ -1,20 +1,20 @@
 """Which word was said: the best score, then pair rules or a vote of all pairs."""
 
 import math
-from collections.abc import Collection
+from collections.abc import Collection, Sequence
 from dataclasses import dataclass
 
-from recognizer.arrays import Float64s
+from recognizer.hmm.hmm import Hmm
 from recognizer.hmm.scoring import Scorer
 from recognizer.hmm.takes import Takes
-from recognizer.model import Model, Pair
+from recognizer.model import Model
 
 Distances = dict[tuple[str, str], float]  # D_ij, positive for word i
 
 
 @dataclass(frozen=True, eq=False)
 class Verdict:
-    scores: Float64s  # stage one's, for every word of the model
+    scores: dict[int, float]  # stage one's log-likelihood for each word that it could choose
     stage_one: int
     best: int
     pair_distances: Distances
@@ -22,35 +22,34 @@ class Verdict:
 
 
 class Stages:
-    def __init__(self, model: Model, beam: float = math.inf) -> None:
+    """Words are indices into the model's. Stage one gives `priority` words the model's bonus: in
+    doubt between "up" and a "stop" whose hiss was drowned, the robot must not move. Stage two may
+    overrule them like any other word."""
+
+    def __init__(self, model: Model, priority: Collection[int] = ()) -> None:
         self._model = model
+        self._bonuses = dict.fromkeys(priority, model.tuning.priority_bonus)
         self._names = model.word_names
         self._index = {name: index for index, name in enumerate(self._names)}
-        self._scorer = Scorer([word.hmm for word in model.words], forward=model.forward, beam=beam)
-        self._pair_scorers = {
-            pair: Scorer(
-                [pair.first_hmm, pair.second_hmm],
-                forward=model.forward,
-                beam=beam + abs(pair.offset),
-            )
-            for pair in model.pairs
-        }
+        self._scorers: dict[tuple[tuple[Hmm, ...], float], Scorer] = {}
 
-    def decide(self, take: Takes, allowed: Collection[int]) -> Verdict:
+    def decide(self, take: Takes, allowed: Sequence[int], beam: float = math.inf) -> Verdict:
         """The answer among the `allowed` words, for one take."""
-        scores = self._scorer.score(take)[0]
-        listed = scores.tolist()
-        first = max(allowed, key=listed.__getitem__)
+        hmms = tuple(self._model.words[word].hmm for word in allowed)
+        scores = dict(zip(allowed, self.score(hmms, take, beam), strict=True))
+        first = max(allowed, key=lambda word: scores[word] + self._bonuses.get(word, 0.0))
         pairs = [
             pair
             for pair in self._model.pairs
             if (self._model.voting or self._names[first] in pair.checks)
-            and self._index[pair.first] in allowed
-            and self._index[pair.second] in allowed
+            and self._index[pair.first] in scores
+            and self._index[pair.second] in scores
         ]
         distances: Distances = {}
         for pair in pairs:
-            distance = self._distance(pair, take)
+            both = (pair.first_hmm, pair.second_hmm)
+            for_first, for_second = self.score(both, take, beam + abs(pair.offset))
+            distance = for_first - for_second + pair.offset
             distances[pair.first, pair.second] = distance
             distances[pair.second, pair.first] = -distance
         if self._model.voting and distances:
@@ -60,9 +59,11 @@ class Stages:
         best = self._index[max(overruling, key=overruling.__getitem__)] if overruling else first
         return Verdict(scores, first, best, distances)
 
-    def _distance(self, pair: Pair, take: Takes) -> float:
-        first, second = self._pair_scorers[pair].score(take)[0]
-        return float(first - second + pair.offset)
+    def score(self, hmms: tuple[Hmm, ...], take: Takes, beam: float) -> list[float]:
+        if (hmms, beam) not in self._scorers:
+            self._scorers[hmms, beam] = Scorer(hmms, forward=self._model.forward, beam=beam)
+        scores: list[float] = self._scorers[hmms, beam].score(take)[0].tolist()
+        return scores
 
 
 def count_votes(distances: Distances) -> tuple[str, dict[str, int]]:

@@ -11,6 +11,7 @@ from recognizer.binding import Struct, aligned_zeros, padded
 from recognizer.checks import require, require_array
 
 MAX_WIDTH = 512
+_MAX_ROWS = 1024
 _TILE_ROWS = 32
 
 
@@ -24,11 +25,21 @@ class Layer:
 
     def __post_init__(self) -> None:
         rows, columns = self.weights.shape
-        require(0 < rows <= MAX_WIDTH and 0 < columns <= MAX_WIDTH, "a layer is too wide")
+        require(0 < rows <= _MAX_ROWS and 0 < columns <= MAX_WIDTH, "a layer is too wide")
         require(rows % 8 == 0 and columns % 16 == 0, "a layer is not padded")
         require_array(self.weights, "a layer", (rows, columns), np.int8)
         require_array(self.scales, "a layer's scales", (rows,))
         require_array(self.biases, "a layer's biases", (rows,))
+
+    @classmethod
+    def quantised(cls, weights: Float32s, biases: Float32s) -> "Layer":
+        """The nearest layer with 8-bit weights, padded with zeros."""
+        rows, columns = weights.shape
+        whole = np.zeros((padded(rows), padded(columns, 16)), np.int8)
+        scales, all_biases = np.zeros((2, len(whole)), np.float32)
+        scales[:rows], all_biases[:rows] = np.abs(weights).max(axis=1) / 127 + 1e-12, biases
+        whole[:rows, :columns] = np.rint(weights / scales[:rows, None])
+        return cls(whole, scales, all_biases)
 
     @cached_property
     def native(self) -> Struct:
@@ -60,6 +71,7 @@ class Encoder:
         blocks, taps, channels = self.depthwise.shape
         (measures,) = self.input_means.shape
         require(0 < blocks <= 32 and 0 < taps <= 16, "the encoder is too deep")
+        require(max(channels, self.dimension) <= MAX_WIDTH, "the encoder is too wide")
         require(0 <= self.look_ahead_samples <= 8000, "the encoder looks too far ahead")
         require_array(self.input_means, "the encoder's means", (measures,))
         require_array(self.input_scales, "the encoder's scales", (measures,))

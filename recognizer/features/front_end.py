@@ -75,6 +75,9 @@ class FrontEnd:
             return self.encoder.look_ahead_samples
         return _WINDOW_DELAY_SAMPLES + _DELTAS_DELAY_SAMPLES * self.with_deltas
 
+    def sample_of(self, frame: int) -> int:
+        return frame * self.hop_samples - self.delay_samples
+
     def frames_in(self, duration_s: float) -> int:
         return round(duration_s * SAMPLE_RATE_HZ / self.hop_samples)
 
@@ -90,8 +93,12 @@ class FrontEnd:
 
     def extract_take(self, samples: Float32s) -> Float32s:
         """The frames of a whole recording, which silence follows."""
+        return self.extract(self.followed_by_silence(samples))
+
+    def followed_by_silence(self, samples: Float32s) -> Float32s:
+        """Enough of it that the last samples get their frames."""
         silence = np.zeros(self.delay_samples + 3 * self.hop_samples, np.float32)
-        return self.extract(np.concatenate([samples, silence]))
+        return np.concatenate([samples, silence], dtype=np.float32)
 
     @cached_property
     def native(self) -> Struct:

@@ -61,7 +61,7 @@ class ReplaceableListener:
         if self.history.start:
             listener.skip(self.history.start)
         if self.current.awake:  # the wake word may be older than the history
-            listener._awake_until = self.current._awake_until
+            listener.policy.awake_until = self.current.policy.awake_until
         replayed: list[Detection] = []
         for samples, muted in self.history.blocks:
             listener.muted = muted

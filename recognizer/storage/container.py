@@ -34,7 +34,7 @@ _MAX_PARTS = 100_000
 _MAX_REPEATED_BYTES = 64 << 20
 _MAGIC = b"RCGN"
 _PREFIX = struct.Struct("<4sII")
-_ARRAY_TYPES = ("<f4", "<i4", "|i1")
+_ARRAY_TYPES = ("<f4", "<i4", "<i2", "|i1")
 
 Content = TypeVar("Content")
 Part = dict[str, Any]
@@ -108,7 +108,15 @@ def read_container(
             f"{path}: this {noun} holds {str(error)[:40]!r}, which this release does not know; "
             "upgrade recognizer"
         ) from error
-    except (ValueError, TypeError, LookupError, OverflowError, RecursionError, zlib.error) as error:
+    except (
+        ValueError,
+        TypeError,
+        AttributeError,
+        LookupError,
+        OverflowError,
+        RecursionError,
+        zlib.error,
+    ) as error:
         cause = " ".join(str(error).split())[:100]
         raise RecognizerError(f"{path}: the {noun} is damaged ({cause}); {remedy}") from error
     return content

@@ -80,6 +80,9 @@ class Augmenter:
         self.noises = noises
         self._talk = talk
 
+    def room(self, random: Random) -> Float32s:
+        return room_response(random)
+
     def noise(self, random: Random, length: int) -> Float32s:
         """Recorded noise, babble or made-up noise, with an RMS near 1."""
         kind = random.random()
@@ -102,7 +105,7 @@ class Augmenter:
         frequencies_hz = np.fft.rfftfreq(size, 1 / SAMPLE_RATE_HZ).astype(np.float32)
         spectrum = np.fft.rfft(samples, size) * microphone_colour(random, frequencies_hz)
         if random.random() < 0.4:
-            spectrum *= np.fft.rfft(room_response(random), size)
+            spectrum *= np.fft.rfft(self.room(random), size)
         sound = np.fft.irfft(spectrum, size)[:length].astype(np.float32)
         sound *= rms(samples) / rms(sound) / speech_rms
         kind = random.random()

@@ -3,7 +3,7 @@
 import numpy as np
 
 from recognizer.features.front_end import FrontEnd
-from recognizer.model import Filler
+from recognizer.hmm.filler import Filler
 from recognizer.training.baum_welch import Prior
 from recognizer.training.mixture import fit_mixture
 from recognizer.training.training_set import TrainingSet

@@ -9,9 +9,9 @@ import numpy as np
 from recognizer.arrays import SAMPLE_RATE_HZ, Float32s, Int32s
 from recognizer.features.front_end import FrontEnd
 from recognizer.hmm.densities import Mixtures
+from recognizer.hmm.filler import Filler
 from recognizer.hmm.hmm import MAX_STATES, Hmm
 from recognizer.hmm.scoring import IMPOSSIBLE, align
-from recognizer.model import Filler
 from recognizer.training.endpoints import word_span
 from recognizer.training.parallel import in_parallel
 from recognizer.training.utterances import LONGEST_PHRASE_S, Spoken, Utterance

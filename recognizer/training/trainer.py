@@ -9,11 +9,11 @@ import numpy as np
 from recognizer.dataset import Dataset
 from recognizer.errors import RecognizerError
 from recognizer.features.front_end import FrontEnd
-from recognizer.model import MAX_WORDS, Base, Filler, Model, Word
-from recognizer.model_file import load_base
+from recognizer.hmm.filler import Filler
+from recognizer.model import MAX_WORDS, Base, Model, Word
+from recognizer.model_file import load_base, load_tuning
 from recognizer.training.augment import Augmenter
 from recognizer.training.baum_welch import Prior
-from recognizer.training.calibration import calibrate
 from recognizer.training.filler import fit_filler
 from recognizer.training.filter_bank import mfcc_front_end
 from recognizer.training.methods.codebook import fit_codebook, quantised
@@ -22,11 +22,12 @@ from recognizer.training.near_misses import worlds_from_talk
 from recognizer.training.parallel import in_parallel
 from recognizer.training.phrases import segment_phrases
 from recognizer.training.recipe import Recipe
+from recognizer.training.spelling import as_typed
 from recognizer.training.split import held_out_speakers
 from recognizer.training.training_set import TrainingSet, build_training_set
 from recognizer.training.typical import describe_word
 from recognizer.training.utterances import Utterance, locate_words, read_utterances
-from recognizer.training.word_models import WordModels, train_word_models
+from recognizer.training.word_models import train_word_models
 from recognizer.words import word_key
 
 _log = logging.getLogger(__name__)
@@ -59,30 +60,38 @@ def train(dataset: Dataset, recipe: Recipe, base: Base | None = None) -> Model:
     if not front_end.encoder:
         filler = fit_filler(data, front_end, prior)
     data = data.with_filler(filler)
-    trial, final = train_word_models(data, front_end, recipe, prior, dataset.phoneme_counts)
+    final = train_word_models(data, front_end, recipe, prior, dataset.phoneme_counts)
 
     def describe(label: int) -> Word:
-        return describe_word(names[label], final.hmms[label], data.of_word(label), filler, prior)
+        name, own = names[label], data.of_word(label)
+        word = describe_word(name, final.hmms[label], own, filler, prior)
+        typed = as_typed(base, name, own) if front_end.encoder else None
+        # The typed twin of a word must not count as its rival.
+        pronunciations = typed.pronunciations if typed else ()
+        return replace(word, world=final.worlds[label], pronunciations=pronunciations)
 
     words = in_parallel(describe, range(len(names)), "Typical takes")
     notes = {"recipe": asdict(recipe), "recordings": len(utterances), **final.history}
     notes["speakers"] = len({utterance.take.speaker for utterance in utterances})
     notes["held_out_speakers"] = len({u.take.speaker for u in utterances} & held_out)
-    model = Model(front_end, filler, base.calibration, tuple(words), default_words, priority)
+    model = Model(
+        front_end,
+        filler,
+        base.tuning if front_end.encoder else load_tuning("mfcc"),
+        tuple(words),
+        default_words,
+        priority,
+        final.pairs,
+        final.voting,
+        final.forward,
+        base.phones if front_end.encoder else None,
+        notes,
+    )
     warn_of_like_words(model)
 
-    known = [u for u in other if u.take.speaker not in held_out]
-    worlds = worlds_from_talk(_with(model, final), known, augmenter, prior, recipe.seed)
-    trial, final = (
-        replace(one, worlds=list(map(worlds.get, names, one.worlds))) for one in (trial, final)
-    )
-    singles = [u for u in utterances if u.take.speaker in held_out and len(u.spoken) == 1]
-    strangers = [u for u in other if u.take.speaker in held_out] or other
-    calibration, log_odds = calibrate(
-        _with(model, trial), singles, strangers, augmenter, recipe.seed
-    )
-    words = [replace(word, log_odds=log_odds.get(word.name, 0.0)) for word in words]
-    return _with(replace(model, words=tuple(words), calibration=calibration, training=notes), final)
+    worlds = worlds_from_talk(model, other, augmenter, prior, recipe.seed)
+    words = [replace(word, world=worlds.get(word.name, word.world)) for word in words]
+    return replace(model, words=tuple(words))
 
 
 def read_words(
@@ -119,17 +128,6 @@ def variance_prior(data: TrainingSet, front_end: FrontEnd, frames: float) -> Pri
     some = range(0, len(data), 1 + len(data) // 500)
     spoken = np.concatenate([data.cut.frames_of(take) for take in some])[:, : front_end.dimension]
     return Prior(np.maximum(0.5 * spoken.var(axis=0, dtype=np.float64), 1e-3), frames)
-
-
-def _with(model: Model, trained: WordModels) -> Model:
-    words = zip(model.words, trained.hmms, trained.worlds, strict=True)
-    return replace(
-        model,
-        words=tuple(replace(word, hmm=hmm, world=world) for word, hmm, world in words),
-        pairs=trained.pairs,
-        voting=trained.voting,
-        forward=trained.forward,
-    )
 
 
 def _word_names(dataset: Dataset, recipe: Recipe) -> tuple[str, ...]:

@@ -11,8 +11,8 @@ from numpy.typing import NDArray
 
 from recognizer.arrays import SAMPLE_RATE_HZ, Float32s, Int32s
 from recognizer.features.front_end import FrontEnd
+from recognizer.hmm.filler import Filler
 from recognizer.hmm.takes import Takes
-from recognizer.model import Filler
 from recognizer.training.augment import Augmenter, Random, change_speed, rms
 from recognizer.training.endpoints import word_span
 from recognizer.training.parallel import in_parallel

@@ -2,9 +2,10 @@
 
 import numpy as np
 
+from recognizer.hmm.filler import Filler
 from recognizer.hmm.hmm import Hmm
 from recognizer.hmm.scoring import align
-from recognizer.model import Filler, Word
+from recognizer.model import Word
 from recognizer.training.baum_welch import Prior, reestimate
 from recognizer.training.counts import expected_counts
 from recognizer.training.training_set import TrainingSet

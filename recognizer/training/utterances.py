@@ -13,7 +13,7 @@ from recognizer.dataset import Take
 from recognizer.dataset.takes import read_take
 from recognizer.errors import RecognizerError
 from recognizer.features.front_end import FrontEnd
-from recognizer.model import Filler
+from recognizer.hmm.filler import Filler
 from recognizer.training.endpoints import Span, sound_spans, word_span
 from recognizer.training.parallel import in_parallel
 from recognizer.training.repeats import find_repeats, longest_pause_s, parts_of

@@ -1,6 +1,6 @@
 """Word and pair models from a training set, as a recipe asks."""
 
-from collections.abc import Callable, Mapping, Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
 from typing import Any
 
@@ -47,8 +47,8 @@ def train_word_models(
     recipe: Recipe,
     prior: Prior,
     phoneme_counts: Mapping[str, int],
-) -> tuple[WordModels, WordModels]:
-    """Models that never saw the held-out speakers, and the final ones, which did."""
+) -> WordModels:
+    """Choices are made on the held-out speakers, and the final models learn from them too."""
     labels, folded = range(len(data.names)), Folded.of(data)
     structures = [
         structure_for(data.of_word(label), front_end, recipe, phoneme_counts.get(name))
@@ -82,23 +82,19 @@ def train_word_models(
             errors["both_stages"] = _errors(two_stage_answers(rules, stage_one), folded)
             history["cross_validation"] = {"takes": len(data), "errors": errors}
 
-    def collect(pick: Callable[[CrossFit], Hmm]) -> WordModels:
-        pairs = tuple(
-            Pair(
-                first=data.names[pair.words[0]],
-                second=data.names[pair.words[1]],
-                first_hmm=pick(pair.models[0]),
-                second_hmm=pick(pair.models[1]),
-                offset=pair.offset,
-                checks=tuple(data.names[word] for word in checks),
-            )
-            for pair, checks in rules
+    pairs = tuple(
+        Pair(
+            first=data.names[pair.words[0]],
+            second=data.names[pair.words[1]],
+            first_hmm=pair.models[0].final,
+            second_hmm=pair.models[1].final,
+            offset=pair.offset,
+            checks=tuple(data.names[word] for word in checks),
         )
-        hmms = [pick(fit) for fit in fits]
-        world_hmms = [pick(world) if world else None for world in worlds]
-        return WordModels(hmms, world_hmms, pairs, recipe.voting, recipe.forward, history)
-
-    return collect(lambda fit: fit.trial), collect(lambda fit: fit.final)
+        for pair, checks in rules
+    )
+    hmms, world_hmms = [fit.final for fit in fits], [world and world.final for world in worlds]
+    return WordModels(hmms, world_hmms, pairs, recipe.voting, recipe.forward, history)
 
 
 def baum_welch_fits(

@@ -2,6 +2,7 @@
 
 import itertools
 import subprocess
+from pathlib import Path
 
 import numpy as np
 import pytest
@@ -16,6 +17,7 @@ from recognizer.decision.listener import Listener
 from recognizer.decision.settings import ListenSettings
 from recognizer.model_file import load_model
 
+OLD_MODEL = Path(__file__).parents[1] / "fixtures" / "format1" / "default.model"
 WORDS = ["go", "left", "stop", "right", "up", "down", "yes", "no"]
 DIGITS = "zero | one | two | three | four | five | six | seven | eight | nine"
 
@@ -180,7 +182,7 @@ def test_a_word_with_a_hole_is_not_obeyed_and_time_goes_on(model):
 def test_a_conversation_raises_the_bar_until_a_second_try_or_a_long_pause(model):
     talk = "we were wondering whether the garden would be dry again by the afternoon"
     alone = detect(model, stream(1.0, "left", 1.0)[0])[0].confidence
-    spare_log_odds = np.log(alone / (1 - alone)) - model.calibration.in_quiet_threshold
+    spare_log_odds = np.log(alone / (1 - alone)) - model.tuning.threshold
     barely = {"sensitivity": 0.5 - (spare_log_odds - 1.2) / 10}
 
     def heard(*parts):
@@ -268,11 +270,11 @@ def test_sensitivity_trades_misses_and_can_be_set_per_word(model):
 @pytest.mark.parametrize(
     ("settings", "message"),
     [
-        ({"words": ["lefft"]}, "'lefft'.*left"),
+        ({"model": OLD_MODEL, "words": ["oppen"]}, "'oppen'.*open"),
         ({"words": []}, "words: the list is empty"),
-        ({"priority": ["halt"]}, "priority: .*'halt'"),
+        ({"model": OLD_MODEL, "priority": ["halt"]}, "priority: .*'halt'"),
         ({"wake_word": "stop"}, "wake_word: .*priority"),
-        ({"rename": {"lewo": "left"}}, "rename: .*'lewo'"),
+        ({"model": OLD_MODEL, "rename": {"lewo": "left"}}, "rename: .*'lewo'"),
         ({"rename": {"go": 1}}, "rename: .*not text"),
         ({"sensitivity": float("nan")}, "sensitivity: .*0 to 1"),
         ({"word_sensitivity": {"go": 2}}, "word_sensitivity of 'go'"),

@@ -37,8 +37,8 @@ def heard_with_rule(tmp_path, said, rival, offset):
     grammar = tmp_path / "steps.gram"
     grammar.write_text(f"#JSGF V1.0;\ngrammar steps;\npublic <s> = go ({said} | {rival});\n")
     model = with_rule(offset, (said,), rival, said)
-    eager = replace(model.calibration, in_quiet_threshold=-100.0)
-    listener = Listener(replace(model, calibration=eager), ListenSettings(grammar=grammar))
+    eager = replace(model.tuning, threshold=-100.0)
+    listener = Listener(replace(model, tuning=eager), ListenSettings(grammar=grammar))
     return [each.words for each in listener.feed(stream(1.0, f"go {said}", 1.5)[0])]
 
 

@@ -67,14 +67,14 @@ def test_the_shipped_encoder_matches_numpy():
 
 def test_an_exported_network_computes_what_pytorch_does():
     torch = pytest.importorskip("torch")
-    from recognizer.training.encoder.network import DIMENSION, Network
+    from recognizer.base.network import DIMENSION, EncoderModule
 
     torch.manual_seed(0)
     torch.set_num_threads(1)
     random, cepstra = np.random.default_rng(0), mfcc_front_end(40, 39, deltas=False)
     measures = measures_after_silence(cepstra)
     sounding = measures[SILENT_HOPS:]
-    network = Network(sounding.mean(axis=0), 1 / (sounding.std(axis=0) + 1))
+    network = EncoderModule(sounding.mean(axis=0), 1 / (sounding.std(axis=0) + 1))
     with torch.no_grad():
         for _ in range(20):  # gives the normalisation layers statistics to fold in
             network(torch.from_numpy(sounding)[None])

@@ -2,7 +2,8 @@
 #include "tests.h"
 
 enum { WORDS = 3, CODEWORDS = 8, NOTHING = CODEWORDS - 1 };
-static const int32_t longest_frames[WORDS] = {60, 60, 60}, no_priority[WORDS] = {0};
+static const int32_t longest_frames[WORDS] = {60, 60, 60};
+static const int32_t untied[] = {-1, -1, -1, -1, -1, -1, -1, -1, -1, -1, -1, -1};
 
 static rec_graph graph_of(const rec_hmm *const *words, const rec_arc *arcs, int arc_count,
                           const int32_t *finals, int node_count) {
@@ -11,19 +12,17 @@ static rec_graph graph_of(const rec_hmm *const *words, const rec_arc *arcs, int 
                        .arc_count = arc_count,
                        .words = words,
                        .word_longest_frames = longest_frames,
-                       .word_is_priority = no_priority,
+                       .tied_states = untied,
                        .arcs = arcs,
                        .node_is_final = finals,
                        .phrase_penalty = 4.0f,
                        .word_penalty = 2.0f,
                        .beam = 30.0f,
-                       .priority_beam = 90.0f,
+                       .phrase_beam = 90.0f,
                        .speech_share = 1.0f,
                        .pause_cost = INFINITY,
                        .settle_frames = 5,
-                       .priority_frames = 1,
-                       .longest_pause_frames = 10,
-                       .longest_phrase_frames = 200};
+                       .longest_pause_frames = 10};
 }
 
 /* Word w is a run of codeword 2w, then a run of 2w + 1. */
@@ -50,7 +49,7 @@ void test_decoder_finds_a_phrase(const rec_kernels *kernels) {
     for (const char *codeword = codewords; *codeword; codeword++) {
         const float frame[REC_LANES] = {(float)(*codeword == '.' ? NOTHING : *codeword - '0')};
         rec_phrase phrase;
-        rec_decoder_step(decoder, frame, -4.0f, *codeword == '.' ? 0.0f : -10.0f, &phrase);
+        rec_decoder_step(decoder, frame, NULL, -4.0f, *codeword == '.' ? 0.0f : -10.0f, &phrase);
         if (!phrase.word_count) continue;
         report_count++;
         CHECK(phrase.word_count == 2 && phrase.words[0] == 0 && phrase.words[1] == 2);
@@ -61,34 +60,30 @@ void test_decoder_finds_a_phrase(const rec_kernels *kernels) {
     rec_decoder_destroy(decoder);
 }
 
-static int last_word_reported(const rec_graph *graph, const char *codewords) {
-    rec_decoder *decoder = rec_decoder_create(graph);
-    int last = -1;
-    for (; *codewords; codewords++) {
-        const float frame[REC_LANES] = {(float)(*codewords == '.' ? NOTHING : *codewords - '0')};
-        rec_phrase phrase;
-        rec_decoder_step(decoder, frame, -4.0f, *codewords == '.' ? 0.0f : -10.0f, &phrase);
-        if (phrase.word_count) last = phrase.words[0];
-    }
-    rec_decoder_destroy(decoder);
-    return last;
-}
-
-/* The first word's last state also fits the second word's first sound, and swallows it. */
-void test_priority_word_outlives_an_overlap(const rec_kernels *kernels) {
-    const rec_hmm *words[WORDS];
-    for (int word = 0; word < WORDS; word++) words[word] = spelled_word(kernels, word);
-    ((float *)words[0]->log_weights)[CODEWORDS + 2] = 0.0f;
-    ((float *)words[1]->log_weights)[2] = -10.0f;
-    ((float *)words[1]->log_weights)[3] = -200.0f;
-    const rec_arc arcs[] = {{0, 1, 0, 0.0f}, {0, 1, 1, 0.0f}};
-    const int32_t finals[] = {0, 1}, priority[WORDS] = {0, 1, 0};
+/* The word's densities are never asked, and it repeats more often than a phrase can hold. */
+void test_tied_states_and_overlong_phrases(const rec_kernels *kernels) {
+    const rec_hmm *word = spelled_word(kernels, 0), *words[WORDS] = {word, word, word};
+    const rec_arc arcs[] = {{0, 1, 1, 0.0f}, {1, 1, 1, 0.0f}};
+    const int32_t finals[] = {0, 1}, tied[] = {-1, -1, 2, 0, -1, -1};
     rec_graph graph = graph_of(words, arcs, 2, finals, 2);
-    graph.settle_frames = 1;
-    const char *codewords = "..00000011112223333333333333333333333333333333....";
-    CHECK(last_word_reported(&graph, codewords) == 0);
-    graph.word_is_priority = priority;
-    CHECK(last_word_reported(&graph, codewords) == 1);
+    graph.tied_states = tied;
+    for (int said = REC_MAX_PHRASE_WORDS; said <= REC_MAX_PHRASE_WORDS + 1; said++) {
+        rec_decoder *decoder = rec_decoder_create(&graph);
+        int report_count = 0;
+        for (int t = 0; t < 4 * said + 20; t++) {
+            const float frame[REC_LANES] = {NOTHING};
+            float scores[3] = {-20.0f, -20.0f, -20.0f};
+            if (t < 4 * said) scores[t % 4 < 2 ? 2 : 0] = 0.0f;
+            rec_phrase phrase;
+            rec_decoder_step(decoder, frame, scores, -4.0f, t < 4 * said ? -10.0f : 0.0f, &phrase);
+            if (!phrase.word_count) continue;
+            report_count++;
+            CHECK(phrase.word_count == REC_MAX_PHRASE_WORDS && phrase.end_frames[31] == 4 * said);
+            CHECK(phrase.is_cut == (said > REC_MAX_PHRASE_WORDS));
+        }
+        CHECK(report_count == 1);
+        rec_decoder_destroy(decoder);
+    }
 }
 
 /* Loops, backward transitions and impossible scores, for long enough to reuse every stored link. */
@@ -102,17 +97,17 @@ void test_decoder_survives_random_networks(const rec_kernels *kernels) {
                 random_hmm(kernels, REC_DISCRETE, 1 + random_below(4), CODEWORDS, 1, word);
         rec_arc arcs[6];
         for (int i = 0; i < 6; i++)
-            arcs[i] = (rec_arc){i < 2 ? 0 : random_below(4), 1 + random_below(3), i % WORDS, -0.1f};
-        const int32_t finals[] = {0, round % 2, 1, 1}, priority[WORDS] = {0, round % 3 == 0, 0};
+            arcs[i] =
+                (rec_arc){i < 2 ? 0 : i / 2 + (i == 5), 1 + random_below(3), i % WORDS, -0.1f};
+        const int32_t finals[] = {0, round % 2, 1, 1};
         rec_graph graph = graph_of(words, arcs, 6, finals, 4);
-        graph.word_is_priority = priority;
         rec_decoder *decoder = rec_decoder_create(&graph);
         for (int t = 0; t < (round ? 1500 : 30000); t++) {
             const float frame[REC_LANES] = {random_between(-1.0f, CODEWORDS + 1)};
             float filler = random_between(-3.0f, 0.0f) + (t / 40 % 2 ? 3.0f : -3.0f);
             if (round > 7 && !random_below(200)) filler = wild[round % 4];
             rec_phrase phrase;
-            rec_decoder_step(decoder, frame, filler, random_between(-2.0f, 0.0f), &phrase);
+            rec_decoder_step(decoder, frame, NULL, filler, random_between(-2.0f, 0.0f), &phrase);
             CHECK(phrase.word_count >= 0 && phrase.word_count <= REC_MAX_PHRASE_WORDS);
             report_count += phrase.word_count > 0;
             for (int i = 0; i < phrase.word_count; i++) {
@@ -143,20 +138,22 @@ void test_spotter_hears_a_buzz(const rec_kernels *kernels) {
     const int32_t finals[] = {0, 1};
     const rec_graph graph = graph_of(words, &arc, 1, finals, 2);
     rec_spotter_output output = {.history_length = HISTORY,
+                                 .muted = NEW(float, HISTORY),
                                  .powers = NEW(float, HISTORY),
                                  .frames = NEW(float, REC_LANES * HISTORY),
                                  .quiet = NEW(float, HISTORY),
                                  .speech = NEW(float, HISTORY)};
-    rec_spotter *spotter =
-        rec_spotter_create(cepstral_settings(8, 0), energy_model(kernels, 0.0f, 0.0f),
-                           energy_model(kernels, 18.0f, -4.0f), &graph, &output);
+    const rec_filler filler = {energy_model(kernels, 0.0f, 0.0f),
+                               energy_model(kernels, 18.0f, -4.0f), NULL};
+    const rec_graph *graphs[] = {&graph};
+    rec_spotter *spotter = rec_spotter_create(cepstral_settings(8, 0), &filler, graphs, 1, &output);
     float *samples = NEW(float, SAMPLES);
     memcpy(samples + 20 * REC_HOP, random_sound(30 * REC_HOP), 30 * REC_HOP * sizeof(float));
     const int taken = rec_spotter_feed(spotter, samples, SAMPLES);
-    CHECK(output.phrase.word_count == 1 && output.phrase.words[0] == 2);
-    CHECK_NEAR(output.phrase.first_frames[0], 20, 1);
-    CHECK_NEAR(output.phrase.end_frames[0], 52, 1);
+    CHECK(output.phrases[0].word_count == 1 && output.phrases[0].words[0] == 2);
+    CHECK_NEAR(output.phrases[0].first_frames[0], 20, 1);
+    CHECK_NEAR(output.phrases[0].end_frames[0], 52, 1);
     CHECK(rec_spotter_feed(spotter, samples + taken, SAMPLES - taken) == SAMPLES - taken);
-    CHECK(!output.phrase.word_count && output.frame_count == 100 && output.quiet_frames > 40);
+    CHECK(!output.phrases[0].word_count && output.frame_count == 100 && output.quiet_frames > 40);
     rec_spotter_destroy(spotter);
 }

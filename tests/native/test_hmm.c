@@ -1,7 +1,6 @@
 #include <stdlib.h>
 
 #include "counts.h"
-#include "screen.h"
 #include "tests.h"
 #include "trellis.h"
 
@@ -80,24 +79,6 @@ void test_trellis_matches_every_path(const rec_kernels *kernels) {
         for (int t = 0; t < FRAMES; t++)
             CHECK(emissions[t] ==
                   (states[t] < 0 ? paths.filler_scores[t] : all[t * STATES + states[t]]));
-    }
-}
-
-void test_screen_loses_only_the_negligible(const rec_kernels *kernels) {
-    const int counts[] = {9, 32, 96}, dimensions[] = {11, 25, 64};
-    for (int which = 0; which < 9; which++) {
-        const int count = counts[which % 3];
-        const rec_hmm *hmm = random_hmm(kernels, REC_DIAGONAL, 1, count, dimensions[which / 3], 1);
-        rec_screen *screen = rec_screen_create(hmm);
-        for (int round = 0; round < 60; round++) {
-            float *frame = random_frames(hmm, 1);
-            for (int i = 0; i < hmm->stride; i++) frame[i] *= (float)(1 + round % 4);
-            const float exact = rec_hmm_density(hmm, 0, frame);
-            const float rival = round % 3 ? exact + random_between(-15, 60) : -INFINITY;
-            CHECK_NEAR(rec_log_add(rec_screen_density(screen, frame, rival), rival),
-                       rec_log_add(exact, rival), 1e-3 + count * exp(-REC_SCREEN_NEGLIGIBLE));
-        }
-        free(screen);
     }
 }
 

@@ -42,7 +42,8 @@ static void extend(search *all, reading so_far, int node, int t) {
 static int check_one_network(const rec_kernels *kernels) {
     static const rec_arc arcs[ARCS] = {
         {0, 1, 0, -0.1f}, {0, 2, 1, -0.4f}, {1, 2, 2, 0.0f}, {1, 3, 1, -0.3f}, {3, 1, 0, -0.2f}};
-    static const int32_t finals[] = {0, 0, 1, 1}, longest[] = {99, 99, 99}, priority[WORDS] = {0};
+    static const int32_t finals[] = {0, 0, 1, 1}, longest[] = {99, 99, 99},
+                         untied[] = {-1, -1, -1, -1, -1, -1, -1};
     const rec_hmm *words[WORDS];
     for (int w = 0; w < WORDS; w++)
         words[w] = random_hmm(kernels, REC_DIAGONAL, 2 + w / 2, 2, 6, 1);
@@ -53,19 +54,17 @@ static int check_one_network(const rec_kernels *kernels) {
                    .arc_count = ARCS,
                    .words = words,
                    .word_longest_frames = longest,
-                   .word_is_priority = priority,
+                   .tied_states = untied,
                    .arcs = arcs,
                    .node_is_final = finals,
                    .phrase_penalty = 1.5f,
                    .word_penalty = 0.5f,
                    .beam = 500.0f,
-                   .priority_beam = 500.0f,
+                   .phrase_beam = 500.0f,
                    .speech_share = 1.0f,
                    .pause_cost = 0.7f,
                    .settle_frames = FRAMES,
-                   .priority_frames = FRAMES,
-                   .longest_pause_frames = 99,
-                   .longest_phrase_frames = 99},
+                   .longest_pause_frames = 99},
                   .log_quiet = random_floats(FRAMES, -1, 0)};
     for (int32_t first = 0; first < FRAMES; first++)
         for (int32_t end = first + 1; end <= FRAMES; end++)
@@ -82,9 +81,10 @@ static int check_one_network(const rec_kernels *kernels) {
     for (int t = 0; t < 4 * FRAMES; t++) {
         rec_phrase phrase;
         if (t < FRAMES)
-            rec_decoder_step(decoder, frames + t * REC_LANES, filler[t], all.log_quiet[t], &phrase);
+            rec_decoder_step(decoder, frames + t * REC_LANES, NULL, filler[t], all.log_quiet[t],
+                             &phrase);
         else
-            rec_decoder_step(decoder, frames, 1000.0f, -1000.0f, &phrase);
+            rec_decoder_step(decoder, frames, NULL, 1000.0f, -1000.0f, &phrase);
         for (int i = 0; i < phrase.word_count && found < FRAMES; i++, found++) {
             CHECK(phrase.words[i] == all.best.words[found] && all.best.opens_phrase[found] == !i);
             CHECK(phrase.first_frames[i] == all.best.firsts[found]);

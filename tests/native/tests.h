@@ -23,14 +23,15 @@
     X(block_size_changes_nothing)        \
     X(wild_samples_give_finite_frames)   \
     X(trellis_matches_every_path)        \
-    X(screen_loses_only_the_negligible)  \
+    X(speech_is_the_mean_of_the_tied_states) \
+    X(word_tree_matches_every_path)  \
     X(counts_add_up)                     \
     X(takes_that_do_not_fit)             \
     X(decoder_finds_a_phrase)            \
-    X(priority_word_outlives_an_overlap) \
+    X(tied_states_and_overlong_phrases) \
     X(decoder_finds_the_best_reading)    \
     X(decoder_survives_random_networks)  \
-    X(surroundings_of_words_anywhere)    \
+    X(viterbi_matches_every_path)    \
     X(spotter_hears_a_buzz)
 
 #define DECLARE(name) void test_##name(const rec_kernels *kernels);

@@ -21,8 +21,9 @@ from recognizer.decision.settings import ListenSettings
 from recognizer.errors import RecognizerError
 from recognizer.features.front_end import Codebook
 from recognizer.hmm.densities import Histograms, Mixtures
+from recognizer.hmm.filler import Filler
 from recognizer.hmm.topology import build_hmm
-from recognizer.model import Filler, Pair, Word
+from recognizer.model import Pair, Word
 from recognizer.model_file import SHIPPED, load_model, save_model
 from recognizer.storage.container import FORMAT_VERSION, MAX_FILE_BYTES
 from recognizer.training.filter_bank import mfcc_front_end
@@ -68,6 +69,7 @@ def small_model(kind):
             default_words=("go",),
             pairs=(),
             forward=True,
+            phones=None,
         )
     go, stop = words
     pair = Pair(go.name, stop.name, go.hmm, stop.hmm, 0.5, (go.name, stop.name))
@@ -143,6 +145,13 @@ def test_other_files_are_told_apart(raw, path):
     assert "not a model" in refusal(path, b"version https://git-lfs.github.com/spec/v1\n")
     assert "another kind" in refusal(SHIPPED / "base" / "base.bin")
     assert "upgrade" in refusal(path, pack(*unpack(raw), version=FORMAT_VERSION + 1))
+
+
+def test_a_file_with_newer_fields_says_to_upgrade(raw, path):
+    header, arrays = unpack(raw)
+    header["words"][0]["accent"] = "new"
+    message = refusal(path, pack(header, arrays))
+    assert "upgrade" in message and "accent" in message and "damaged" not in message
 
 
 def test_oversized_files_are_refused(raw, path):

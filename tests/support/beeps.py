@@ -5,6 +5,7 @@ Run as a script, this is the real `recognizer` command with this listener in it.
 
 import sys
 import time
+import types
 from dataclasses import replace
 from pathlib import Path
 
@@ -34,7 +35,7 @@ class BeepListener:
         self.words = tuple(words or PITCHES_HZ)
         self.priority_words = ("stop",) if "stop" in self.words else ()
         self._wake_word, self._wake_count = wake_word, wake_window_s * RATE_HZ
-        self._awake_until = -1
+        self.policy = types.SimpleNamespace(awake_until=-1)
         self.muted = False
         self._rename = rename or {}
         self._delay = round(delay_s * RATE_HZ)
@@ -50,7 +51,7 @@ class BeepListener:
 
     @property
     def awake(self):
-        return self._position <= self._awake_until
+        return self._position <= self.policy.awake_until
 
     def feed(self, samples):
         detections = []
@@ -84,7 +85,7 @@ class BeepListener:
         pitch_hz = np.abs(np.fft.rfft(sound)).argmax() * RATE_HZ / len(sound)
         word = min(PITCHES_HZ, key=lambda name: abs(PITCHES_HZ[name] - pitch_hz))
         if word == self._wake_word:
-            self._awake_until = self._end + self._wake_count
+            self.policy.awake_until = self._end + self._wake_count
             return []
         if word not in self.words:
             return []

@@ -8,10 +8,10 @@ import torch
 from torch import Tensor, nn
 from torch.nn import functional
 
+from recognizer.base.optimiser import Muon, fastest_precision
 from recognizer.base.voices.crops import Crops
 from recognizer.decision.voiceprint import BANDS, TAPS, VoiceEncoder
 from recognizer.features.encoder import Layer
-from recognizer.training.encoder.optimiser import Muon, fastest_precision
 
 _log = logging.getLogger(__name__)
 

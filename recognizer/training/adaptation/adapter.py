@@ -7,11 +7,13 @@ from dataclasses import replace
 import numpy as np
 
 from recognizer.dataset import Dataset, Take
+from recognizer.decision.typed import with_words
 from recognizer.errors import RecognizerError
 from recognizer.model import MAX_WORDS, Model
 from recognizer.training.adaptation.known_words import adapt_known_words
 from recognizer.training.adaptation.mix_ups import find_mix_ups, warn_of_mix_ups, warn_of_twins
 from recognizer.training.adaptation.new_words import add_new_words, recipe_of
+from recognizer.training.spelling import as_typed
 from recognizer.training.trainer import make_augmenter, read_words
 from recognizer.training.training_set import TrainingSet, build_training_set
 from recognizer.words import word_key
@@ -39,8 +41,13 @@ def adapt(model: Model, dataset: Dataset, priority: Sequence[str] = ()) -> Model
     augmenter = make_augmenter(dataset) if recipe.augment else None
     data = build_training_set(utterances, names, front_end, augmenter).with_filler(model.filler)
 
+    # A word that could be typed starts from that, and so still knows everybody else's voice.
+    spelt = (as_typed(model, name, data.of_word(names.index(name))) for name in new_names)
+    typed = {word.name: word for word in spelt if word}
+    start = replace(with_words(model, typed.values()), default_words=(*model.default_words, *typed))
+
     def fit(takes: TrainingSet) -> Model:
-        return add_new_words(adapt_known_words(model, takes), takes, recipe, dataset.phoneme_counts)
+        return add_new_words(adapt_known_words(start, takes), takes, recipe, dataset.phoneme_counts)
 
     mix_ups = find_mix_ups(data, fit)
     warn_of_mix_ups(mix_ups, utterances)
@@ -49,7 +56,8 @@ def adapt(model: Model, dataset: Dataset, priority: Sequence[str] = ()) -> Model
     pairs = zip(data.sources.tolist(), data.labels.tolist(), strict=True)
     data = data.select(np.array([pair not in misfiled for pair in pairs]))
     for name in new_names:
-        if data.of_word(names.index(name)).is_original.sum() < _ENOUGH_TAKES:
+        take_count = data.of_word(names.index(name)).is_original.sum()
+        if name not in typed and take_count < _ENOUGH_TAKES:
             _log.warning(
                 "%r has under %d takes and may be missed; record more", name, _ENOUGH_TAKES
             )

@@ -23,7 +23,7 @@ _PASSES = 2  # the second aligns the takes with the help of the first
 
 
 def adapt_known_words(model: Model, data: TrainingSet) -> Model:
-    """Typical gains and the calibration stand, because every word keeps its old Gaussians."""
+    """Every word keeps its old Gaussians, so its typical gain still holds."""
     hmms = {word.name: word.hmm for word in model.words}
     takes = {name: data.of_word(label) for label, name in enumerate(data.names) if name in hmms}
     takes = {name: own for name, own in takes.items() if len(own)}

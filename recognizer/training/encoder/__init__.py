@@ -1,1 +1,1 @@
-"""Retraining of the frame encoder. Only this package needs PyTorch."""
+"""The former name of `python -m recognizer.base`."""

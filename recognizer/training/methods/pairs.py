@@ -7,6 +7,7 @@ Two words that get confused are given two models of their own, trained against e
 says which of them take X is. `train_second_stage` chooses the pairs and their models' structures,
 `train_pair` trains one and fits its offset, and `helpful_checks` keeps the directed rules, "if
 stage one said j, answer i when D_ij is positive", that do no harm. For voting, all pairs are kept.
+`train_on_errors` is our own way to train a pair of typed words, whose states are already good.
 """
 
 from __future__ import annotations
@@ -16,15 +17,19 @@ from collections.abc import Collection, Sequence
 from dataclasses import dataclass, replace
 from itertools import chain, combinations, product, zip_longest
 from pathlib import Path
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, cast
 
 import numpy as np
 
 from recognizer.arrays import Float64s, Int32s
+from recognizer.hmm.densities import Mixtures
 from recognizer.hmm.hmm import Hmm
+from recognizer.hmm.scoring import Scorer
+from recognizer.hmm.takes import Takes
 from recognizer.hmm.topology import TOPOLOGIES
 from recognizer.storage.yaml_file import Section, Yaml
 from recognizer.training.baum_welch import Prior
+from recognizer.training.counts import expected_counts
 from recognizer.training.first_models import Structure
 from recognizer.training.methods.cross_validation import CrossFit, Folded, fit_word
 from recognizer.training.methods.large_margin import (
@@ -58,6 +63,8 @@ _OFFSETS = np.linspace(-4, 4, 81)  # in units of the near-miss scale
 _OFFSET_COST = 1.0  # errors that an offset of one unit must save; less would chase single takes
 # A rule must be tried on this many recordings of its word; fewer cannot show that it is harmless.
 _FEWEST_RECORDINGS = 20
+_ERROR_STEPS, _ERROR_RATE = 25, 0.08
+_DOUBT_SCALE = 12.0  # the D_ij that is worth one unit of log-odds
 _PRIORITY_WEIGHT = 3  # a missed "stop" is worse than another mistake
 
 
@@ -286,6 +293,33 @@ def fit_offset(distances: Float64s, is_first: np.ndarray, scale: float) -> tuple
     moved = signs * (distances + scale * _OFFSETS[:, None])
     costs = soft_errors(moved, scale).sum(axis=1) + _OFFSET_COST * _OFFSETS**2
     return float(scale * _OFFSETS[costs.argmin()]), float(costs.min())
+
+
+def train_on_errors(
+    start: tuple[Hmm, Hmm], takes: Takes, is_first: np.ndarray, prior_frames: float = 30.0
+) -> tuple[Hmm, Hmm]:
+    """Moves two models of single Gaussians apart, by descending the logistic loss of D_ij.
+
+    Only takes that are wrong or nearly so have a slope. Where the words sound alike, the pulls of
+    the two words' takes cancel, so it is the frames in which they differ that move the means.
+    """
+    hmms, signs = list(start), np.where(is_first, 1.0, -1.0)
+    origins = [cast(Mixtures, hmm.densities).means for hmm in start]
+    for _ in range(_ERROR_STEPS):
+        scores = Scorer(hmms).score(takes)
+        doubts = 0.5 - 0.5 * np.tanh(signs * (scores[:, 0] - scores[:, 1]) / (2 * _DOUBT_SCALE))
+        for side, hmm in enumerate(hmms):
+            own, other = (
+                expected_counts(hmm, takes.select(near), doubts[near])[0]
+                for near in ((doubts > 0.01) & (is_first == truth) for truth in (not side, side))
+            )
+            mixtures = cast(Mixtures, hmm.densities)
+            slopes = own.sums - other.sums - prior_frames * (mixtures.means - origins[side])
+            slopes -= (own.occupancy - other.occupancy)[..., None] * mixtures.means
+            steps = _ERROR_RATE / (own.occupancy + other.occupancy + prior_frames)[..., None]
+            means = (mixtures.means + steps * slopes).astype(np.float32)
+            hmms[side] = replace(hmm, densities=replace(mixtures, means=means))
+    return hmms[0], hmms[1]
 
 
 # The directed rules

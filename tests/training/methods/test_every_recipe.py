@@ -78,12 +78,12 @@ def test_no_takes_can_break_a_model(any_recipe, words, speakers):
     if recipe.codewords:
         codebook = fit_codebook(data, 4, recipe.codewords, 0)
         data, front_end = quantised(data, codebook), replace(front_end, codebook=codebook)
-    for models in train_word_models(data, front_end, recipe, prior, {}):
-        hmms = [*models.hmms, *filter(None, models.worlds)]
-        hmms += [hmm for pair in models.pairs for hmm in (pair.first_hmm, pair.second_hmm)]
-        for hmm in hmms:
-            assert_sound(hmm, prior)
-        assert np.isfinite([pair.offset for pair in models.pairs]).all()
-        assert np.isfinite(Scorer(hmms).score(data.takes)).all()
+    models = train_word_models(data, front_end, recipe, prior, {})
+    hmms = [*models.hmms, *filter(None, models.worlds)]
+    hmms += [hmm for pair in models.pairs for hmm in (pair.first_hmm, pair.second_hmm)]
+    for hmm in hmms:
+        assert_sound(hmm, prior)
+    assert np.isfinite([pair.offset for pair in models.pairs]).all()
+    assert np.isfinite(Scorer(hmms).score(data.takes)).all()
     assert np.isfinite(list(models.history.get("margin_by_round", {}).values())).all()
     assert np.isfinite(observations_of(models.hmms[:1], [5])).all()

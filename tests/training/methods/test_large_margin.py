@@ -79,11 +79,9 @@ def test_trial_models_know_nothing_of_the_held_out_speakers():
     frames = data.takes.frames.copy()
     frames[np.repeat(data.is_held_out, 16), 3] += 3
     takes = replace(data.takes, frames=frames)
-    choices = {"world": True, "named_pairs": (NamedPair("w0", "w1"),), "refinement": "corrective"}
-    trial, final = trained(replace(data, takes=takes, cut=takes), **choices)
-    for models, low, high in ((trial, -0.25, 0.25), (final, 0.4, 3)):
-        hmms = [*models.hmms, *models.worlds, models.pairs[0].first_hmm]
-        assert all(low < hmm.densities.means[..., 3].mean() < high for hmm in hmms)
+    fits = first_stage(replace(data, takes=takes, cut=takes)).fits
+    assert all(abs(fit.trial.densities.means[..., 3].mean()) < 0.25 for fit in fits)
+    assert all(0.4 < fit.final.densities.means[..., 3].mean() < 3 for fit in fits)
 
 
 @pytest.mark.parametrize("selective", [False, True])
@@ -99,13 +97,13 @@ def test_rounds_raise_the_training_margin_and_selective_ones_spare_safe_words(se
 
 
 def test_the_history_has_a_margin_for_the_start_and_for_each_round():
-    history = trained(words(), refinement="selective", rounds=2)[1].history
+    history = trained(words(), refinement="selective", rounds=2).history
     assert [len(history["margin_by_round"][key]) for key in ("training", "held_out")] == [3, 3]
 
 
 def test_a_refinement_that_gains_nothing_leaves_the_models_alone():
     data = words(levels=([0, 0, 9, 9], [9, 9, 0, 0]))
-    plain, refined = trained(data)[1], trained(data, refinement="corrective")[1]
+    plain, refined = trained(data), trained(data, refinement="corrective")
     assert refined.history["kept_round"] == 0
     assert (plain.hmms[0].densities.means == refined.hmms[0].densities.means).all()
 
@@ -114,7 +112,7 @@ def test_a_round_that_helps_new_speakers_is_kept_and_mends_new_takes():
     data, new = lopsided_words(0), lopsided_words(1)
     recipe, phonemes = replace(TWO_STATES, rounds=6), {"w0": 1, "w1": 1}
     plain, refined = (
-        train_word_models(data, FRONT_END, replace(recipe, refinement=name), PRIOR, phonemes)[1]
+        train_word_models(data, FRONT_END, replace(recipe, refinement=name), PRIOR, phonemes)
         for name in ("none", "selective")
     )
     kept, margins = refined.history["kept_round"], refined.history["margin_by_round"]["held_out"]
@@ -124,7 +122,7 @@ def test_a_round_that_helps_new_speakers_is_kept_and_mends_new_takes():
 
 @pytest.mark.parametrize("source", ["distances", "sound"])
 def test_the_confused_pair_is_found_gets_more_states_and_mends_new_takes(source):
-    models = trained(words(), pairs=1, pairs_from=(source,))[1]
+    models = trained(words(), pairs=1, pairs_from=(source,))
     (pair,) = models.pairs
     assert (pair.first, pair.second, pair.first_hmm.state_count) == ("w0", "w1", 4)
     assert set(pair.checks) == {"w0", "w1"}
@@ -136,8 +134,8 @@ def test_the_confused_pair_is_found_gets_more_states_and_mends_new_takes(source)
 
 def test_a_pair_that_does_worse_than_stage_one_is_dropped_unless_it_was_named(caplog):
     data, weak = words(levels=([0, 0, 3, 3], [3, 3, 0, 0])), {"pair_states": (0.5,)}
-    assert not trained(data, pairs=1, pairs_from=("sound",), **weak)[1].pairs
-    (pair,) = trained(data, named_pairs=(NamedPair("w1", "w0"),), **weak)[1].pairs
+    assert not trained(data, pairs=1, pairs_from=("sound",), **weak).pairs
+    (pair,) = trained(data, named_pairs=(NamedPair("w1", "w0"),), **weak).pairs
     assert pair.checks == ("w0",)
     assert "the pair w1, w0 does worse" in caplog.text
 
@@ -153,12 +151,12 @@ def test_a_rule_may_not_trade_one_priority_take_for_two_others():
 
 
 def test_a_few_takes_justify_no_rule():
-    assert not trained(words(count=8), pairs=3)[1].pairs
+    assert not trained(words(count=8), pairs=3).pairs
 
 
 def test_a_named_pair_gets_the_structure_and_offset_that_it_asks_for():
     wish = NamedPair("w2", "w0", (6, 4), ("chain", "chain-end"), 85)
-    (pair,) = trained(words(), named_pairs=(wish,))[1].pairs
+    (pair,) = trained(words(), named_pairs=(wish,)).pairs
     assert (pair.first, pair.second, pair.offset) == ("w2", "w0", 85)
     assert (pair.first_hmm.state_count, pair.second_hmm.state_count) == (6, 4)
     assert (pair.first_hmm.ends_anywhere, pair.second_hmm.ends_anywhere) == (True, False)
@@ -166,12 +164,12 @@ def test_a_named_pair_gets_the_structure_and_offset_that_it_asks_for():
 
 def test_naming_both_directions_gives_one_pair_with_both_rules():
     wishes = (NamedPair("w0", "w2"), NamedPair("w2", "w0"))
-    (pair,) = trained(words(count=8), named_pairs=wishes)[1].pairs
+    (pair,) = trained(words(count=8), named_pairs=wishes).pairs
     assert set(pair.checks) == {"w0", "w2"}
 
 
 def test_voting_trains_every_pair():
-    models = trained(words(count=8), decision="voting")[1]
+    models = trained(words(count=8), decision="voting")
     assert models.voting
     assert [p.first + p.second for p in models.pairs] == ["w0w1", "w0w2", "w1w2"]
 
@@ -197,6 +195,6 @@ def test_the_offset_centres_a_lopsided_boundary_and_ignores_impossible_takes():
 
 @pytest.mark.parametrize("choices", [{"world": True}, {"refinement": "world"}])
 def test_a_word_beats_its_world_on_its_own_new_takes_only(choices):
-    models, new = trained(words(), **choices)[1], words(seed=1)
+    models, new = trained(words(), **choices), words(seed=1)
     difference = Scorer([models.hmms[2], models.worlds[2]]).score(new.takes) @ [1, -1]
     assert ((difference > 0) == (new.labels == 2)).all()

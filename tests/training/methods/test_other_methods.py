@@ -23,7 +23,7 @@ def test_passes_mend_what_likelihood_gets_wrong_on_new_takes(method):
     data, new, recipe = lopsided_words(0), lopsided_words(1), Recipe(states="phonemes", rounds=6)
     recipe, phonemes = replace(recipe, extra_states=0), {"w0": 1, "w1": 1}
     plain, refined = (
-        train_word_models(data, FRONT_END, replace(recipe, refinement=name), PRIOR, phonemes)[1]
+        train_word_models(data, FRONT_END, replace(recipe, refinement=name), PRIOR, phonemes)
         for name in ("none", method)
     )
     assert refined.history["kept_round"] > 0

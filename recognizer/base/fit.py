@@ -1,6 +1,9 @@
 """The encoder's training loop. It resumes from its checkpoint."""
 
+import itertools
+import multiprocessing
 from collections import deque
+from collections.abc import Iterator
 from pathlib import Path
 
 import numpy as np
@@ -9,42 +12,38 @@ from scipy.fft import dct
 from tqdm import trange
 
 from recognizer.arrays import Float32s, Int32s
+from recognizer.base.labelled import Labelled
+from recognizer.base.network import LOOK_AHEAD_HOPS, EncoderModule
+from recognizer.base.objective import Objective
+from recognizer.base.optimiser import Muon, fastest_precision
+from recognizer.base.scenes import SCENE_HOPS, SceneMaker
 from recognizer.features.front_end import FrontEnd
 from recognizer.training.augment import Random
-from recognizer.training.encoder.corpus import Corpus
-from recognizer.training.encoder.network import LOOK_AHEAD_HOPS, Network
-from recognizer.training.encoder.objective import Objective
-from recognizer.training.encoder.optimiser import Muon, fastest_precision
-from recognizer.training.encoder.scenes import SCENE_HOPS, SceneMaker
 
-_BATCH_SCENES = 10
+_BATCH_SCENES = 14
 _BATCH_HOPS = 640
-_NEW_SCENES_A_STEP = 3  # making a scene costs more than learning from it, so each is reused
-_POOL_SCENES = 5000
+_NEW_SCENES_A_STEP = 6  # making a scene costs half as much as learning from it, so each is reused
+_POOL_SCENES = 4000
 _LEARNING_RATE = 4e-3
-_CHECKPOINT_STEPS = 500
+_DECAY_SHARE = 0.7  # of the steps, over which the rate falls to zero
+_CHECKPOINT_STEPS = 200
 
 Scene = tuple[Float32s, Int32s]
 
 
-def fit_network(
-    corpus: Corpus, front_end: FrontEnd, checkpoint: Path, steps: int, seed: int = 0
-) -> Network:
-    torch.manual_seed(seed)
+def fit_encoder(
+    labelled: Labelled, front_end: FrontEnd, checkpoint: Path, steps: int
+) -> tuple[EncoderModule, Objective]:
+    torch.manual_seed(0)
     saved = torch.load(checkpoint, weights_only=True) if checkpoint.exists() else None
-    random = np.random.default_rng([seed, saved["step"] if saved else 0])
-    maker = SceneMaker(corpus, random)
-
-    def new_scene() -> Scene:
-        sound, classes = maker.make()
-        return front_end.extract(sound)[:, : front_end.dimension].copy(), classes
-
-    pool = deque((new_scene() for _ in range(200)), maxlen=_POOL_SCENES)
-    measures = np.concatenate([scene[0] for scene in pool])
-    means, scales = measures.mean(axis=0), 1 / measures.std(axis=0)
+    done = saved["step"] if saved else 0
+    batches = _in_another_process(_batches(labelled, front_end, np.random.default_rng(done)))
     if saved:
         means, scales = saved["means"].numpy(), saved["scales"].numpy()
-    network, objective = Network(means, scales), Objective(corpus)
+    else:
+        measures = np.concatenate([inputs for inputs, _ in itertools.islice(batches, 10)])
+        means, scales = measures.mean(axis=(0, 1)), 1 / measures.std(axis=(0, 1))
+    network, objective = EncoderModule(means, scales), Objective(labelled)
     matrices: list[torch.Tensor] = [
         p for name, p in network.named_parameters() if "pointwise" in name
     ]
@@ -59,33 +58,62 @@ def fit_network(
         part.load_state_dict(state)  # type: ignore[attr-defined]
 
     @torch.compile
-    def loss_of(inputs: torch.Tensor, classes: torch.Tensor) -> torch.Tensor:
+    def loss_of(inputs: torch.Tensor, classes: torch.Tensor) -> tuple[torch.Tensor, torch.Tensor]:
         with fastest_precision():
-            loss: torch.Tensor = objective(network(inputs).flatten(0, 1), classes.flatten())
-        return loss
+            encoded = network(inputs).flatten(0, 1)
+            return objective(encoded, classes), encoded
 
-    progress = trange(saved["step"] if saved else 0, steps, desc="encoder", mininterval=10)
+    progress = trange(done, steps, desc="encoder", mininterval=10)
     mean_loss = 0.0
-    for step in progress:
-        pool.extend(new_scene() for _ in range(_NEW_SCENES_A_STEP))
-        batch = [_varied(random, pool[i]) for i in random.integers(len(pool), size=_BATCH_SCENES)]
-        inputs, classes = (torch.from_numpy(np.stack(part)) for part in zip(*batch, strict=True))
-        loss = loss_of(inputs, classes.long())
+    for step, (inputs, labels) in zip(progress, batches, strict=False):
+        classes = torch.from_numpy(labels).long().flatten()
+        loss, encoded = loss_of(torch.from_numpy(inputs), classes)
+        loss = (loss + objective.foreign_loss(encoded, classes)) / len(classes)
         torch.autograd.backward(loss)
         torch.nn.utils.clip_grad_norm_([*network.parameters(), *objective.parameters()], 2.0)
+        rate = _LEARNING_RATE * min((step + 1) / 100, 1, (1 - step / steps) / _DECAY_SHARE)
         for optimiser in optimisers:
             for group in optimiser.param_groups:
-                group["lr"] = _LEARNING_RATE * min((step + 1) / 150, 1, (1 - step / steps) / 0.7)
+                group["lr"] = rate
             optimiser.step()
             optimiser.zero_grad()
-        mean_loss += 0.01 * (loss.item() - mean_loss)
+        mean_loss += max(0.01, 1 / (step + 1 - done)) * (loss.item() - mean_loss)
         progress.set_postfix(loss=mean_loss, refresh=False)
         if (step + 1) % _CHECKPOINT_STEPS == 0 or step + 1 == steps:
             states = [part.state_dict() for part in parts]  # type: ignore[attr-defined]
             inputs_scaling = {"means": network.means, "scales": network.scales}
             torch.save({"step": step + 1, "parts": states, **inputs_scaling}, f"{checkpoint}.part")
             Path(f"{checkpoint}.part").replace(checkpoint)
-    return network.eval()
+    return network.eval(), objective
+
+
+def _batches(labelled: Labelled, front_end: FrontEnd, random: Random) -> Iterator[Scene]:
+    maker = SceneMaker(labelled, random)
+    pool: deque[Scene] = deque(maxlen=_POOL_SCENES)
+    while True:
+        for _ in range(_NEW_SCENES_A_STEP if pool else 200):
+            sound, classes = maker.make()
+            pool.append((front_end.extract(sound)[:, : front_end.dimension].copy(), classes))
+        batch = [_varied(random, pool[i]) for i in random.integers(len(pool), size=_BATCH_SCENES)]
+        yield np.stack([scene[0] for scene in batch]), np.stack([scene[1] for scene in batch])
+
+
+def _in_another_process(batches: Iterator[Scene]) -> Iterator[Scene]:
+    context = multiprocessing.get_context("fork")
+    reader, writer = context.Pipe(duplex=False)
+
+    def send_all() -> None:
+        for batch in batches:
+            writer.send(batch)
+
+    worker = context.Process(target=send_all, daemon=True)
+    worker.start()
+    writer.close()
+    try:
+        while True:
+            yield reader.recv()
+    finally:
+        worker.kill()
 
 
 def step_classes(classes: Int32s) -> Int32s:

@@ -4,7 +4,7 @@ import pytest
 @pytest.mark.parametrize("shape", [(48, 32), (32, 48)])
 def test_muon_steps_as_pytorchs_does(shape):
     torch = pytest.importorskip("torch")
-    from recognizer.training.encoder.optimiser import Muon
+    from recognizer.base.optimiser import Muon
 
     torch.manual_seed(0)
     start = torch.randn(shape)

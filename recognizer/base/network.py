@@ -6,16 +6,15 @@ from torch import Tensor, nn
 from torch.nn import functional
 
 from recognizer.arrays import Float32s
-from recognizer.binding import padded
 from recognizer.features.encoder import Encoder, Layer
 from recognizer.features.front_end import HOP_SAMPLES
 
 STACKED_FRAMES = 4
-LOOK_AHEAD_HOPS = 8  # the network is causal; its labels are this much late
-CHANNELS = 160
-DIMENSION = 64
+LOOK_AHEAD_HOPS = 10  # the network is causal; its labels are this much late
+CHANNELS = 256
+DIMENSION = 96
 TAPS = 5
-DILATIONS = (1, 1, 1, 1, 1, 2, 2)
+DILATIONS = (1, 1, 1, 1, 1, 2, 2, 2, 2)
 
 
 class Block(nn.Module):
@@ -37,7 +36,7 @@ class Block(nn.Module):
         return state + functional.relu(change)
 
 
-class Network(nn.Module):
+class EncoderModule(nn.Module):
     def __init__(self, means: Float32s, scales: Float32s) -> None:
         super().__init__()
         self.means, self.scales = torch.from_numpy(means), torch.from_numpy(scales)
@@ -57,14 +56,14 @@ class Network(nn.Module):
     def export(self, whitening: Float32s, centre: Float32s) -> Encoder:
         """The encoder whose output is `whitening @ (this network's - centre)`."""
         blocks = [block for block in self.blocks if isinstance(block, Block)]
-        layers = [_quantised(_array(self.first.weight), _array(self.first.bias))]
+        layers = [Layer.quantised(_array(self.first.weight), _array(self.first.bias))]
         for block in blocks:
             norm = {name: _array(value) for name, value in block.norm.state_dict().items()}
             gains = norm["weight"] / np.sqrt(norm["running_var"] + block.norm.eps)
             weights = _array(block.pointwise.weight) * gains[:, None]
-            layers.append(_quantised(weights, norm["bias"] - gains * norm["running_mean"]))
+            layers.append(Layer.quantised(weights, norm["bias"] - gains * norm["running_mean"]))
         weights, biases = _array(self.last.weight), _array(self.last.bias)
-        layers.append(_quantised(whitening @ weights, whitening @ (biases - centre)))
+        layers.append(Layer.quantised(whitening @ weights, whitening @ (biases - centre)))
         return Encoder(
             STACKED_FRAMES,
             LOOK_AHEAD_HOPS * HOP_SAMPLES,
@@ -78,10 +77,3 @@ class Network(nn.Module):
 
 def _array(tensor: Tensor) -> Float32s:
     return np.array(tensor.detach().float().numpy())
-
-
-def _quantised(weights: Float32s, biases: Float32s) -> Layer:
-    weights = np.pad(weights, ((0, 0), (0, padded(weights.shape[1], 16) - weights.shape[1])))
-    scales = (np.abs(weights).max(axis=1) / 127 + 1e-12).astype(np.float32)
-    rounded = np.round(weights / scales[:, None]).astype(np.int8)
-    return Layer(rounded, scales, biases.astype(np.float32))

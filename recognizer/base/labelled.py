@@ -1,0 +1,189 @@
+"""All the corpora, decoded and with a model-labelled class for every 10 ms."""
+
+import logging
+from collections.abc import Sequence
+from dataclasses import dataclass, field
+from functools import cached_property, partial
+from pathlib import Path
+from typing import NamedTuple
+
+import numpy as np
+from numpy.typing import NDArray
+from tqdm import tqdm
+
+from recognizer.arrays import Float32s, Int32s
+from recognizer.audio.files import read_audio
+from recognizer.base.alignment import Aligned, Aligner, spoken_words
+from recognizer.base.cache import Int16s, as_floats, cached, cached_audio
+from recognizer.base.corpora import Corpus, CorpusList, Recording
+from recognizer.base.synthetic import short_texts, speak_all
+from recognizer.base.tying import ContextSums, tie_states
+from recognizer.base.word_states import align_word_states
+from recognizer.errors import RecognizerError
+from recognizer.features.front_end import HOP_SAMPLES
+from recognizer.model import Base
+from recognizer.training.filter_bank import mfcc_front_end
+
+_log = logging.getLogger(__name__)
+
+# Classes from 1 on are the tied states, and after them the states of foreign words.
+QUIET, UNKNOWN = 0, -1
+TIED_STATES = 880
+_SYNTHETIC_TEXTS = 5000
+_ALIGNER_SENTENCES = 500
+_DROPPED_PERCENT = {"sentences": 3, "words": 4, "synthetic": 8}  # those that fit their text worst
+_TYING_CEPSTRA = 12
+
+
+class Clip(NamedTuple):
+    samples: Int16s
+    classes: Int32s  # one for each hop
+    words: list[tuple[str, int, int]]  # each with its first and end hop
+    speaker: str
+
+
+@dataclass
+class Labelled:
+    tying: Int32s
+    reserved_words: frozenset[str]
+    class_count: int
+    # By use, each corpus's weight and clips.
+    training: dict[str, list[tuple[float, list[Clip]]]] = field(default_factory=dict)
+    held_out: dict[str, list[tuple[float, list[Clip]]]] = field(default_factory=dict)
+
+    @cached_property
+    def english_classes(self) -> int:
+        return int(self.tying.max()) + 2
+
+    def clips(self, use: str, *, held_out: bool = False) -> list[Clip]:
+        corpora = (self.held_out if held_out else self.training).get(use, [])
+        return [clip for _, clips in corpora for clip in clips]
+
+
+class _Decoded(NamedTuple):
+    corpus: Corpus
+    recordings: list[Recording]
+    audio: list[Int16s]
+
+
+def label_corpora(
+    listed: CorpusList, work: Path, earlier: Base, piper_voices: Sequence[Path] = ()
+) -> Labelled:
+    """Resumes from the files in `work`. The `earlier` base's features serve the alignment."""
+    decoded = [_decode(corpus, work) for corpus in listed.corpora]
+    decoded.append(_synthesise(decoded, listed, work, piper_voices))
+    english = [part for part in decoded if part.corpus.use in _DROPPED_PERCENT]
+    tying, aligned = cached(work / "english.labels", partial(_align, english, earlier))
+    labelled = Labelled(tying, listed.reserved_words, int(tying.max()) + 2)
+    class_of = np.append(tying.ravel() + 1, QUIET).astype(np.int32)
+    for part in decoded:
+        corpus = part.corpus
+        labels: list[tuple[Int32s, list[tuple[str, int, int]]] | None]
+        if corpus.name in aligned:
+            labels = [one and (class_of[one.contexts], one.words) for one in aligned[corpus.name]]
+        elif corpus.use == "foreign-words":
+            states = cached(work / f"{corpus.name}.labels", partial(_foreign_states, part))
+            labels = [
+                (np.where(s < 0, QUIET, s + labelled.class_count), [(one.text, *_bounds(s >= 0))])
+                if (s >= 0).any()
+                else None
+                for one, s in zip(part.recordings, states, strict=True)
+            ]
+            labelled.class_count += max(int(s.max()) for s in states) + 1
+        else:
+            labels = [(np.zeros(0, np.int32), []) if len(one) else None for one in part.audio]
+        for side, is_held_out in ((labelled.training, False), (labelled.held_out, True)):
+            clips = [
+                Clip(samples, *label, f"{corpus.name}/{recording.speaker}")
+                for recording, samples, label in zip(*part[1:], labels, strict=True)
+                if label and recording.is_held_out == is_held_out
+            ]
+            side.setdefault(corpus.use, []).append((corpus.weight, clips))
+    return labelled
+
+
+def _bounds(is_spoken: NDArray[np.bool_]) -> tuple[int, int]:
+    hops = np.flatnonzero(is_spoken)
+    return int(hops[0]), int(hops[-1]) + 1
+
+
+def _decode(corpus: Corpus, work: Path) -> _Decoded:
+    def read(path: Path) -> Float32s:
+        try:
+            return read_audio(path)
+        except RecognizerError as error:  # large corpora always hold a few bad files
+            _log.warning("left out: %s", error)
+            return np.zeros(0, np.float32)
+
+    recordings = cached(
+        work / f"{corpus.name}.list",
+        lambda: [one for one in corpus.recordings() if one.text or corpus.use != "sentences"],
+    )
+    audio = cached_audio(
+        work / f"{corpus.name}.pcm", lambda: (read(one.path) for one in tqdm(recordings))
+    )
+    return _Decoded(corpus, recordings, audio)
+
+
+def _synthesise(
+    decoded: Sequence[_Decoded], listed: CorpusList, work: Path, piper_voices: Sequence[Path]
+) -> _Decoded:
+    sentences = (spoken_words(one.text) for one in decoded[0].recordings)
+    texts = cached(
+        work / "synthetic.texts",
+        lambda: short_texts(sentences, listed.reserved_words, _SYNTHETIC_TEXTS),
+    )
+    audio = cached_audio(work / "synthetic.pcm", lambda: speak_all(tqdm(texts), piper_voices))
+    recordings = [Recording(work, "", text) for text in texts]
+    return _Decoded(Corpus("synthetic", "files", work, "synthetic"), recordings, audio)
+
+
+def _align(
+    english: Sequence[_Decoded], earlier: Base
+) -> tuple[Int32s, dict[str, list[Aligned | None]]]:
+    sentences = [
+        (samples, one.text)
+        for part in english
+        for one, samples in zip(part.recordings, part.audio, strict=True)
+        if part.corpus.use == "sentences"
+    ]
+    aligner = Aligner(earlier, sentences[:: max(1, len(sentences) // _ALIGNER_SENTENCES)])
+    # The earlier encoder may have learnt to ignore context, which the cepstra still show.
+    cepstra = mfcc_front_end(cepstra=_TYING_CEPSTRA, voicing=False)
+    lag, shown = round(cepstra.delay_samples / HOP_SAMPLES), 2 * (1 + _TYING_CEPSTRA)
+    scales = (
+        2
+        / cepstra.extract(as_floats(np.concatenate([s for s, _ in sentences[::200]]))).std(0)[
+            :shown
+        ]
+    )
+    heard = ContextSums(earlier.front_end.dimension + shown)
+    aligned: dict[str, list[Aligned | None]] = {}
+    for corpus, recordings, audio in english:
+        found = []
+        for one, samples in zip(tqdm(recordings, corpus.name, mininterval=10), audio, strict=True):
+            frames = aligner.features(samples)
+            found.append(result := aligner.align(frames, one.text))
+            if result and corpus.use == "sentences":
+                plain = cepstra.extract_take(as_floats(samples))[lag : lag + len(frames), :shown]
+                heard.add(result.contexts, np.hstack([frames, (plain - plain.mean(0)) * scales]))
+        misfits = [one.misfit for one in found if one]
+        limit = np.percentile(misfits, 100 - _DROPPED_PERCENT[corpus.use])
+        aligned[corpus.name] = [one if one and one.misfit <= limit else None for one in found]
+    return tie_states(heard, TIED_STATES), aligned
+
+
+def _foreign_states(part: _Decoded) -> list[Int32s]:
+    """For each recording, the state of every hop, numbered through all the words; -1 outside."""
+    takes: dict[str, list[Float32s]] = {}
+    for one, samples in zip(part.recordings, part.audio, strict=True):
+        takes.setdefault(one.text, []).append(as_floats(samples))
+    paths, first = align_word_states(takes), 0
+    numbered = {}
+    for word, states in paths.items():
+        numbered[word] = iter([np.where(path < 0, -1, path + first) for path in states])
+        first += max(int(path.max()) for path in states) + 1
+    return [
+        next(numbered[one.text])[: len(samples) // HOP_SAMPLES].astype(np.int32)
+        for one, samples in zip(part.recordings, part.audio, strict=True)
+    ]

@@ -1,0 +1,160 @@
+"""What speaks for and against a reading of the sound. None of it depends on which words they are.
+
+A model's confidence is fitted to exactly these measures, so they are part of the model format.
+"""
+
+import math
+from collections.abc import Sequence
+from itertools import pairwise
+from typing import NamedTuple
+
+import numpy as np
+
+from recognizer.arrays import Float32s, Int32s
+from recognizer.hmm.spotter import History
+from recognizer.model import Model, Word
+
+CONVERSATION_S = 6.0  # talk further back than this counts for nothing
+NEAR_S = 0.2  # speech this close to a word belongs with it
+WIDEST_MARGIN = 300.0
+# Speech this far under the words' peak counts as talk not at all, and in full.
+_TALK_UNDER_DB = (24.0, 8.0)
+
+
+class WordFit(NamedTuple):
+    word: Word
+    first: int  # rows of the history
+    end: int
+    states: Int32s  # of each of those frames
+    emissions: Float32s  # and its log-likelihood
+
+
+class Evidence(NamedTuple):
+    # These can only raise the confidence. A gain is per frame, and against the word's typical one.
+    gain: float  # over the filler
+    # In the rest every state counts alike, since a wrong word hurries through those that do not fit.
+    state_gain: float
+    worst_sound_gain: float
+    worst_syllable_gain: float
+    phone_gain: float  # over free phones alone, which a word that noise has masked still beats
+    worst_sound_phone_gain: float
+    length: float  # that the words usually have; chance seldom makes a long phrase
+    rival_margin: float  # over the nearest phrase with another meaning
+    other_word_margin: float  # over the nearest word that could not stand here
+    # These can only lower it. Talk is speech about as loud as the words.
+    skipped_states: float
+    too_short: float
+    too_long: float
+    faintness: float  # of the faintest word, under the loudest
+    talk_in_pauses: float  # it may be a word that was missed
+    talk_just_before: float = 0.0
+    talk_before: float = 0.0
+    talk_earlier: float = 0.0
+    conversation: float = 0.0
+    talk_just_after: float = 0.0
+    talk_after: float = 0.0
+    speech_before: float = 0.0  # however faint
+    speech_after: float = 0.0
+    sound_before: float = 0.0  # the filler may take a strange voice for noise
+    sound_after: float = 0.0
+    # These only say how to read the others.
+    typical_gain: float = 0.0
+    clarity: float = 0.0  # the words' peak over the noise
+    without_context: float = 1.0
+
+
+SIGNS = (1,) * 9 + (-1,) * 15 + (0,) * 3
+
+
+def gather_evidence(
+    model: Model,
+    fits: Sequence[WordFit],
+    rival_margin: float,
+    history: History,
+    talk_from: int | None,
+) -> Evidence:
+    """Of the talk before row `talk_from`, only what is near the words counts. With None, nothing
+    around them does. The margin over other words is dear to find, and is left at its widest."""
+    frames_in = model.front_end.frames_in
+    lag = round(model.front_end.delay_samples / model.front_end.hop_samples)
+    filler = np.logaddexp(history.quiet, history.speech)
+    rows = np.concatenate([np.arange(fit.first, fit.end) for fit in fits])
+    own = np.concatenate([fit.emissions - fit.word.typical_gain for fit in fits])
+    moves = np.concatenate([np.diff(fit.states, prepend=fit.states[0] - 1) for fit in fits])
+    entered = np.flatnonzero(moves)
+    stays = np.diff(entered, append=len(moves))
+    gains, phone_gains = (
+        np.add.reduceat(own - other[rows], entered) / stays for other in (filler, history.speech)
+    )
+    typical_frames = sum(fit.word.typical_frames for fit in fits)
+    stretches = [math.log((fit.end - fit.first) / fit.word.typical_frames) for fit in fits]
+
+    # Shifted so that a row's power is that of the sound which its frame describes.
+    silence = np.zeros(lag, np.float32)
+    powers = np.concatenate([silence, history.powers]) + np.float32(1e-12)
+    unmuted = 1 - np.concatenate([silence, history.muted])
+    peaks = [float(powers[fit.first : fit.end].max()) for fit in fits]
+    first, end, peak = fits[0].first, fits[-1].end, max(peaks)
+    noise = float(np.sort(powers[max(0, first - frames_in(1)) :])[frames_in(0.1) :][:1].sum())
+    speech = np.exp(history.speech - filler) * unmuted[: len(filler)]
+    under_db = 10 * np.log10(peak / powers[: len(filler)])
+    talk = speech * np.interp(under_db, _TALK_UNDER_DB[::-1], (1, 0))
+
+    def seconds(values: Float32s, start: int, stop: int) -> float:
+        return sum(values[max(0, start) : max(0, stop)].tolist()) / frames_in(1)
+
+    def loudness(start: int, stop: int) -> float:
+        some = slice(max(0, start), max(0, stop))
+        loudest = float((powers[some] * unmuted[some]).max(initial=0))
+        return min(1.5, math.sqrt(max(0.0, loudest - 2 * noise) / peak))
+
+    sound, syllable = 3, 9  # states
+    evidence = Evidence(
+        gain=_squeezed(float(gains @ stays) / len(rows)),
+        state_gain=_squeezed(float(gains.mean())),
+        worst_sound_gain=_squeezed(_worst_mean(gains, sound)),
+        worst_syllable_gain=_squeezed(_worst_mean(gains, syllable)),
+        phone_gain=_squeezed(float(phone_gains.mean())),
+        worst_sound_phone_gain=_squeezed(_worst_mean(phone_gains, sound)),
+        length=math.log(min(typical_frames / frames_in(1), 4)),
+        rival_margin=squeezed_margin(rival_margin),
+        other_word_margin=squeezed_margin(WIDEST_MARGIN),
+        skipped_states=np.count_nonzero(moves == 2) / len(entered),
+        too_short=max(0.0, -min(stretches)),
+        too_long=max(0.0, max(stretches) - 0.5),
+        faintness=min(math.log10(peak / min(peaks)), 5),
+        talk_in_pauses=max((seconds(talk, a.end, b.first) for a, b in pairwise(fits)), default=0),
+        typical_gain=_squeezed(fits[0].word.typical_gain),
+        clarity=min(math.log10(peak / (noise + 1e-12)), 4),
+    )
+    if talk_from is None:
+        return evidence
+    near, before, earlier, far = (first - frames_in(s) for s in (NEAR_S, 0.6, 1.6, CONVERSATION_S))
+    just_after, reach = end + frames_in(0.12), end + frames_in(0.6)
+    return evidence._replace(
+        talk_just_before=math.sqrt(seconds(talk, near, first)),
+        talk_before=math.sqrt(seconds(talk, max(before, talk_from), near)),
+        talk_earlier=math.sqrt(seconds(talk, max(earlier, talk_from), before)),
+        conversation=math.sqrt(seconds(talk, max(far, talk_from), earlier)),
+        talk_just_after=math.sqrt(seconds(talk, end, just_after)),
+        talk_after=math.sqrt(seconds(talk, just_after, reach)),
+        speech_before=math.sqrt(seconds(speech, near, first)),
+        speech_after=math.sqrt(seconds(speech, end, just_after)),
+        sound_before=loudness(near, first - frames_in(0.04)),
+        sound_after=loudness(end + frames_in(0.04), end + frames_in(0.24)),
+        without_context=0.0,
+    )
+
+
+def squeezed_margin(margin: float) -> float:
+    return math.asinh(max(-WIDEST_MARGIN, min(margin, WIDEST_MARGIN)) / 10)
+
+
+def _squeezed(gain: float) -> float:
+    """Near zero it is linear; far out it grows as a logarithm, so that no outlier rules."""
+    return math.asinh(gain / 3)
+
+
+def _worst_mean(values: Float32s, length: int) -> float:
+    length = min(length, len(values))
+    return float(np.convolve(values, np.ones(length, np.float32), "valid").min()) / length

@@ -1,0 +1,123 @@
+"""What must hold wherever the decision is made. The speech is synthetic."""
+
+from dataclasses import replace
+
+import numpy as np
+import pytest
+from support.flite import RATE_HZ, said, stream
+
+from recognizer.decision.classifier import Classifier
+from recognizer.decision.detection import Command, Rejection
+from recognizer.decision.evidence import SIGNS, Evidence
+from recognizer.decision.grammar import grammar_source
+from recognizer.decision.listener import Listener
+from recognizer.decision.settings import ListenSettings
+from recognizer.decision.typed import typed_word, with_words
+from recognizer.lexicon import Lexicon
+from recognizer.model import Pair
+from recognizer.model_file import load_model, load_tuning
+
+MODEL = load_model("en")
+
+
+def detect(samples, model=MODEL, grammar=None, **settings):
+    listener = Listener(
+        model, ListenSettings(grammar=grammar and grammar_source(grammar), **settings)
+    )
+    return listener.feed(samples) + listener.finish()
+
+
+def obeyed(detections):
+    return [each.command for each in detections if isinstance(each, Command)]
+
+
+def log_odds(confidence):
+    return np.log(confidence / (1 - confidence))
+
+
+@pytest.mark.parametrize("tuning", [MODEL.tuning, load_tuning("format1"), load_tuning("mfcc")])
+def test_no_evidence_counts_the_wrong_way(tuning):
+    assert SIGNS[Evidence._fields.index("too_long")] == -1 and len(SIGNS) == len(Evidence._fields)
+    for evidence in np.random.default_rng(0).normal(0, 1.5, (50, len(SIGNS))):
+        before = tuning.confidence.log_odds(evidence)
+        for step, sign in zip(np.eye(len(SIGNS)), SIGNS, strict=True):
+            assert sign * (tuning.confidence.log_odds(evidence + step) - before) > -1e-4
+
+
+@pytest.mark.parametrize("word", ["left", "down", "yes"])
+def test_listening_and_classifying_agree(word):
+    samples, _ = stream(1.0, word, 1.0, hiss=3e-3)
+    (command,), answer = detect(samples), Classifier(MODEL).classify(samples)
+    assert command.command == answer.command == word
+    assert log_odds(command.confidence) == pytest.approx(log_odds(answer.confidence), abs=0.7)
+
+
+def test_a_pair_rule_can_overrule_stop_on_a_stream_too():
+    stop = MODEL.find_word("stop")
+    twin = replace(stop, name="start")
+    samples, _ = stream(1.0, "stop", 1.0)
+    for offset, expected in ((-100, "stop"), (100, "start")):
+        rule = Pair("start", "stop", twin.hmm, stop.hmm, offset, ("stop",))
+        model = replace(with_words(MODEL, [twin]), pairs=(rule,), default_words=("start", "stop"))
+        assert obeyed(detect(samples, model)) == [expected]
+        assert Classifier(model).classify(samples).command == expected
+
+
+def test_a_word_gains_nothing_by_having_no_world_model():
+    samples, _ = stream(1.0, "seven", 1.0)
+
+    def confidence(world):
+        word = replace(
+            MODEL.find_word("seven"), world=world and typed_word(MODEL, world, Lexicon()).hmm
+        )
+        classifier = Classifier(with_words(MODEL, [word]), ListenSettings(words=("seven",)))
+        return classifier.classify(samples).confidence
+
+    assert confidence(None) == confidence("banana") > confidence("seven")
+
+
+@pytest.mark.parametrize(("stop_stretch", "left_stretch"), [(0.8, 1.6), (1, 1), (1.6, 0.8)])
+def test_a_phrase_that_begins_with_stop_arrives_whatever_its_words_lengths(
+    stop_stretch, left_stretch
+):
+    words = [said("stop", stretch=stop_stretch), said("left", stretch=left_stretch)]
+    samples = np.pad(np.concatenate(words), RATE_HZ)
+    got = detect(samples, grammar="public <a> = stop (left | right) | go;")
+    assert obeyed(got) == ["stop", "stop left"]
+
+
+@pytest.mark.parametrize("count", [8, 30, 40])
+def test_a_long_digit_string_arrives_whole_or_not_at_all(count):
+    digits = (["one", "seven", "three", "nine", "four"] * 8)[:count]
+    samples, _ = stream(1.0, *(part for digit in digits for part in (digit, 0.15)), 1.5)
+    (answer,) = detect(samples, grammar="public <a> = (one | three | four | seven | nine)+;")
+    if count == 8:
+        assert answer.words == tuple(digits)
+    else:
+        assert isinstance(answer, Rejection) and answer.reason == "too long"
+
+
+def test_muted_speech_does_not_count_against_the_next_command():
+    reply = stream(1.0, "certainly, I am on my way to the kitchen now")[0]
+    command = stream(0.4, "left", 1.0)[0]
+
+    def confidence(before, muted):
+        listener = Listener(MODEL, ListenSettings(sensitivity=1))
+        listener.muted = muted
+        listener.feed(before)
+        listener.muted = False
+        got = [each for each in listener.feed(command) if isinstance(each, Command)]
+        return log_odds(got[0].confidence) if got else -np.inf
+
+    alone = confidence(stream(2.0)[0], False)
+    assert confidence(reply, True) == pytest.approx(alone, abs=1)
+    assert confidence(reply, False) < alone - 2
+
+
+@pytest.mark.parametrize(("under_db", "expected"), [(0, []), (22, ["left", "right"])])
+def test_other_speech_is_judged_by_its_level(under_db, expected):
+    commands, _ = stream(3.0, "left", 2.0, "right", 1.5)
+    talk = said("the weather will stay fine in the north, with some rain in the evening", "slt")
+    talk = np.resize(talk, len(commands)) * np.abs(commands).max() / np.abs(talk).max()
+    got = obeyed(detect(commands + talk * np.float32(10 ** (-under_db / 20))))
+    assert got == expected

@@ -1,0 +1,137 @@
+"""Typed words with the shipped English model, on synthetic speech."""
+
+import logging
+from pathlib import Path
+
+import numpy as np
+import pytest
+from support.flite import stream
+
+from recognizer import Recognizer, RecognizerError
+from recognizer.decision.classifier import Classifier
+from recognizer.decision.settings import ListenSettings
+from recognizer.decision.typed import typed_word
+from recognizer.hmm.phones import CommonWords
+from recognizer.hmm.scoring import Scorer
+from recognizer.hmm.takes import Takes
+from recognizer.lexicon import Lexicon
+from recognizer.model_file import load_model
+
+FORMAT_1 = Path(__file__).parents[1] / "fixtures" / "format1" / "default.model"
+
+
+def heard(*texts, voice="rms", **settings):
+    ears = Recognizer(**settings)
+    samples, _ = stream(*(part for text in texts for part in (1.2, text)), 1.2, voice=voice)
+    return ears.feed(samples) + ears.finish()
+
+
+def commands(*texts, **settings):
+    return [each.command for each in heard(*texts, **settings)]
+
+
+@pytest.mark.parametrize("voice", ["rms", "slt", "awb"])
+def test_typed_words_and_phrases_are_heard_beside_the_models_own(voice):
+    said = ["forward", "turn left", "open the gripper", "stop"]
+    words = ["Forward", "turn  left", "open the gripper", "close the gripper", "stop"]
+    assert commands(*said, words=words, voice=voice) == said
+
+
+def test_a_typed_phrase_bears_a_pause_and_is_obeyed_whole_or_not_at_all():
+    ears = Recognizer(words=["open the gripper"])
+    parts = [
+        "open",
+        0.2,
+        "the gripper",
+        2.0,
+        "open the",
+        2.0,
+        "the gripper",
+        2.0,
+        "open the window",
+    ]
+    assert [each.words for each in ears.feed(stream(1.0, *parts, 2.0)[0])] == [
+        ("open the gripper",)
+    ]
+
+
+def test_the_wake_word_and_priority_may_be_typed_phrases():
+    settings = {"wake_word": "hey robot", "priority": ["emergency brake"], "wake_window_s": 3}
+    got = heard("left", "emergency brake", "hey robot", "right", **settings)
+    assert [(each.command, each.priority) for each in got] == [
+        ("emergency brake", True),
+        ("right", False),
+    ]
+
+
+def test_digits_are_spelt_out_and_pronounce_overrides_the_dictionary():
+    assert commands("speed twenty five", words=["speed 25"]) == ["speed 25"]
+    for how in ("banana", "B AH0 N AE1 N AH0"):
+        assert commands("left", "banana", words=["left"], pronounce={"left": how}) == ["left"]
+
+
+def test_drive_gives_commands_with_slots():
+    said = ["please go forward", "turn left ninety degrees", "move forward twenty five centimeters"]
+    got = heard(*said, "back up", "slow down please", "halt", "stop please", grammar="drive")
+    assert [(each.command, each.slots, each.priority) for each in got] == [
+        ("forward", {}, False),
+        ("left", {"amount": "90", "unit": "degrees"}, False),
+        ("forward", {"amount": "25", "unit": "centimeters"}, False),
+        ("back", {}, False),
+        ("slower", {}, False),
+        ("stop", {}, True),
+        ("stop", {}, True),
+    ]
+
+
+def test_a_move_whose_amount_is_not_understood_is_not_made_without_it():
+    assert commands("turn left ninety bananas", "go forward a little", grammar="drive") == []
+
+
+def test_common_words_that_are_not_listened_for_are_not_obeyed():
+    assert commands("off", "on", "dog", "back", "wait", "town", "light", "slow") == []
+
+
+def test_classify_takes_typed_words():
+    classifier = Classifier(load_model("en"), ListenSettings(words=("on", "off", "up")))
+    assert classifier.classify(stream(0.3, "off", 0.3)[0]).command == "off"
+
+
+def test_commands_that_sound_the_same_are_named_before_listening(caplog):
+    with caplog.at_level(logging.WARNING):
+        Recognizer(words=["right", "write", "left"])
+    assert ["write" in each and "right" in each for each in caplog.messages] == [True]
+
+
+@pytest.mark.parametrize(
+    ("settings", "message"),
+    [
+        ({"words": ["вперёд"]}, "words: .*cannot be pronounced"),
+        ({"wake_word": "🤖"}, "wake_word: .*pronounce"),
+        ({"priority": ["..."]}, "priority: .*nothing to pronounce"),
+        ({"words": ["go"], "pronounce": {"go": "G QQ"}}, "pronounce: .*not a phone"),
+        ({"words": ["strengths " * 15]}, "words: .*too long"),
+        ({"model": FORMAT_1, "words": ["forward"]}, "cannot take typed words"),
+        ({"model": FORMAT_1, "pronounce": {"open": "oh pen"}}, "pronounce: .*no phones"),
+    ],
+)
+def test_what_cannot_be_typed_gets_one_line(settings, message):
+    with pytest.raises(RecognizerError, match=message) as caught:
+        Recognizer(**settings)
+    assert "\n" not in str(caught.value)
+
+
+def test_the_tree_of_common_words_scores_a_word_as_its_own_hmm_does():
+    model = load_model("en")
+    frames = model.front_end.extract_take(stream(0.2, "house", 0.2)[0])
+    beside = model.filler.beside_word(*model.filler.score(frames))
+    word = typed_word(model, "house", Lexicon())
+    (own,) = Scorer([word.hmm]).score(Takes.single(frames, beside))[0]
+
+    def best(left_out):
+        tree = CommonWords(model.phones.common_words, model.filler, left_out)
+        return tree.best_score(frames, beside, beside, np.inf)
+
+    assert best(()) == pytest.approx(own, abs=0.5)
+    assert best(word.pronunciations) < own - 5
+    assert (model.filler.tied_states_of(word.hmm.densities) >= 0).all()
