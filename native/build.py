@@ -10,7 +10,7 @@ FOLDER = Path("native")
 HEADERS = [
     *("kernels", "encoder", "front_end", "hmm", "trellis", "viterbi", "counts"),
     *("filler", "word_tree", "decoder", "spotter"),
-    *("mixer", "decimator", "pacer", "ring"),
+    *("mixer", "decimator", "pacer", "ring", "vad_input"),
 ]
 
 builder = FFI()

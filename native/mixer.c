@@ -5,7 +5,7 @@
 #include <string.h>
 
 #define STEPS_PER_S 100     /* weights are chosen for a step at a time, from the steps before */
-#define SURVEY_RATE_HZ 4000 /* enough samples to compare channels by */
+#define SURVEY_RATE_HZ 2000 /* enough samples to compare channels by */
 #define DEAD_AFTER_STEPS 500
 #define MEMORY 0.97  /* for each step: about a third of a second */
 #define OPPOSED -0.6 /* correlations with the first live channel, at which a channel is */
@@ -43,10 +43,15 @@ rec_mixer *rec_mixer_create(int rate_hz, int channel_count, uint64_t wanted, int
 
 void rec_mixer_destroy(rec_mixer *mixer) { free(mixer); }
 
+/* On the bits, since a compiler may not turn comparisons of floats into vector code. */
 static float bounded(float sample) {
-    const float number = sample == sample ? sample : 0.0f;
-    const float low = number < 1.0f ? number : 1.0f;
-    return low > -1.0f ? low : -1.0f;
+    enum { ONE = 0x3f800000, INFINITE = 0x7f800000 };
+    int32_t bits;
+    memcpy(&bits, &sample, sizeof bits);
+    const int32_t size = bits & INT32_MAX;
+    bits = size > INFINITE ? 0 : (bits & INT32_MIN) | (size > ONE ? ONE : size);
+    memcpy(&sample, &bits, sizeof bits);
+    return sample;
 }
 
 static void survey(rec_mixer *mixer, const float *frames, int count) {
@@ -94,14 +99,14 @@ static void choose_weights(rec_mixer *mixer) {
 }
 
 /* A weight that changes does so gradually, or it would click. */
-static void add_channel(const rec_mixer *mixer, const channel *c, const float *frames, int count,
-                        float *restrict out) {
+static inline void add_channel(const rec_mixer *mixer, const channel *c, const float *frames,
+                               int stride, int count, float *restrict out) {
     const float weight = c->weight, slope = (c->next_weight - weight) / (float)mixer->step_frames;
-    const int stride = mixer->stride, phase = mixer->phase;
+    const int phase = mixer->phase;
     if (weight == 0.0f && slope == 0.0f) return;
     frames += c->index;
     for (int i = 0; i < count; i++)
-        out[i] += (weight + slope * (float)(phase + i)) * bounded(frames[i * stride]);
+        out[i] += (weight + slope * (float)(phase + i)) * frames[i * stride];
 }
 
 void rec_mixer_run(rec_mixer *mixer, const float *frames, int count, float *out) {
@@ -112,8 +117,13 @@ void rec_mixer_run(rec_mixer *mixer, const float *frames, int count, float *out)
     while (count > 0) {
         const int left = mixer->step_frames - mixer->phase, part = count < left ? count : left;
         memset(out, 0, (size_t)part * sizeof *out);
-        for (int c = 0; c < mixer->used_count; c++)
-            add_channel(mixer, &mixer->used[c], frames, part, out);
+        for (const channel *c = mixer->used; c < mixer->used + mixer->used_count; c++) {
+            if (mixer->stride == 2) /* as a constant, so that the compiler uses vectors */
+                add_channel(mixer, c, frames, 2, part, out);
+            else
+                add_channel(mixer, c, frames, mixer->stride, part, out);
+        }
+        for (int i = 0; i < part; i++) out[i] = bounded(out[i]);
         survey(mixer, frames, part);
         mixer->phase = (mixer->phase + part) % mixer->step_frames;
         if (!mixer->phase) choose_weights(mixer);

@@ -11,7 +11,7 @@ typedef struct rec_mixer rec_mixer;
    `first_only` the first. Channels that stand still are left out. NULL when out of memory. */
 rec_mixer *rec_mixer_create(int rate_hz, int channel_count, uint64_t wanted, int first_only);
 void rec_mixer_destroy(rec_mixer *mixer);
-/* Mixes `count` interleaved frames, held to -1..1 and with zero for NaN. */
+/* Mixes `count` interleaved frames. The result is held to -1..1, with zero for NaN. */
 void rec_mixer_run(rec_mixer *mixer, const float *frames, int count, float *out);
 /* end api */
 

@@ -5,12 +5,14 @@ import functools
 import itertools
 import os
 import re
+import sys
 import threading
 from collections.abc import Iterator
 from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
 
+from recognizer.audio.chatter import library_chatter_hidden
 from recognizer.errors import RecognizerError
 
 _CARD_NUMBER = re.compile(r"\s*\(hw:\d+,\d+\)$")
@@ -32,6 +34,8 @@ class Device:
 
 def load_portaudio() -> Any:
     """Return the sounddevice module."""
+    if "sounddevice" not in sys.modules:
+        _hide_surround_encoder()
     try:
         import sounddevice
     except OSError as error:
@@ -69,6 +73,7 @@ def scan_devices() -> list[Device]:
             _keep_alsa_plugins_loaded()
             while sounddevice._initialized:
                 sounddevice._terminate()
+            _hide_surround_encoder()
             sounddevice._initialize()
     except sounddevice.PortAudioError as error:
         raise RecognizerError(
@@ -114,9 +119,29 @@ def choose_device(devices: list[Device], name: str | None) -> Device:
     raise RecognizerError(f"device {name!r} not found, or in use by another program; {remedy}")
 
 
+def _hide_surround_encoder() -> None:
+    """ALSA's `a52` device only plays, but PortAudio's probe of it loads 20 MB of ffmpeg."""
+    import ctypes
+
+    with contextlib.suppress(OSError, AttributeError), library_chatter_hidden():
+        alsa = _alsa()
+        top, node = ctypes.c_void_p(), ctypes.c_void_p()
+        if alsa.snd_config_update_ref(ctypes.byref(top)) >= 0:
+            if not alsa.snd_config_search(top, b"pcm.a52", ctypes.byref(node)):
+                alsa.snd_config_delete(node)  # from this process's copy of the configuration
+            alsa.snd_config_unref(top)
+
+
+@functools.cache
+def _alsa() -> Any:
+    import ctypes
+
+    return ctypes.CDLL("libasound.so.2")
+
+
 @functools.cache
 def _keep_alsa_plugins_loaded() -> None:
-    """Each scan loads and unloads them, and the codecs behind one leak 12 kB every time."""
+    """Each scan loads and unloads them, and libraries behind them can leak every time."""
     import ctypes
 
     with contextlib.suppress(OSError):
@@ -124,7 +149,8 @@ def _keep_alsa_plugins_loaded() -> None:
         folder = Path(os.fsdecode(mapped[1])) / "alsa-lib" if mapped else None
         for plugin in folder.glob("libasound_module_pcm_*.so") if folder else ():
             with contextlib.suppress(OSError):
-                ctypes.CDLL(str(plugin))  # ctypes never unloads
+                if "_a52" not in plugin.name:
+                    ctypes.CDLL(str(plugin))  # ctypes never unloads
 
 
 def _names(devices: list[Device]) -> str:

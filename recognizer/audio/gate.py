@@ -1,16 +1,17 @@
 """Lets the decoder sleep through silence. It saves CPU, and has no say in where a word ends."""
 
-from collections import deque
 from collections.abc import Callable, Iterator
 
 import numpy as np
 
 from recognizer.arrays import SAMPLE_RATE_HZ, Float32s
+from recognizer.binding import KERNELS, lend, lib
 
 _FRAME_SAMPLES = 480
 _KEPT_FRAMES = 16  # about half a second from before the detector fires
 _OPEN_SAMPLES = SAMPLE_RATE_HZ  # how long the gate stays open before it asks again
 _GAIN = 8 * 32767  # the detector ignores faint speech that the models can still read
+_NOTHING = np.zeros(0, np.float32)
 
 
 class Gate:
@@ -26,8 +27,11 @@ class Gate:
         _webrtcvad.set_mode(self._detector, 0)
         self._is_speech = _webrtcvad.process
         self._may_close = may_close
-        self._kept: deque[Float32s] = deque(maxlen=_KEPT_FRAMES)
-        self._partial = np.zeros(0, np.float32)
+        self._kept = _NOTHING
+        pcm = np.zeros((_KEPT_FRAMES, _FRAME_SAMPLES), np.int16)
+        self._pcm_pointer = lend(pcm)
+        self._pcm_frames = [frame.view(np.uint8).data for frame in pcm]
+        self._partial = _NOTHING
         self._open_until = _OPEN_SAMPLES
         self.position = 0  # samples dealt with
 
@@ -37,6 +41,7 @@ class Gate:
 
     def route(self, samples: Float32s) -> Iterator[tuple[int, Float32s]]:
         """Yields the audio to decode, each piece with its first sample's place in the stream."""
+        samples = np.ascontiguousarray(samples, np.float32)
         if len(self._partial):
             samples = np.concatenate([self._partial, samples])
             self._partial = samples[:0]
@@ -53,8 +58,7 @@ class Gate:
             else:
                 count = self._watch(samples[: _KEPT_FRAMES * _FRAME_SAMPLES])
                 if self.is_open:
-                    kept = np.concatenate(self._kept)
-                    self._kept.clear()
+                    kept, self._kept = self._kept, _NOTHING
                     yield self.position - len(kept), kept
             samples = samples[count:]
 
@@ -62,7 +66,7 @@ class Gate:
         """Moves past lost audio, and opens: a word may be under way."""
         self.position += len(self._partial) + sample_count
         self._partial = self._partial[:0]
-        self._kept.clear()
+        self._kept = _NOTHING
         self._open_until = self.position + _OPEN_SAMPLES
 
     @property
@@ -72,16 +76,13 @@ class Gate:
     def _watch(self, samples: Float32s) -> int:
         """Takes whole frames until one holds speech, and returns the samples taken."""
         count = len(samples) // _FRAME_SAMPLES
-        frames = samples[: count * _FRAME_SAMPLES].reshape(count, -1).copy()
-        # Without its offset removed, the gain would clip a frame flat.
-        loud = (frames - frames.sum(axis=1, keepdims=True) / _FRAME_SAMPLES) * np.float32(_GAIN)
-        pcm = np.fmax(np.fmin(loud, 32767), -32767).astype(np.int16)
-        for index in range(count):
-            self._kept.append(frames[index])
-            self.position += _FRAME_SAMPLES
-            if self._is_speech(
-                self._detector, SAMPLE_RATE_HZ, pcm[index].tobytes(), _FRAME_SAMPLES
-            ):
-                self._open_until = self.position + _OPEN_SAMPLES
+        lib.rec_vad_input(KERNELS, lend(samples), count, _FRAME_SAMPLES, _GAIN, self._pcm_pointer)
+        taken = 0
+        for frame in self._pcm_frames[:count]:
+            taken += _FRAME_SAMPLES
+            if self._is_speech(self._detector, SAMPLE_RATE_HZ, frame, _FRAME_SAMPLES):
+                self._open_until = self.position + taken + _OPEN_SAMPLES
                 break
-        return (index + 1) * _FRAME_SAMPLES
+        self.position += taken
+        self._kept = np.concatenate([self._kept, samples[:taken]])[-_KEPT_FRAMES * _FRAME_SAMPLES :]
+        return taken

@@ -52,3 +52,15 @@ def test_waiting_for_a_microphone_leaks_neither_heap_nor_descriptors(virtual_mic
     bytes_before, open_before, bytes_after, open_after = map(int, output.split())
     assert bytes_after - bytes_before < 20_000
     assert open_after == open_before
+
+
+MAPPED = """
+from recognizer.audio.devices import scan_devices
+print(scan_devices(), scan_devices(), open("/proc/self/maps").read())
+"""
+
+
+def test_looking_for_microphones_does_not_load_video_codecs(virtual_microphone):
+    command = [sys.executable, "-c", MAPPED]
+    output = subprocess.check_output(command, env=virtual_microphone.environment, timeout=60)
+    assert b"libpulse" in output and b"libavcodec" not in output

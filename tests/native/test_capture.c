@@ -6,6 +6,7 @@
 #include "pacer.h"
 #include "ring.h"
 #include "tests.h"
+#include "vad_input.h"
 
 static int piece_of(int left) { return 1 + random_below(left < 900 ? left : 900); }
 
@@ -55,6 +56,14 @@ void test_mixer_ignores_block_size(const rec_kernels *kernels) {
         rec_mixer_destroy(at_once);
         rec_mixer_destroy(in_pieces);
     }
+}
+
+void test_vad_input_is_centred_and_bounded(const rec_kernels *kernels) {
+    const float samples[] = {0.5f, 0.75f, 0.25f, 0.5f, 1e30f, -1e30f, 0, 0, NAN, 0, 0, 0};
+    const int16_t expected[] = {0, 100, -100, 0, 32767, -32767, 0, 0, 32767, 32767, 32767, 32767};
+    int16_t *pcm = NEW(int16_t, 12);
+    rec_vad_input(kernels, samples, 3, 4, 400.0f, pcm);
+    CHECK(!memcmp(pcm, expected, sizeof expected));
 }
 
 /* How many of some 60 ms blocks wake the reader. Only the second channel has the given level. */

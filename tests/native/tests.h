@@ -8,6 +8,7 @@
 
 #define ALL_TESTS(X)                     \
     X(decimator_keeps_speech_alone)      \
+    X(vad_input_is_centred_and_bounded)  \
     X(mixer_ignores_block_size)          \
     X(pacer_hurries_after_a_sound)       \
     X(ring_reports_what_it_drops)        \
