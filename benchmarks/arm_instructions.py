@@ -1,4 +1,4 @@
-"""Instructions per 20 ms of audio on ARM, portable against NEON, counted under emulation.
+"""Instructions per 20 ms of audio on ARM, for each set of kernels, counted under emulation.
 
 These are counts, not times: they say nothing of caches or of what an instruction costs on a
 Raspberry Pi. Needs qemu-user, gcc-aarch64-linux-gnu and gcc-arm-linux-gnueabihf.
@@ -15,25 +15,22 @@ from pathlib import Path
 from harness.table import print_cells, print_header, run_main
 
 from recognizer.errors import RecognizerError
-from recognizer.model_file import load_model
 
 CHECKOUT = Path(__file__).resolve().parents[1]
+# Compiler, emulator, and the processor to emulate for each set of kernels.
 TARGETS = {
-    "aarch64": ("aarch64-linux-gnu-gcc", "qemu-aarch64"),
-    "armhf": ("arm-linux-gnueabihf-gcc", "qemu-arm"),
+    "aarch64": (
+        "aarch64-linux-gnu-gcc",
+        "qemu-aarch64",
+        {"portable": "cortex-a53", "neon": "cortex-a53", "neon-dot": "cortex-a76"},
+    ),
+    "armhf": (
+        "arm-linux-gnueabihf-gcc",
+        "qemu-arm",
+        {"portable": "cortex-a7", "neon": "cortex-a7"},
+    ),
 }
-STAGES = ("Cepstra and voicing", "Encoder", "Filler Gaussians")
-
-
-def sizes_of(model_name: str) -> list[int]:
-    model = load_model(model_name)
-    if (encoder := model.front_end.encoder) is None:
-        raise RecognizerError(f"{model_name}: it has no encoder; name a model that has one")
-    blocks, taps, channels = encoder.depthwise.shape
-    filler = (model.filler.quiet, model.filler.speech)
-    gaussians = sum(hmm.densities.weights.size for hmm in filler)
-    bands = len(model.front_end.filters)
-    return [bands, encoder.stacked_frames, channels, blocks, taps, encoder.dimension, gaussians]
+STAGES = ("MFCC and voicing", "Encoder", "Phone-state layer", "Log-sum-exp")
 
 
 def build(compiler: str, program: Path) -> None:
@@ -64,8 +61,8 @@ def count_between_marks(log: Iterable[str]) -> list[int]:
     return counts[:-1]
 
 
-def emulate(emulator: str, program: Path, arguments: list[int]) -> list[int]:
-    command = [emulator, "-d", "in_asm,exec,nochain", str(program), *map(str, arguments)]
+def emulate(emulator: str, processor: str, program: Path, kernels: str) -> list[int]:
+    command = [emulator, "-cpu", processor, "-d", "in_asm,exec,nochain", str(program), kernels]
     with subprocess.Popen(command, stderr=subprocess.PIPE, text=True) as process:
         counts = count_between_marks(process.stderr or ())
     if process.returncode or len(counts) != len(STAGES):
@@ -74,20 +71,18 @@ def emulate(emulator: str, program: Path, arguments: list[int]) -> list[int]:
 
 
 def main() -> None:
-    parser = argparse.ArgumentParser(description=__doc__)
-    parser.add_argument("--model", default="en", help="the model whose sizes are used")
-    sizes = sizes_of(parser.parse_args().model)
-    if missing := [tool for tools in TARGETS.values() for tool in tools if not shutil.which(tool)]:
+    argparse.ArgumentParser(description=__doc__).parse_args()
+    tools = [tool for compiler, emulator, _ in TARGETS.values() for tool in (compiler, emulator)]
+    if missing := [tool for tool in tools if not shutil.which(tool)]:
         raise RecognizerError(f"{missing[0]} is missing; see --help for the packages to install")
     print("Emulated instruction counts for 20 ms of audio. They are not times.")
-    print_header("Target", "Stage", "Portable", "NEON", "Ratio")
+    print_header("Target", "Kernels", *STAGES, "All")
     with tempfile.TemporaryDirectory() as folder:
-        for target, (compiler, emulator) in TARGETS.items():
+        for target, (compiler, emulator, processors) in TARGETS.items():
             build(compiler, program := Path(folder, target))
-            columns = [emulate(emulator, program, [portable, *sizes]) for portable in (1, 0)]
-            portable, neon = ([*counts, sum(counts)] for counts in columns)
-            for stage, plain, vector in zip((*STAGES, "All three"), portable, neon, strict=True):
-                print_cells(target, stage, f"{plain:,}", f"{vector:,}", f"{plain / vector:.1f}")
+            for kernels, processor in processors.items():
+                counts = emulate(emulator, processor, program, kernels)
+                print_cells(target, kernels, *(f"{count:,}" for count in (*counts, sum(counts))))
 
 
 if __name__ == "__main__":

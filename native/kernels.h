@@ -5,6 +5,12 @@
 
 #include <stdint.h>
 
+/* GCC can turn the dot products on for one file. Other compilers need them on throughout. */
+#if defined(__aarch64__) && defined(__linux__) && \
+    (defined(__ARM_FEATURE_DOTPROD) || (__GNUC__ >= 9 && !defined(__clang__)))
+#define REC_HAS_NEON_DOT
+#endif
+
 #define REC_LANES 8              /* counts of floats passed to kernels are multiples of this */
 #define REC_ALIGNED _Alignas(64) /* for speed only: every kernel takes unaligned data too */
 #define unrolled_for _Pragma("GCC unroll 16") for

@@ -1,5 +1,5 @@
 /* Every kernel. The including file first defines WIDTH, the type `vec`, the vec_* operations
-   and `tile_sums`. portable.c shows what each of them does. */
+   and `tile_sums`. portable.c shows what each of them does. It may define ARRANGE_INPUTS too. */
 #include "basics.h"
 #include "encoding.h"
 #include "filters.h"

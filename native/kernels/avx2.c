@@ -88,10 +88,13 @@ static inline vec vec_low_bits_to_exponent(vec x) {
 
 static inline void tile_sums(const int16_t *words, const int16_t *x, int columns, int32_t excess,
                              vec *out) {
+    enum { PREFETCH_BYTES = 2048 };
     __m256i whole[2], upper[2];
     whole[0] = whole[1] = _mm256_set1_epi32(-excess), upper[0] = upper[1] = _mm256_setzero_si256();
 #pragma GCC unroll 4
     for (const int16_t *end = x + columns; x < end; x += 2) {
+        /* On live audio the weights may have left the caches. Asking past their end is safe. */
+        __builtin_prefetch((const void *)((uintptr_t)words + PREFETCH_BYTES));
         int32_t both;
         memcpy(&both, x, sizeof both);
         const __m256i pair = _mm256_set1_epi32(both);

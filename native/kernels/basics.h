@@ -37,6 +37,13 @@ static float total(const float *values, int count) {
 static float largest(const float *values, int count) {
     vec peaks = vec_all(values[0]);
     int i = 0;
+    /* Only one comparison in four has to wait for the last. */
+    for (; i + 4 * WIDTH <= count; i += 4 * WIDTH) {
+        const vec first = vec_max(vec_load(values + i), vec_load(values + i + WIDTH));
+        const vec second =
+            vec_max(vec_load(values + i + 2 * WIDTH), vec_load(values + i + 3 * WIDTH));
+        peaks = vec_max(peaks, vec_max(first, second));
+    }
     for (; i + WIDTH <= count; i += WIDTH) peaks = vec_max(peaks, vec_load(values + i));
     float peak = vec_largest(peaks);
     for (; i < count; i++) peak = values[i] > peak ? values[i] : peak;

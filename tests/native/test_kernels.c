@@ -97,6 +97,12 @@ void test_logarithms_and_exponentials(const rec_kernels *kernels) {
         for (int i = 0; i < count; i++) sum += exp(values[i]);
         CHECK_NEAR(kernels->log_sum_exp(values, count), log(sum), 2e-6);
     }
+    float *states = random_floats(880, -60.0f, -30.0f);
+    for (int likely = 0; likely < 880; likely += 13) {
+        states[likely] = 70.0f;
+        CHECK_NEAR(kernels->log_sum_exp(states, 880), 70.0, 1e-5);
+        states[likely] = -40.0f;
+    }
     float impossible[20];
     for (int i = 0; i < 20; i++) impossible[i] = -INFINITY;
     CHECK(kernels->log_sum_exp(impossible, 20) == -INFINITY);
@@ -127,7 +133,31 @@ static void check_layer(const rec_kernels *kernels, int rows, int columns, int i
     }
 }
 
+/* One input at a time takes each value, beside one that holds the scale at one. The sums fit a
+   float, so an error of one in either byte of an input shows. */
+static void check_every_input(const rec_kernels *kernels) {
+    enum { ROWS = REC_TILE_ROWS, COLUMNS = 16, TOP = 16383 };
+    int8_t *weights = NEW(int8_t, ROWS * COLUMNS);
+    float *ones = NEW(float, ROWS), *out = NEW(float, ROWS);
+    for (int i = 0; i < ROWS * COLUMNS; i++) weights[i] = (int8_t)(random_below(256) - 128);
+    for (int row = 0; row < ROWS; row++) ones[row] = 1.0f;
+    rec_layer layer = packed_layer(weights, ROWS, COLUMNS);
+    layer.scales = ones, layer.biases = NEW(float, ROWS);
+    for (int value = -TOP; value <= TOP; value++) {
+        const int column = random_below(COLUMNS), other = (column + 5) % COLUMNS;
+        float input[COLUMNS] = {0};
+        input[column] = (float)value, input[other] = TOP;
+        kernels->layer(&layer, input, NULL, out);
+        for (int row = 0; row < ROWS; row++) {
+            const int8_t *w = weights + row * COLUMNS;
+            CHECK(out[row] == (float)(w[column] * value + w[other] * TOP));
+        }
+    }
+}
+
 void test_layers_are_exact(const rec_kernels *kernels) {
+    check_every_input(kernels);
+    check_layer(kernels, 1024, 96, 0);
     check_layer(kernels, 8, 16, 0);
     check_layer(kernels, 72, 176, 0);
     check_layer(kernels, 64, REC_MAX_LAYER_WIDTH, 1);
