@@ -14,7 +14,8 @@ static inline float before(const node_scores *node, int t) {
 static inline float higher(float a, float b) { return a > b ? a : b; }
 
 double rec_word_tree_best(const rec_word_tree *tree, const rec_filler *filler, const float *frames,
-                          const float *filler_scores, const float *own_scores, int frame_count, float beam) {
+                          const float *filler_scores, const float *own_scores, int frame_count,
+                          float beam) {
     const size_t count = (size_t)frame_count, width = (size_t)filler->tied_states->rows;
     float *memory = malloc((count * (width + REC_MAX_TREE_DEPTH + 1) + 1) * sizeof(float));
     if (!memory) return NAN;

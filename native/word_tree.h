@@ -17,9 +17,12 @@ typedef struct {
     float log_step, log_skip; /* of staying or moving on; of a skip */
 } rec_word_tree;
 
-/* The best word's Viterbi score, comparable with rec_trellis_scores. States more than `beam` under the best so far are dropped, and the first best is a path with the frames' `own_scores`. -infinity if no word fits, NaN when out of memory. */
+/* The best word's Viterbi score, comparable with rec_trellis_scores. States more than `beam` under
+ * the best so far are dropped, and the first best is a path with the frames' `own_scores`.
+ * -infinity if no word fits, NaN when out of memory. */
 double rec_word_tree_best(const rec_word_tree *tree, const rec_filler *filler, const float *frames,
-                          const float *filler_scores, const float *own_scores, int frame_count, float beam);
+                          const float *filler_scores, const float *own_scores, int frame_count,
+                          float beam);
 /* end api */
 
 #endif

@@ -32,7 +32,7 @@ class WordFit(NamedTuple):
 class Evidence(NamedTuple):
     # These can only raise the confidence. A gain is per frame, and against the word's typical one.
     gain: float  # over the filler
-    # In the rest every state counts alike, since a wrong word hurries through those that do not fit.
+    # In the rest every state counts alike: a wrong word hurries through those that do not fit.
     state_gain: float
     worst_sound_gain: float
     worst_syllable_gain: float

@@ -97,7 +97,13 @@ class Pipeline:
             if not len(inside):
                 return []
             start, stop = int(inside[0]), int(inside[-1]) + 1
-            fit = WordFit(word, rows.start + start, rows.start + stop, path.states[start:stop], path.emissions[start:stop])
+            fit = WordFit(
+                word,
+                rows.start + start,
+                rows.start + stop,
+                path.states[start:stop],
+                path.emissions[start:stop],
+            )
             margin = self._rival_margin(verdict, words, place)
             choices.append(_Choice(take, verdict, path, fit, margin))
         return choices
@@ -142,7 +148,9 @@ class Pipeline:
         if self._common_words:
             sound = take.frames, take.filler_scores, choice.path.emissions
             scores.append(self._common_words.best_score(*sound, beam / 2))
-        return choice.verdict.scores[choice.verdict.best] - max([float(take.filler_scores.sum()), *scores])
+        return choice.verdict.scores[choice.verdict.best] - max(
+            [float(take.filler_scores.sum()), *scores]
+        )
 
     def _find_other_hmms(self, own: int, alternatives: Words) -> tuple[Hmm, ...]:
         word = self._model.words[own]

@@ -132,7 +132,9 @@ class CommonWords:
             log_skip=math.log(_SKIP),
         )
 
-    def best_score(self, frames: Float32s, filler_scores: Float32s, own_scores: Float32s, beam: float) -> float:
+    def best_score(
+        self, frames: Float32s, filler_scores: Float32s, own_scores: Float32s, beam: float
+    ) -> float:
         """`own_scores` are the frames' on a path that is known, from which the beam starts."""
         require_fit(self._filler.speech, frames, own_scores)
         require_fit(self._filler.speech, frames, filler_scores)

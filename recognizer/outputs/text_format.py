@@ -4,7 +4,6 @@ from recognizer.decision.detection import Command
 from recognizer.outputs.events import CommandEvent, Event, StatusEvent
 
 _WHY_NOT_OBEYED = {
-    "too long": "the phrase went on for too long",
     "unsure": "not sure enough; pause first and say it closer, or raise --sensitivity",
     "muted": "listening was muted",
     "asleep": "say the wake word first",

@@ -44,7 +44,9 @@ class _NotingListener(Listener):
             yield reading
 
 
-def run_trials(model: Model, settings: ListenSettings, sound: Float32s, excused: Sequence[int] = ()) -> list[Trial]:
+def run_trials(
+    model: Model, settings: ListenSettings, sound: Float32s, excused: Sequence[int] = ()
+) -> list[Trial]:
     """What was said before one of the samples `excused` does not count as talk after it."""
     listener = _NotingListener(model, settings, excused)
     listener.feed(np.pad(sound, (0, SAMPLE_RATE_HZ // 2)))

@@ -57,7 +57,8 @@ void test_word_tree_matches_every_path(const rec_kernels *kernels) {
             for (int t = 0; ends[i] && t < FRAMES; t++)
                 best = fmax(best, follow(&tree, word, depths[i] + 1, gains, 0, t));
         }
-        const double found = rec_word_tree_best(&tree, &filler, frames, beside, beside, FRAMES, 1e6f);
+        const double found =
+            rec_word_tree_best(&tree, &filler, frames, beside, beside, FRAMES, 1e6f);
         CHECK(found == best || fabs(found - total - best) < 1e-2);
         CHECK(rec_word_tree_best(&tree, &filler, frames, beside, beside, FRAMES, 2.0f) <= found);
     }
