@@ -1,8 +1,8 @@
 """Kills the audio server, pulls the serial port and reloads, round after round, under one daemon.
 
-The demo's synthetic words are played into a virtual microphone. Every command that reaches UDP or
-the serial port must answer a word just spoken, and be its only answer. Needs pulseaudio.
-Exits with 1 if a target is missed.
+Synthetic words are played into a virtual microphone. Every command that reaches UDP or
+the serial port must answer a word just spoken, and be its only answer. Needs pulseaudio and
+flite. Exits with 1 if a check fails.
 """
 
 import argparse
@@ -21,11 +21,10 @@ import soundfile
 from harness.table import Check, print_checks, run_main
 
 from recognizer.arrays import SAMPLE_RATE_HZ
-from recognizer.audio.files import read_audio
 from recognizer.outputs.settings import OutputSettings
-from recognizer.service.demo import RECORDING, run_demo
 
 sys.path.append(str(Path(__file__).resolve().parents[1] / "tests"))
+from support.flite import stream
 from support.running_daemon import RunningDaemon
 from support.virtual_microphone import VirtualMicrophone
 from support.wires import SerialEnd
@@ -43,16 +42,10 @@ class Said:
     due_on: tuple[str, ...]
 
 
-def cut_demo_into_words(folder: Path) -> dict[str, Path]:
-    audio, paths = read_audio(RECORDING), {}
-    for event in run_demo()[1]:
-        assert event.start is not None and event.end is not None
-        first, last = (
-            round(time_s * SAMPLE_RATE_HZ)
-            for time_s in (event.start - MARGIN_S, event.end + MARGIN_S)
-        )
-        paths[event.command] = folder / f"{event.command}.wav"
-        soundfile.write(paths[event.command], audio[first:last], SAMPLE_RATE_HZ)
+def spoken_words(folder: Path) -> dict[str, Path]:
+    paths = {word: folder / f"{word}.wav" for word in ("go", "left", "right", "stop")}
+    for word, path in paths.items():
+        soundfile.write(path, stream(MARGIN_S, word, MARGIN_S)[0], SAMPLE_RATE_HZ)
     return paths
 
 
@@ -96,7 +89,7 @@ class Trial:
     ) -> None:
         self._daemon, self._microphone, self._board = daemon, microphone, board
         self._config = folder / "config.yaml"
-        self._words = cycle(cut_demo_into_words(folder).items())
+        self._words = cycle(spoken_words(folder).items())
         self._random = random.Random(0)
         self.said: list[Said] = []
         self.deaf_after_s: list[float] = []

@@ -50,7 +50,7 @@ class Tuning:
     speech_handicap: float
     settle_s: float  # the wait after a phrase, to hear whether talk goes on
     priority_settle_s: float
-    priority_bonus: float  # in stage one
+    priority_bonus: float  # in stage one, for what the priority words' own decoder reports
     confidence: ConfidenceModel
     # The log-odds that a command needs at the default sensitivity.
     threshold: float

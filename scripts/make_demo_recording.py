@@ -12,7 +12,7 @@ from recognizer.audio.files import read_audio
 from recognizer.service.demo import RECORDING, SCRIPT
 
 VOICE = "rms"
-PAUSE_S = 1.3
+PAUSE_S = 1.8
 PEAK = 0.4
 ROOM_NOISE_RMS = 3e-4
 

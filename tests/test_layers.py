@@ -37,6 +37,7 @@ def test_every_import_points_down():
     edges = {
         (path.relative_to(PACKAGE).parts[0].removesuffix(".py"), target)
         for path in PACKAGE.rglob("*.py")
+        if path.parent != PACKAGE / "training" / "encoder"  # only a former name of `base`
         for target in imported_parts(path)
     }
     assert ("decision", "hmm") in edges

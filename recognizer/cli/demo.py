@@ -4,7 +4,7 @@ import argparse
 
 from recognizer.errors import RecognizerError
 from recognizer.outputs.text_format import describe
-from recognizer.service.demo import COMMANDS, SCRIPT, run_demo
+from recognizer.service.demo import COMMANDS, GRAMMAR, SCRIPT, run_demo
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
@@ -19,5 +19,5 @@ def run(args: argparse.Namespace) -> int:
         print(describe(event))
     if tuple(event.command for event in arrived) != COMMANDS:
         raise RecognizerError(f"{', '.join(COMMANDS)} should have arrived; run `recognizer doctor`")
-    print("Now try your own voice: recognizer listen")
+    print(f"Now try your own voice: recognizer listen --grammar {GRAMMAR}")
     return 0

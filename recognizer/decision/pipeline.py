@@ -48,7 +48,7 @@ class Pipeline:
         self._vocabulary = vocabulary
         self._model = model = vocabulary.model
         self._hopeless_log_odds = hopeless_log_odds
-        self.stages = Stages(model, vocabulary.priority)
+        self.stages = Stages(model)
         self._alternatives = lru_cache(256)(vocabulary.alternatives)
         self._other_hmms = lru_cache(256)(self._find_other_hmms)
         self._common_words = None
@@ -89,7 +89,9 @@ class Pipeline:
             filler_scores = model.filler.beside_word(history.quiet[rows], history.speech[rows])
             take = Takes.single(history.frames[rows], filler_scores)
             allowed = self._vocabulary.listened if is_early else self._alternatives(words, place)
-            verdict = self.stages.decide(take, allowed or (span.word,), beam)
+            # In doubt between "up" and a "stop" whose hiss was drowned, the robot must not move.
+            favoured = self._vocabulary.priority if is_early else ()
+            verdict = self.stages.decide(take, allowed or (span.word,), beam, favoured)
             words = (*words[:place], verdict.best, *words[place + 1 :])
             word = model.words[verdict.best]
             path = align(word.hmm, take.frames, filler_scores, beam)

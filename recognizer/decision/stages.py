@@ -22,22 +22,27 @@ class Verdict:
 
 
 class Stages:
-    """Words are indices into the model's. Stage one gives `priority` words the model's bonus: in
-    doubt between "up" and a "stop" whose hiss was drowned, the robot must not move. Stage two may
-    overrule them like any other word."""
+    """Words are indices into the model's."""
 
-    def __init__(self, model: Model, priority: Collection[int] = ()) -> None:
+    def __init__(self, model: Model) -> None:
         self._model = model
-        self._bonuses = dict.fromkeys(priority, model.tuning.priority_bonus)
         self._names = model.word_names
         self._index = {name: index for index, name in enumerate(self._names)}
         self._scorers: dict[tuple[tuple[Hmm, ...], float], Scorer] = {}
 
-    def decide(self, take: Takes, allowed: Sequence[int], beam: float = math.inf) -> Verdict:
-        """The answer among the `allowed` words, for one take."""
+    def decide(
+        self,
+        take: Takes,
+        allowed: Sequence[int],
+        beam: float = math.inf,
+        favoured: Collection[int] = (),
+    ) -> Verdict:
+        """The answer among the `allowed` words, for one take. Stage one gives the `favoured` ones
+        the model's priority bonus, and stage two may overrule them like any other word."""
         hmms = tuple(self._model.words[word].hmm for word in allowed)
         scores = dict(zip(allowed, self.score(hmms, take, beam), strict=True))
-        first = max(allowed, key=lambda word: scores[word] + self._bonuses.get(word, 0.0))
+        bonus = self._model.tuning.priority_bonus
+        first = max(allowed, key=lambda word: scores[word] + bonus * (word in favoured))
         pairs = [
             pair
             for pair in self._model.pairs

@@ -9,9 +9,15 @@ from recognizer.service.listening import listen
 from recognizer.service.signals import Signals
 
 RECORDING = Path(__file__).with_name("demo.flac")
-SMALL_TALK = "the weather is lovely this morning"
-SCRIPT = ("go", "left", SMALL_TALK, "right", "stop")
-COMMANDS = tuple(line for line in SCRIPT if line != SMALL_TALK)
+GRAMMAR = "drive"
+SCRIPT = {  # what is said, and the command that it gives
+    "go forward": "forward",
+    "turn left ninety degrees": "left",
+    "the weather is lovely this morning": None,
+    "slow down please": "slower",
+    "stop": "stop",
+}
+COMMANDS = tuple(filter(None, SCRIPT.values()))
 _QUIET_SOCKET_S = 2.0
 
 
@@ -20,7 +26,8 @@ def run_demo() -> tuple[str, list[CommandEvent]]:
     # What counts is what arrives, however long a busy computer takes to look at it.
     with Client("127.0.0.1:0", max_age_s=60) as client:
         with Signals() as signals, contextlib.redirect_stdout(io.StringIO()):
-            listen(None, {"udp": (client.address,)}, signals, input_name=str(RECORDING))
+            flags = {"udp": (client.address,), "grammar": GRAMMAR}
+            listen(None, flags, signals, input_name=str(RECORDING))
         arrived = []
         while notice := client.receive(_QUIET_SOCKET_S):
             if isinstance(notice, CommandEvent):

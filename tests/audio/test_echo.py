@@ -40,18 +40,19 @@ def test_the_echo_goes_and_the_user_stays(delay_s, drift):
     played = np.pad(babble(8), (RATE_HZ, 0))
     echo, user = echo_of(played, delay_s, drift), np.pad(babble(1, seed=1), (8 * RATE_HZ, 0))
     cleaned = cancel(echo + user + hiss(len(echo)), played)
-    alone, together = slice(round(1.3 * RATE_HZ), 7 * RATE_HZ), slice(8 * RATE_HZ, None)
+    learnt_s = 3 if drift else 1.3  # a drift shows only after some seconds
+    alone, together = slice(round(learnt_s * RATE_HZ), 7 * RATE_HZ), slice(8 * RATE_HZ, None)
     assert decibels(cleaned[alone], echo[alone]) < -25
     # The filter's high-pass turns the phase of low notes, so those are left out.
     assert decibels(np.diff(cleaned - user)[together], np.diff(user)[together]) < -12
 
 
-def test_a_delay_that_jumps_is_followed():
+def test_a_delay_that_jumps_is_followed_within_a_second():
     played = babble(12)
     echo = np.concatenate([echo_of(played, 0.1)[:80_000], echo_of(played, 0.17)[80_000:]])
     user = np.pad(babble(1, seed=1), (11 * RATE_HZ, 0))
     cleaned = cancel(echo + user + hiss(len(echo)), played)
-    assert decibels(cleaned[80_000:120_000], echo[80_000:120_000]) < -15
+    assert decibels(cleaned[96_000:136_000], echo[96_000:136_000]) < -25
     assert decibels(np.diff(cleaned - user)[-RATE_HZ:], np.diff(user)[-RATE_HZ:]) < -12
 
 

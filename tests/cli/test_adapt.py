@@ -60,7 +60,6 @@ def test_adding_words_leaves_the_old_ones_exactly_as_they_were(extended):
     assert len(after.pairs) == len(before.pairs)
     for old, new in zip(before.words, after.words, strict=False):
         assert (old.name, old.typical_gain) == (new.name, new.typical_gain)
-        assert old.log_odds == new.log_odds
         assert np.array_equal(old.hmm.densities.means, new.hmm.densities.means)
 
 

@@ -1,9 +1,8 @@
 import numpy as np
 import pytest
+from support.flite import stream
 
 from recognizer import Recognizer, RecognizerError
-from recognizer.audio.files import read_audio
-from recognizer.service.demo import COMMANDS, RECORDING
 
 
 @pytest.mark.parametrize(
@@ -39,8 +38,8 @@ def heard(recognizer, samples):
 
 def test_a_grammar_may_be_given_as_text():
     grammar = "#JSGF V1.0; grammar turns; public <turn> = left | right;"
-    commands = heard(Recognizer(grammar=grammar), read_audio(RECORDING))
-    assert commands == [word for word in COMMANDS if word != "go"]
+    samples, _ = stream(1.0, "go", 1.5, "left", 1.5, "stop", 1.0)
+    assert heard(Recognizer(grammar=grammar), samples) == ["left", "stop"]
 
 
 @pytest.mark.parametrize(

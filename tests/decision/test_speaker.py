@@ -19,7 +19,6 @@ from recognizer.decision.vocabulary import Vocabulary
 from recognizer.errors import RecognizerError
 from recognizer.model_file import SHIPPED, load_model
 from recognizer.storage.container import write_container
-from recognizer.training.trials import without_words
 
 OWNER, STRANGERS = "rms", ("awb", "slt")
 WORDS = ["go", "left", "right", "up", "down", "yes", "no"]
@@ -114,10 +113,7 @@ def test_a_phrase_that_was_enrolled_whole_is_checked_whole(check, model, tmp_pat
 
 def test_typed_words_can_be_enrolled(model, tmp_path, capsys):
     words = ("forward", "faster", "turn around")
-    try:
-        typed = Vocabulary(model, ListenSettings(words=words)).model
-    except RecognizerError:
-        pytest.skip("this model takes no typed words")
+    typed = Vocabulary(model, ListenSettings(words=words)).model
     assert enroll(write_takes(tmp_path / "takes", words), "-o", tmp_path / "profile") == 0
     assert "no takes of" not in capsys.readouterr().err
     check = load_speaker_check(tmp_path / "profile", typed)
@@ -126,8 +122,10 @@ def test_typed_words_can_be_enrolled(model, tmp_path, capsys):
 
 
 def test_a_profile_for_other_words_is_refused(model, profile):
+    others = tuple(word for word in model.words if word.name not in WORDS)
+    without_them = replace(model, words=others, default_words=("stop",), pairs=())
     with pytest.raises(RecognizerError, match="none of the model's words"):
-        load_speaker_check(profile, without_words(model, WORDS))
+        load_speaker_check(profile, without_them)
 
 
 def test_a_file_that_is_no_profile_is_refused(model, profile, tmp_path):

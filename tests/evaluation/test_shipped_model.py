@@ -8,7 +8,6 @@ from support.flite import said, write_takes
 from support.tone_recognizer import save
 
 from recognizer.cli import main
-from recognizer.model_file import load_model
 
 
 @pytest.fixture
@@ -53,8 +52,6 @@ def test_the_robots_own_commands_are_cancelled_or_muted(run, tmp_path):
 
 @pytest.mark.parametrize("flags", [("--words", "forward,turn left"), ("--grammar", "drive")])
 def test_typed_commands_are_measured(run, tmp_path, flags):
-    if getattr(load_model("en"), "phones", None) is None:
-        pytest.skip("this model takes no typed words")
     data = write_takes(tmp_path, ["forward", "turn left"])
     (result,) = run("evaluate", "en", data, *flags, "--stream")
     assert result["obeyed"]["total"] == 6

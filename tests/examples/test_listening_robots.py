@@ -16,8 +16,6 @@ from support.flite import RATE_HZ, stream
 from support.waiting import wait_until
 from support.wires import Program
 
-import recognizer
-
 EXAMPLES = Path(__file__).parents[2] / "examples"
 WORDS = "go,stop,left,right,up,down,yes,no"
 
@@ -29,14 +27,6 @@ def speech(tmp_path):
         return tmp_path / "speech.wav"
 
     return write
-
-
-@pytest.fixture
-def typed_words():
-    try:
-        recognizer.Recognizer(grammar="drive")
-    except recognizer.RecognizerError as error:
-        pytest.skip(str(error))
 
 
 @pytest.fixture
@@ -74,7 +64,7 @@ def test_the_motors_obey_the_eight_words_and_halt_at_the_end(example, robot, spe
     assert robot.value == (0, 0)
 
 
-def test_the_motors_obey_the_drive_grammar(example, robot, speech, typed_words):
+def test_the_motors_obey_the_drive_grammar(example, robot, speech):
     recording = speech(0.6, "go backward", 1.5, "turn right twenty degrees", 2.5)
     example("two_motors").drive_by_voice(robot, grammar="drive", input=recording, realtime=True)
     assert moves(robot) == [(-0.5, -0.5), (0.4, -0.4)]

@@ -9,14 +9,11 @@ import subprocess
 import sys
 from pathlib import Path
 
-import pytest
 import soundfile
 from support.broker import Broker
 from support.flite import RATE_HZ, stream
 from support.waiting import wait_until
 from support.wires import SerialEnd
-
-from recognizer import Recognizer, RecognizerError
 
 PAGE = (Path(__file__).parents[2] / "docs/connecting.md").read_text(encoding="utf-8")
 SAID = ("left", "right", "stop")
@@ -33,11 +30,6 @@ def test_the_python_and_run_examples_fit_in_five_lines():
 
 
 def test_every_way_gives_the_commands_of_listen_json(virtual_microphone, tmp_path):
-    try:
-        Recognizer(grammar="drive")
-    except RecognizerError:
-        pytest.skip("this model takes no typed words")
-
     def script(name, text):
         (tmp_path / name).write_text(f"#!/bin/sh\n{text}\n")
         (tmp_path / name).chmod(0o755)

@@ -19,12 +19,12 @@ from recognizer.service.demo import COMMANDS, RECORDING
 def robot_hears(virtual_microphone, tmp_path):
     """Play audio at 48 kHz, and return the commands, which both wires must agree on."""
 
-    def play(audio):
+    def play(audio, *choice):
         soundfile.write(tmp_path / "speech.wav", soxr.resample(audio, 16_000, 48_000), 48_000)
         (tmp_path / "robot.yaml").write_text("device: pulse\nserial_boot_s: 0")
         virtual_microphone.start_hiss()
         with SerialEnd(tmp_path / "board") as board:
-            flags = ("--config", tmp_path / "robot.yaml", "--serial", board.path)
+            flags = ("--config", tmp_path / "robot.yaml", "--serial", board.path, *choice)
             with RunningDaemon(
                 tmp_path, *flags, environment=virtual_microphone.environment
             ) as daemon:
@@ -39,7 +39,7 @@ def robot_hears(virtual_microphone, tmp_path):
 
 
 def test_synthetic_speech_reaches_udp_and_serial(robot_hears):
-    assert robot_hears(read_audio(RECORDING)) == list(COMMANDS)
+    assert robot_hears(read_audio(RECORDING), "--grammar", "drive") == list(COMMANDS)
 
 
 def test_recorded_speech_reaches_udp_and_serial(robot_hears, speech_folder):
@@ -54,23 +54,27 @@ def test_recorded_speech_reaches_udp_and_serial(robot_hears, speech_folder):
 def test_the_demo_shows_what_arrived(tmp_path):
     result = subprocess.run([*RECOGNIZER, "demo"], cwd=tmp_path, capture_output=True, text=True)
     assert (result.returncode, result.stderr) == (0, "")
-    arrivals = [line.split()[2] for line in result.stdout.splitlines() if line.endswith("%")]
-    assert arrivals == ["go", "left", "right", "stop"]
+    arrivals = [line for line in result.stdout.splitlines() if "%" in line]
+    assert [line.split()[2] for line in arrivals] == ["forward", "left", "slower", "stop"]
+    assert "90" in arrivals[1] and "degrees" in arrivals[1]
 
 
 def test_flags_reach_the_listener():
-    command = [*RECOGNIZER, "listen", "--input", RECORDING, "--json", "--words", "LEFT,stop"]
+    command = [*RECOGNIZER, "listen", "--input", RECORDING, "--json", "--words", "Go forward,stop"]
     events = map(json.loads, subprocess.check_output(command).splitlines())
-    assert [event["command"] for event in events if event["type"] == "command"] == ["left", "stop"]
+    assert [event["command"] for event in events if event["type"] == "command"] == [
+        "go forward",
+        "stop",
+    ]
 
 
 @pytest.mark.parametrize("flag", ["--words", "--wake-word", "--model", "--grammar", "--speaker"])
 def test_an_unknown_word_or_file_is_one_line(flag):
-    command = [*RECOGNIZER, "listen", "--input", RECORDING, flag, "banana"]
+    command = [*RECOGNIZER, "listen", "--input", RECORDING, flag, "банан"]
     result = subprocess.run(command, capture_output=True, text=True)
     (line,) = result.stderr.splitlines()
     assert result.returncode == 1
-    assert "banana" in line
+    assert "банан" in line
 
 
 LIST_MODULES = """

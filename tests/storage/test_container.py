@@ -6,14 +6,12 @@ import random
 import struct
 import zlib
 from dataclasses import fields, is_dataclass, replace
-from pathlib import Path
 
 import numpy as np
 import pytest
+from support.flite import stream
 from support.random_parts import floats
 
-import recognizer
-from recognizer.audio.files import read_audio
 from recognizer.decision.classifier import Classifier
 from recognizer.decision.detection import Command
 from recognizer.decision.listener import Listener
@@ -28,8 +26,7 @@ from recognizer.model_file import SHIPPED, load_model, save_model
 from recognizer.storage.container import FORMAT_VERSION, MAX_FILE_BYTES
 from recognizer.training.filter_bank import mfcc_front_end
 
-# A synthetic voice says "go".
-SOUND = read_audio(Path(recognizer.__file__).parent / "service" / "demo.flac")[12000:36000]
+SOUND = stream(0.55, "go", 0.6)[0]
 FUZZ_ROUNDS = int(os.environ.get("RECOGNIZER_FUZZ_ROUNDS", "250"))
 ODD_NUMBERS = [0, 1, -1, 2, 3, 7, 255, 257, 2**15, 2**31 - 1, -(2**31), 2**31, 2**64, 10**400]
 ODD_NUMBERS += [0.0, 0.5, 1e-320, 1e-30, 1e7, -1e7, 1e308, -1e308, float("nan"), float("inf")]
