@@ -5,7 +5,8 @@ from dataclasses import dataclass, field
 from functools import cached_property
 from typing import Any
 
-from recognizer.checks import require
+from recognizer.arrays import Float32s
+from recognizer.checks import require, require_array
 from recognizer.errors import RecognizerError
 from recognizer.features.front_end import FrontEnd
 from recognizer.hmm.densities import Histograms
@@ -26,11 +27,17 @@ class Word:
     typical_gain: float  # log-likelihood per frame over the filler, for a new take
     world: Hmm | None = None  # what is mistaken for this word
     pronunciations: tuple[str, ...] = ()  # phones with spaces between, where they are known
+    # States x (features + 1). A linear classifier on the mean frame of each state, which tells the
+    # word, said alone, from what passes for it. It gives log-odds, so having none counts as zero.
+    verifier: Float32s | None = None
 
     def __post_init__(self) -> None:
         require(self.name.strip() and self.name.isprintable(), "a word's name is not text")
         require(1 <= self.typical_frames <= 1000, "a word's length is impossible")
         require(abs(self.typical_gain) < 1e4, "a word's gain is impossible")
+        if self.verifier is not None:
+            shape = (len(self.hmm.startprob), self.hmm.densities.dimension + 1)
+            require_array(self.verifier, "a word's verifier", shape)
 
 
 @dataclass(frozen=True, eq=False)

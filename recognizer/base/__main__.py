@@ -8,13 +8,14 @@ from functools import partial
 from pathlib import Path
 
 from recognizer.base import tunings
-from recognizer.base.confidence import fit_tuning
+from recognizer.base.confidence import FIRST_ROUND_SHARE, fit_tuning
 from recognizer.base.corpora import read_corpus_list
 from recognizer.base.english import build_english
 from recognizer.base.export import export_encoder, export_phones
 from recognizer.base.fit import fit_encoder
 from recognizer.base.labelled import Labelled, label_corpora
-from recognizer.base.rehearsals import rehearsals
+from recognizer.base.rehearsals import drills, rehearsals
+from recognizer.base.verifiers import with_verifiers
 from recognizer.errors import RecognizerError
 from recognizer.model import Base
 from recognizer.model_file import load_base, load_model, save_model
@@ -32,7 +33,7 @@ def main() -> None:
     parser.add_argument(
         "--corpora", metavar="LIST", type=Path, default=SHIPPED / "base/corpora.yaml"
     )
-    parser.add_argument("--steps", type=int, default=7600, help="of the encoder's training")
+    parser.add_argument("--steps", type=int, default=5400, help="of the encoder's training")
     parser.add_argument(
         "--piper", metavar="VOICE", type=Path, nargs="+", default=(), help="Piper's .onnx files"
     )
@@ -62,7 +63,10 @@ def _build(labelled: Labelled, args: argparse.Namespace) -> None:
     trained = fit_encoder(labelled, mfcc, args.work / "checkpoint.pt", args.steps)
     base = Base(*export_encoder(*trained, labelled, mfcc), tunings.BASE, export_phones(labelled))
     english = build_english(base, labelled)
-    tuning = fit_tuning(base.tuning, partial(rehearsals, labelled, english, "default"))
+    streams = partial(rehearsals, labelled, english, "default")
+    english = replace(english, tuning=fit_tuning(base.tuning, streams, [FIRST_ROUND_SHARE]))
+    english = with_verifiers(english, drills(labelled, english))
+    tuning = fit_tuning(english.tuning, partial(rehearsals, labelled, english, "default"), [1.0])
     write_container(replace(base, tuning=tuning), args.output)
     if args.english:
         save_model(replace(english, tuning=tuning), args.english)

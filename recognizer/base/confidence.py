@@ -14,9 +14,9 @@ from recognizer.training.trials import Trial, run_trials
 from recognizer.tuning import ConfidenceModel, Tuning
 
 _UNITS = 12
-_PULL = 1.5  # on the weights of evidence that is scaled to a variance of 1
+_PULL = 2.5  # on the weights of evidence that is scaled to a variance of 1
 _STEPS = 500
-_FIRST_ROUND_SHARE = 0.15
+FIRST_ROUND_SHARE = 0.15
 _TALK_WEIGHT = 3.0  # a robot hears far more talk than commands
 
 
@@ -26,24 +26,34 @@ class Example(NamedTuple):
     weight: float = 1.0
 
 
-def fit_tuning(start: Tuning, rehearsals: Callable[[float], Iterable[Rehearsal]]) -> Tuning:
+def fit_tuning(
+    start: Tuning,
+    rehearsals: Callable[[float], Iterable[Rehearsal]],
+    shares: Sequence[float] = (FIRST_ROUND_SHARE, 1.0),
+) -> Tuning:
     """`rehearsals(share)` gives that share of all streams. A first small round comes before them,
     because what counts as earlier talk depends on which readings were confident."""
-    for share in (_FIRST_ROUND_SHARE, 1.0):
+    for share in shares:
         examples = [one for rehearsal in rehearsals(share) for one in examples_of(rehearsal, start)]
         start = replace(start, confidence=fit_confidence(examples))
     return start
 
 
 def examples_of(rehearsal: Rehearsal, tuning: Tuning) -> Iterator[Example]:
+    has_commands = any(item.kind == "command" for item in rehearsal.items)
+    for trial, is_right in judged_trials(rehearsal, tuning):
+        yield Example(trial.evidence, is_right, 1.0 if has_commands else _TALK_WEIGHT)
+
+
+def judged_trials(rehearsal: Rehearsal, tuning: Tuning) -> Iterator[tuple[Trial, bool]]:
+    """Each reading that the listener weighs, and whether it should be obeyed."""
     model = replace(rehearsal.model, tuning=tuning)
     # A rehearsal is dense with words that are not listened for. In use, few commands follow one.
     ends = [item.words[-1].end for item in rehearsal.items if item.kind == "command"]
-    weight = 1.0 if ends else _TALK_WEIGHT
     del ends[3::6]
     for trial in run_trials(model, rehearsal.settings, rehearsal.sound, ends):
         if (is_right := _is_right(trial, rehearsal)) is not None:
-            yield Example(trial.evidence, is_right, weight)
+            yield trial, is_right
 
 
 def _is_right(trial: Trial, rehearsal: Rehearsal) -> bool | None:

@@ -54,7 +54,7 @@ def export_encoder(
 
     # The network's own posteriors stand in for the labels, since a rare state has few frames.
     counts, sums = torch.zeros(labelled.english_classes), torch.zeros_like(objective.means.data)
-    for part in encoded.split(_BATCH):
+    for part in torch.split(encoded, _BATCH):
         shares = objective.posteriors(part)
         counts, sums = counts + shares.sum(dim=0), sums + shares.T @ part
     centroids, spoken = sums / counts[:, None], states != QUIET

@@ -27,6 +27,7 @@ from recognizer.training.trainer import train
 
 _PAUSE_HOPS = 14  # a stretch between two such pauses is said much as a command is
 _STREAMS = 300  # of each kind
+_DRILLS = 300
 _OWN_MODELS = 12
 _ITEMS = 9  # in a stream
 _COMMON_WORDS = 3000
@@ -75,11 +76,19 @@ def rehearsals(
             yield rehearser.no_commands(other, is_english=False)
 
 
+def drills(labelled: Labelled, model: Model) -> Iterator[Rehearsal]:
+    """From the training speakers: the model's default words, and all that may pass for them."""
+    rehearser = _Rehearser(labelled, seed=0, held_out=False)
+    for _ in range(_DRILLS):
+        for use in ("words", "words", "words", "synthetic", "cut", "talk", "sentences", "events"):
+            yield rehearser.drill(model, use)
+
+
 class _Rehearser:
-    def __init__(self, labelled: Labelled, seed: int) -> None:
+    def __init__(self, labelled: Labelled, seed: int, *, held_out: bool = True) -> None:
         self._labelled = labelled
         self._random = np.random.default_rng(seed)
-        self._maker = SceneMaker(labelled, self._random, held_out=True)
+        self._maker = SceneMaker(labelled, self._random, held_out=held_out)
         self._lexicon = lexicon = Lexicon()
         counts = Counter(word for clip in labelled.clips("sentences") for word, _, _ in clip.words)
         self._common = {
@@ -154,6 +163,26 @@ class _Rehearser:
             words += [self._any_word(model) for _ in range(10)]
             words += [f"{random.choice(words)} {self._any_word(model)}" for _ in range(4)]
         return self._stage(model, self._listening_for(words), items)
+
+    def drill(self, model: Model, use: str) -> Rehearsal:
+        if use == "events":
+            items = [Item(self._maker.event().samples, [], "talk") for _ in range(2 * _ITEMS)]
+        elif use == "sentences":
+            items = [self._talk(1000, with_words=True) for _ in range(4)]
+        elif use == "talk":  # in other languages
+            items = [Item(self._maker.foreign_talk(), [], "talk") for _ in range(4)]
+        elif use == "cut":
+            clips = [self._maker.pick("sentences") for _ in range(_ITEMS)]
+            ends = [self._some(list(_between_pauses(clip)), 1)[0][-1:] for clip in clips]
+            items = [
+                self._item(clip, words, 0, "command")
+                for clip, words in zip(clips, ends, strict=True)
+                if words[0][0] not in self._labelled.reserved_words
+            ]
+            items += [self._take(self._maker.pick("foreign-words")) for _ in range(3)]
+        else:
+            items = [self._take(self._maker.pick(use)) for _ in range(_ITEMS)]
+        return self._stage(model, ListenSettings(), items)
 
     def recorded_words(self, model: Model, clips: Sequence[Clip]) -> Rehearsal:
         """Takes of a model's own words, and of words that it was never taught."""

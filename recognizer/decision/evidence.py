@@ -1,4 +1,4 @@
-"""What speaks for and against a reading of the sound. None of it depends on which words they are.
+"""What speaks for and against a reading of the sound. None of it needs recordings of the words.
 
 A model's confidence is fitted to exactly these measures, so they are part of the model format.
 """
@@ -10,7 +10,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from recognizer.arrays import Float32s, Int32s
+from recognizer.arrays import Float32s, Float64s, Int32s
 from recognizer.hmm.spotter import History
 from recognizer.model import Model, Word
 
@@ -41,6 +41,7 @@ class Evidence(NamedTuple):
     length: float  # that the words usually have; chance seldom makes a long phrase
     rival_margin: float  # over the nearest phrase with another meaning
     other_word_margin: float  # over the nearest word that could not stand here
+    verification: float  # by the word's verifier
     # These can only lower it. Talk is speech about as loud as the words.
     skipped_states: float
     too_short: float
@@ -63,7 +64,7 @@ class Evidence(NamedTuple):
     without_context: float = 1.0
 
 
-SIGNS = (1,) * 9 + (-1,) * 15 + (0,) * 3
+SIGNS = (1,) * 10 + (-1,) * 15 + (0,) * 3
 
 
 def gather_evidence(
@@ -119,6 +120,7 @@ def gather_evidence(
         length=math.log(min(typical_frames / frames_in(1), 4)),
         rival_margin=squeezed_margin(rival_margin),
         other_word_margin=squeezed_margin(WIDEST_MARGIN),
+        verification=_verification(fits, history.frames),
         skipped_states=np.count_nonzero(moves == 2) / len(entered),
         too_short=max(0.0, -min(stretches)),
         too_long=max(0.0, max(stretches) - 0.5),
@@ -146,6 +148,21 @@ def gather_evidence(
     )
 
 
+def state_means(frames: Float32s, states: Int32s, state_count: int) -> Float32s:
+    """States x (features + 1): each state's mean frame and a 1, or zeros if it was not passed."""
+    is_in = np.equal.outer(np.arange(state_count), states).astype(np.float32)
+    counts = is_in.sum(axis=1, keepdims=True)
+    return np.asarray(np.hstack([is_in @ frames, counts]) / np.maximum(counts, 1), np.float32)
+
+
+def _verification(fits: Sequence[WordFit], frames: Float32s) -> float:
+    fit, verifier = fits[0], fits[0].word.verifier
+    if verifier is None or len(fits) > 1:
+        return 0.0
+    means = state_means(frames[fit.first : fit.end], fit.states, len(verifier))
+    return _squeezed(float(np.vdot(verifier, means)))
+
+
 def squeezed_margin(margin: float) -> float:
     return math.asinh(max(-WIDEST_MARGIN, min(margin, WIDEST_MARGIN)) / 10)
 
@@ -155,6 +172,6 @@ def _squeezed(gain: float) -> float:
     return math.asinh(gain / 3)
 
 
-def _worst_mean(values: Float32s, length: int) -> float:
+def _worst_mean(values: Float64s, length: int) -> float:
     length = min(length, len(values))
     return float(np.convolve(values, np.ones(length, np.float32), "valid").min()) / length

@@ -93,7 +93,8 @@ def train_word_models(
         )
         for pair, checks in rules
     )
-    hmms, world_hmms = [fit.final for fit in fits], [world and world.final for world in worlds]
+    hmms = [fit.final for fit in fits]
+    world_hmms = [world.final if world else None for world in worlds]
     return WordModels(hmms, world_hmms, pairs, recipe.voting, recipe.forward, history)
 
 

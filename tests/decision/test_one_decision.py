@@ -121,3 +121,18 @@ def test_other_speech_is_judged_by_its_level(under_db, expected):
     talk = np.resize(talk, len(commands)) * np.abs(commands).max() / np.abs(talk).max()
     got = obeyed(detect(commands + talk * np.float32(10 ** (-under_db / 20))))
     assert got == expected
+
+
+def test_a_verifier_counts_for_a_word_alone_and_having_none_is_neutral():
+    word, grammar = MODEL.find_word("left"), "public <a> = left | turn left;"
+    nothing = np.zeros_like(word.verifier)
+    against = nothing.copy()
+    against[:, -1] = -1
+
+    def confidence(verifier, text):
+        model = with_words(MODEL, [replace(word, verifier=verifier)])
+        heard = detect(stream(1.0, text, 1.0)[0], model, grammar)
+        return max((one.confidence for one in heard if isinstance(one, Command)), default=0)
+
+    assert confidence(None, "left") == confidence(nothing, "left") > confidence(against, "left")
+    assert confidence(None, "turn left") == confidence(against, "turn left") > 0

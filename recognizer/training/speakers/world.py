@@ -8,8 +8,8 @@ from numpy.typing import NDArray
 from recognizer.arrays import Float32s, Float64s
 from recognizer.checks import require_array
 from recognizer.decision.voiceprint import VoiceEncoder
-from recognizer.model_file import SHIPPED
 from recognizer.storage.container import read_container
+from recognizer.storage.shipped import SHIPPED
 from recognizer.training.augment import Augmenter, Random, rms
 
 WORLD_FILE = SHIPPED / "base" / "voices.bin"
