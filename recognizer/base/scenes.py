@@ -14,10 +14,10 @@ from recognizer.training.augment import Random, change_speed, decibels, excerpt,
 SCENE_HOPS = 760
 # Real single words are few, and are kept rare: else any word said alone is taken for one of them.
 _SHARES = {
-    "sentences": 0.47,
+    "sentences": 0.44,
     "cut": 0.17,
-    "synthetic": 0.09,
-    "words": 0.08,
+    "synthetic": 0.08,
+    "words": 0.12,
     "foreign-words": 0.09,
     "spliced": 0.02,
     "sound": 0.015,
