@@ -97,6 +97,7 @@ class Model:
             require(discrete == bool(self.front_end.codebook), "emissions and features differ")
             require(hmm.densities.dimension == self.front_end.dimension, "the features differ")
             require(hmm.native, "a model cannot be laid out")  # factorises full covariances
+        require(self.filler.native, "the filler cannot be laid out")
 
     @cached_property
     def word_names(self) -> tuple[str, ...]:

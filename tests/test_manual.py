@@ -56,7 +56,7 @@ class Terminal:
     def obeys(self, line, *phrases):
         """The commands and slots that `listen` prints for the phrases, and then "stop"."""
         self.start(arguments(line))
-        wait_until(lambda: "[listening]" in self.shown)
+        wait_until(lambda: "recognizer: listening" in self.shown)
         self.play(stream(*(part for text in (*phrases, "stop") for part in (1.5, text)), 0.5)[0])
         wait_until(lambda: " s  stop" in self.shown)
         return re.findall(r" s  (.*?) +\d+%$", self.shown, re.MULTILINE)[:-1]

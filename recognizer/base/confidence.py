@@ -8,7 +8,7 @@ import numpy as np
 from scipy.optimize import minimize
 
 from recognizer.arrays import Float64s
-from recognizer.base.rehearsals import Rehearsal
+from recognizer.base.rehearsals import Item, Rehearsal
 from recognizer.decision.evidence import SIGNS, Evidence
 from recognizer.training.trials import Trial, run_trials
 from recognizer.tuning import ConfidenceModel, Tuning
@@ -60,12 +60,7 @@ def _is_right(trial: Trial, rehearsal: Rehearsal) -> bool | None:
     """None where nobody could say: a priority word in talk, or a sentence of one command."""
     heard = " ".join(trial.words)
     for item in rehearsal.items:
-        inside = [
-            said.word
-            for said in item.words
-            if 2 * (min(said.end, trial.end) - max(said.first, trial.first))
-            > min(said.end - said.first, trial.end - trial.first)
-        ]
+        inside = said_during(trial, item)
         is_whole = heard == " ".join(said.word for said in item.words)
         if inside and is_whole:
             if item.kind == "talk":
@@ -74,6 +69,15 @@ def _is_right(trial: Trial, rehearsal: Rehearsal) -> bool | None:
         if trial.evidence.without_context and f" {heard} " in f" {' '.join(inside)} ":
             return None
     return False
+
+
+def said_during(trial: Trial, item: Item) -> tuple[str, ...]:
+    return tuple(
+        said.word
+        for said in item.words
+        if 2 * (min(said.end, trial.end) - max(said.first, trial.first))
+        > min(said.end - said.first, trial.end - trial.first)
+    )
 
 
 def fit_confidence(examples: Sequence[Example], units: int = _UNITS) -> ConfidenceModel:

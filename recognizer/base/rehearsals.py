@@ -1,5 +1,6 @@
 """Streams of commands, near misses, talk and noise from held-out speakers, with what was said."""
 
+import math
 import tempfile
 from collections import Counter
 from collections.abc import Iterator, Sequence
@@ -26,6 +27,7 @@ from recognizer.training.recipe import load_recipe
 from recognizer.training.trainer import train
 
 _PAUSE_HOPS = 14  # a stretch between two such pauses is said much as a command is
+_SHORTEST_HOPS = 22
 _STREAMS = 300  # of each kind
 _DRILLS = 300
 _OWN_MODELS = 12
@@ -77,10 +79,11 @@ def rehearsals(
 
 
 def drills(labelled: Labelled, model: Model) -> Iterator[Rehearsal]:
-    """From the training speakers: the model's default words, and all that may pass for them."""
+    """From the training speakers: the model's default words, and all that may pass for them.
+    Each corpus of English gives both, or a verifier would only learn to tell corpora apart."""
     rehearser = _Rehearser(labelled, seed=0, held_out=False)
     for _ in range(_DRILLS):
-        for use in ("words", "words", "words", "synthetic", "cut", "talk", "sentences", "events"):
+        for use in ("words", "words", "words", "cut", "cut", "talk", "sentences", "events"):
             yield rehearser.drill(model, use)
 
 
@@ -101,11 +104,12 @@ class _Rehearser:
             (clip, words)
             for clip in labelled.clips("sentences", held_out=True)
             for words in _between_pauses(clip)
-            if len(words) <= 14 and words[-1][2] - words[0][1] > 22
+            if len(words) <= 14 and words[-1][2] - words[0][1] > _SHORTEST_HOPS
             if all(word in self._common for word, _, _ in words)
         ]
         self._neighbours = cache(self._find_neighbours)
         self._fitting = cache(self._find_fitting)
+        self._in_sentences = cache(self._find_in_sentences)
 
     def single_words(self, model: Model) -> Rehearsal:
         """Real commands. Some are not listened for, and words that sound like them are."""
@@ -154,13 +158,17 @@ class _Rehearser:
     def no_commands(self, model: Model, is_english: bool = True) -> Rehearsal:
         """Talk, or the sounds of a home."""
         random = self._random
-        if random.random() < 0.25:
+        if random.random() < 0.35:
             items = [Item(self._maker.event().samples, [], "talk") for _ in range(2 * _ITEMS)]
         else:
             items = [self._talk(1000, is_english) for _ in range(4)]
         words = [*model.default_words]
         if model.phones and is_english:
             words += [self._any_word(model) for _ in range(10)]
+            # In hours of talk any word stands alone now and then, as "yes" does in a dialogue.
+            words += [
+                word for item in items[1:] for word in _lone_words(item) if word in self._common
+            ]
             words += [f"{random.choice(words)} {self._any_word(model)}" for _ in range(4)]
         return self._stage(model, self._listening_for(words), items)
 
@@ -172,14 +180,16 @@ class _Rehearser:
         elif use == "talk":  # in other languages
             items = [Item(self._maker.foreign_talk(), [], "talk") for _ in range(4)]
         elif use == "cut":
-            clips = [self._maker.pick("sentences") for _ in range(_ITEMS)]
-            ends = [self._some(list(_between_pauses(clip)), 1)[0][-1:] for clip in clips]
+            clips = [self._maker.pick("sentences") for _ in range(_ITEMS - 3)]
+            cuts = [(clip, self._some(list(_between_pauses(clip)), 1)[0][-1]) for clip in clips]
+            for word in self._some(model.default_words, 4):
+                cuts += self._some(self._in_sentences(word), 1)
             items = [
-                self._item(clip, words, 0, "command")
-                for clip, words in zip(clips, ends, strict=True)
-                if words[0][0] not in self._labelled.reserved_words
+                self._item(clip, [timed], 0, "command")
+                for clip, timed in self._some(cuts, len(cuts))
+                if timed[0] not in self._labelled.reserved_words
             ]
-            items += [self._take(self._maker.pick("foreign-words")) for _ in range(3)]
+            items += [self._take(self._maker.pick("foreign-words")) for _ in range(2)]
         else:
             items = [self._take(self._maker.pick(use)) for _ in range(_ITEMS)]
         return self._stage(model, ListenSettings(), items)
@@ -310,6 +320,14 @@ class _Rehearser:
         }
         return [other for other, distance in distances.items() if 0.55 <= distance <= 1.6]
 
+    def _find_in_sentences(self, word: str) -> list[tuple[Clip, tuple[str, int, int]]]:
+        return [
+            (clip, timed)
+            for clip in self._labelled.clips("sentences")
+            for timed in clip.words
+            if timed[0] == word and timed[2] - timed[1] > _SHORTEST_HOPS
+        ]
+
     def _find_fitting(
         self, model: Model
     ) -> tuple[list[tuple[Clip, list[tuple[str, int, int]]]], Float32s]:
@@ -332,6 +350,15 @@ def _between_pauses(clip: Clip) -> Iterator[list[tuple[str, int, int]]]:
         if end == len(clip.words) or clip.words[end][1] - clip.words[end - 1][2] >= _PAUSE_HOPS:
             yield clip.words[first:end]
             first = end
+
+
+def _lone_words(item: Item) -> Iterator[str]:
+    ends = [-math.inf, *(said.end for said in item.words)]
+    firsts = [*(said.first for said in item.words), math.inf]
+    for index, said in enumerate(item.words):
+        pause = min(said.first - ends[index], firsts[index + 1] - said.end)
+        if pause >= _PAUSE_HOPS * HOP_SAMPLES:
+            yield said.word
 
 
 def _trimmed(item: Item) -> Item:

@@ -9,7 +9,7 @@ from scipy.optimize import minimize
 from scipy.special import expit
 
 from recognizer.arrays import Float32s, Float64s
-from recognizer.base.confidence import judged_trials
+from recognizer.base.confidence import judged_trials, said_during
 from recognizer.base.rehearsals import Rehearsal
 from recognizer.decision.evidence import state_means
 from recognizer.hmm.scoring import align
@@ -33,6 +33,8 @@ def with_verifiers(model: Model, drills: Iterable[Rehearsal]) -> Model:
 
 def cases_of(model: Model, drill: Rehearsal) -> Iterator[Case]:
     for trial, is_right in judged_trials(drill, model.tuning):
+        if not is_right and any(said_during(trial, item) == trial.words for item in drill.items):
+            continue  # the word was said, though in talk; its sound is not what is wrong
         log_odds = model.tuning.confidence.log_odds(trial.evidence)
         if (word := model.find_word(trial.words[0])) and log_odds > _HOPELESS_LOG_ODDS:
             states = align(word.hmm, trial.frames).states

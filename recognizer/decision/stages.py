@@ -57,7 +57,8 @@ class Stages:
             distance = for_first - for_second + pair.offset
             distances[pair.first, pair.second] = distance
             distances[pair.second, pair.first] = -distance
-        if self._model.voting and distances:
+        # A typed or added word is in no pair, and would lose every vote.
+        if self._model.voting and any(self._names[first] in pair for pair in distances):
             winner, votes = count_votes(distances)
             return Verdict(scores, first, self._index[winner], distances, votes)
         overruling = {i: d for (i, j), d in distances.items() if j == self._names[first] and d > 0}

@@ -60,10 +60,10 @@ def select_takes(
 def _spell(words: Sequence[str], spellings: Mapping[str, str]) -> tuple[str, ...]:
     """The model's words that make up a transcript, or none if it lacks any.
 
-    A transcript is split at spaces, but a word of the model may hold some ("zoom in").
+    A folder's name may hold spaces ("turn left"), and so may a word of the model ("zoom in").
     """
     longest = max(len(key.split()) for key in spellings)
-    keys = [word_key(word) for word in words]
+    keys = [key for word in words for key in word_key(word).split()]
     endings: dict[int, tuple[str, ...]] = {len(keys): ()}
     for start in reversed(range(len(keys))):
         for end in range(start + 1, min(start + longest, len(keys)) + 1):

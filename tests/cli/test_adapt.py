@@ -53,9 +53,11 @@ def test_added_words_are_not_obeyed_inside_talk(extended):
     assert obeyed(load_model(extended), spaced(TALK, "rms")) == []
 
 
-def test_adding_words_leaves_the_old_ones_exactly_as_they_were(extended):
-    before, after = load_model("en"), load_model(extended)
-    assert after.default_words == (*before.default_words, "back", "forward")
+def test_adding_foreign_words_leaves_the_old_ones_exactly_as_they_were(tmp_path):
+    takes = write_takes(tmp_path / "takes", ["nazad"], "rms", FIVE_TAKES)
+    assert adapt("en", takes, "-o", tmp_path / "out") == 0
+    before, after = load_model("en"), load_model(tmp_path / "out")
+    assert after.default_words == (*before.default_words, "nazad")
     assert after.priority_words == before.priority_words
     assert len(after.pairs) == len(before.pairs)
     for old, new in zip(before.words, after.words, strict=False):
@@ -112,10 +114,10 @@ def test_a_new_word_that_sounds_like_an_old_one_is_warned_of(tmp_path, capsys):
 
 
 def test_one_take_adds_a_word_with_a_warning(tmp_path, capsys):
-    takes = write_takes(tmp_path / "takes", ["elephant"], stretches=(1.1,))
+    takes = write_takes(tmp_path / "takes", ["elefanto"], stretches=(1.1,))
     assert adapt("en", takes, "-o", tmp_path / "out") == 0
-    assert "'elephant' has under 3 takes" in capsys.readouterr().err
-    assert obeyed(load_model(tmp_path / "out"), spaced(["elephant"], "rms")) == ["elephant"]
+    assert "'elefanto' has under 3 takes" in capsys.readouterr().err
+    assert obeyed(load_model(tmp_path / "out"), spaced(["elefanto"], "rms")) == ["elefanto"]
 
 
 @pytest.mark.parametrize(

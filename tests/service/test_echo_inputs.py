@@ -13,7 +13,7 @@ pytestmark = needs_speex
 
 
 def test_a_channel_of_a_file_may_be_the_reference(tmp_path):
-    played = 2 * babble(6)
+    played = babble(6)
     user = np.pad(beeps("left"), (len(played) - len(beeps("left")), 0))
     heard = echo_of(played) + user + hiss(len(played))
     soundfile.write(tmp_path / "a.wav", np.c_[played, heard], RATE_HZ)

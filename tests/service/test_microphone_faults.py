@@ -28,7 +28,7 @@ def test_a_microphone_absent_at_boot_is_waited_for(start_daemon, virtual_microph
     virtual_microphone.unplug()
     daemon = start_daemon("--device", "PULS", environment=virtual_microphone.environment)
     daemon.wait_for_state("deaf", "no microphone")
-    assert "READY=1" in daemon.notifications()
+    daemon.wait_for(lambda: "READY=1" in daemon.notifications(), "its word to systemd")
     virtual_microphone.plug_in()
     daemon.wait_for_state("listening")
     virtual_microphone.play(beep_file("go"))

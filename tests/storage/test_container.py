@@ -160,7 +160,7 @@ def test_oversized_files_are_refused(raw, path):
 
 def test_a_small_file_cannot_ask_for_much_memory_or_time(raw, path):
     header, arrays = unpack(raw)
-    heavy = {**header["words"][0], "hmm": header["filler"]["speech"]}
+    heavy = {**header["words"][0], "verifier": None, "hmm": header["filler"]["speech"]}
     words = [{**heavy, "name": f"word {number}"} for number in range(1998)] + header["words"]
     assert "too large" in refusal(path, pack({**header, "words": words}, arrays))
     assert "too large" in refusal(path, pack({**header, "pairs": [{}] * 200_000}, arrays))

@@ -3,7 +3,7 @@
 from collections.abc import Mapping
 from dataclasses import asdict, replace
 
-from recognizer.model import Model, Pair, Word
+from recognizer.model import Model
 from recognizer.training.first_models import fit_model
 from recognizer.training.recipe import Recipe, load_recipe
 from recognizer.training.trainer import variance_prior
@@ -27,23 +27,16 @@ def add_new_words(
 ) -> Model:
     """Adds those words of `data` that the model lacks, and listens for them by default."""
     prior = variance_prior(data, model.front_end, recipe.variance_prior_frames)
-    words, pairs = list(model.words), list(model.pairs)
+    words = list(model.words)
     for label, name in enumerate(data.names):
         if name in model.word_names:
             continue
         own = data.of_word(label)
         structure = structure_for(own, model.front_end, recipe, phoneme_counts.get(name))
         hmm = fit_model(own.takes, own.cut, structure, prior)
-        word = describe_word(name, hmm, own, model.filler, prior)
-        pairs += [_plain_pair(word, other) for other in words if model.voting]
-        words.append(word)
+        words.append(describe_word(name, hmm, own, model.filler, prior))
     default_words = (*model.default_words, *(word.name for word in words[len(model.words) :]))
-    return replace(model, words=tuple(words), pairs=tuple(pairs), default_words=default_words)
-
-
-def _plain_pair(first: Word, second: Word) -> Pair:
-    """A word that is in no pair would get no votes."""
-    return Pair(first.name, second.name, first.hmm, second.hmm)
+    return replace(model, words=tuple(words), default_words=default_words)
 
 
 def _alike(usual: object, noted: object) -> bool:

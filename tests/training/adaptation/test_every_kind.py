@@ -47,7 +47,7 @@ def test_a_new_voice_and_a_new_word_are_learned(kind, folders, tmp_path):
     for word in adapted.words:
         assert np.allclose(word.hmm.densities.weights.sum(axis=1), 1, atol=1e-4)
     if model.voting:
-        assert len(adapted.pairs) == 6
+        assert len(adapted.pairs) == len(model.pairs) == 3
 
 
 @pytest.mark.parametrize("notes", [{}, {"recipe": 7}, {"recipe": {"gaussians": "x", "new": 1}}])
