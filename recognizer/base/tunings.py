@@ -36,8 +36,17 @@ FORMAT_1 = replace(
     priority_beam=200.0,
     speech_handicap=4.0,
     priority_bonus=15.0,
+    threshold=0.1,
+    priority_threshold=-1.5,
 )
 # MFCCs come twice as often, and single frames mislead more.
 MFCC = replace(
-    FORMAT_1, beam=150.0, phrase_beam=600.0, speech_handicap=0.0, priority_bonus=60.0, settle_s=0.16
+    FORMAT_1,
+    beam=150.0,
+    phrase_beam=600.0,
+    speech_handicap=0.0,
+    priority_bonus=60.0,
+    settle_s=0.16,
+    threshold=0.5,
+    priority_threshold=0.0,
 )
