@@ -68,6 +68,7 @@ def rehearsals(
         yield rehearser.phrases(model)
         if model.phones:
             yield rehearser.phrases(model)
+            yield rehearser.talk_beside_a_large_grammar(model)
     base = Base(model.front_end, model.filler, model.tuning, model.phones)
     own = rehearser.few_take_models(base, recipe, max(2, round(share * _OWN_MODELS)))
     foreign = labelled.clips("foreign-words", held_out=True)
@@ -171,6 +172,16 @@ class _Rehearser:
             ]
             words += [f"{random.choice(words)} {self._any_word(model)}" for _ in range(4)]
         return self._stage(model, self._listening_for(words), items)
+
+    def talk_beside_a_large_grammar(self, model: Model) -> Rehearsal:
+        """Among thousands of phrases, one is bound to be a little like any stretch of talk."""
+        slots = [
+            " | ".join(self._any_word(model) for _ in range(self._random.integers(2, most)))
+            for most in (5, 12, 30, 8)
+        ]
+        grammar = grammar_source("public <phrase> = [{}] ({}) [({}) [{}]];".format(*slots))
+        items = [self._talk(int(self._random.choice([150, 300, 1000])), True) for _ in range(5)]
+        return self._stage(model, ListenSettings(grammar=grammar, priority=()), items)
 
     def drill(self, model: Model, use: str) -> Rehearsal:
         if use == "events":
