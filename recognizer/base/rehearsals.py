@@ -131,6 +131,8 @@ class _Rehearser:
         for index in random.choice(len(stretches), _ITEMS - 3, p=shares):
             clip, timed = stretches[index]
             items.append(self._item(clip, timed, 7, "command"))
+            if len(timed) > 1 and random.random() < 0.15:
+                items[-1] = _finished_from_afar(items[-1], decibels(random, -42, -26))
             words = [word for word, _, _ in timed]
             place = int(np.argmax([len(word) * random.uniform(0.3, 1) for word in words]))
             other = (
@@ -370,6 +372,13 @@ def _lone_words(item: Item) -> Iterator[str]:
         pause = min(said.first - ends[index], firsts[index + 1] - said.end)
         if pause >= _PAUSE_HOPS * HOP_SAMPLES:
             yield said.word
+
+
+def _finished_from_afar(item: Item, gain: float) -> Item:
+    """The last word is so faint that it must be someone else's."""
+    samples = item.samples.copy()
+    samples[item.words[-1].first :] *= gain
+    return Item(samples, item.words[:-1], item.kind)
 
 
 def _trimmed(item: Item) -> Item:

@@ -99,12 +99,14 @@ class SceneMaker:
         """Higher or lower, as from a child or a large man, and perhaps drawn out."""
         random = self._random
         pitch = float(np.exp(np.clip(random.normal(0, 0.08), -0.2, 0.2)))
+        if random.random() < 0.35:  # as it is, with the top treble that resampling loses
+            pitch = 1.0
         length = 1 / pitch
         if random.random() < 0.12:
             pitch, length = random.uniform(1.15, 1.5), random.uniform(0.9, 1.25)
         if random.random() < slow_share:
             length = float(np.exp(random.uniform(np.log(1.2), np.log(2.8))))
-        samples = change_speed(piece.samples, pitch)
+        samples = piece.samples if pitch == 1 else change_speed(piece.samples, pitch)
         if length != 1 / pitch:
             samples = stretch(samples, length * pitch)
         hops = len(samples) // HOP_SAMPLES

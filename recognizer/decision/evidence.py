@@ -96,7 +96,8 @@ def gather_evidence(
     unmuted = 1 - np.concatenate([silence, history.muted])
     peaks = [float(powers[fit.first : fit.end].max()) for fit in fits]
     first, end, peak = fits[0].first, fits[-1].end, max(peaks)
-    noise = float(np.sort(powers[max(0, first - frames_in(1)) :])[frames_in(0.1) :][:1].sum())
+    around = powers[max(lag, first - frames_in(1)) : len(filler)]
+    noise = float(np.sort(around)[frames_in(0.1) :][:1].sum())
     speech = np.exp(history.speech - filler) * unmuted[: len(filler)]
     under_db = 10 * np.log10(peak / powers[: len(filler)])
     talk = speech * np.interp(under_db, _TALK_UNDER_DB[::-1], (1, 0))
@@ -120,7 +121,7 @@ def gather_evidence(
         length=math.log(min(typical_frames / frames_in(1), 4)),
         rival_margin=squeezed_margin(rival_margin),
         other_word_margin=squeezed_margin(WIDEST_MARGIN),
-        verification=_verification(fits, history.frames),
+        verification=0.0,
         skipped_states=np.count_nonzero(moves == 2) / len(entered),
         too_short=max(0.0, -min(stretches)),
         too_long=max(0.0, max(stretches) - 0.5),
@@ -134,6 +135,8 @@ def gather_evidence(
     near, before, earlier, far = (first - frames_in(s) for s in (NEAR_S, 0.6, 1.6, CONVERSATION_S))
     just_after, reach = end + frames_in(0.12), end + frames_in(0.6)
     return evidence._replace(
+        # A verifier knows its word as it sounds after a pause, and would miss "left stop".
+        verification=_verification(fits, history.frames),
         talk_just_before=math.sqrt(seconds(talk, near, first)),
         talk_before=math.sqrt(seconds(talk, max(before, talk_from), near)),
         talk_earlier=math.sqrt(seconds(talk, max(earlier, talk_from), before)),

@@ -12,7 +12,8 @@ Random = np.random.Generator
 
 def change_speed(samples: Float32s, factor: float) -> Float32s:
     """Faster speech is also higher, like that of a smaller speaker."""
-    return np.asarray(soxr.resample(samples, SAMPLE_RATE_HZ * factor, SAMPLE_RATE_HZ, "LQ"))
+    # A cheaper filter dulls the treble, and models then take any bright sound for noise.
+    return np.asarray(soxr.resample(samples, SAMPLE_RATE_HZ * factor, SAMPLE_RATE_HZ, "HQ"))
 
 
 def rms(samples: Float32s) -> float:

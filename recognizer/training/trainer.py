@@ -123,8 +123,10 @@ def make_augmenter(
 
 
 def variance_prior(data: TrainingSet, front_end: FrontEnd, frames: float) -> Prior:
-    if front_end.encoder:  # its outputs are scaled to a variance of 1 within a state
-        return Prior(np.ones(front_end.dimension), frames, floor_share=0.1)
+    # An encoder's outputs, and so the filler's Gaussians, have a variance of 1 within a state.
+    # A narrower state would explain silence better than the filler, and its word would not end.
+    if front_end.encoder:
+        return Prior(np.ones(front_end.dimension), frames, floor_share=1.0)
     some = range(0, len(data), 1 + len(data) // 500)
     spoken = np.concatenate([data.cut.frames_of(take) for take in some])[:, : front_end.dimension]
     return Prior(np.maximum(0.5 * spoken.var(axis=0, dtype=np.float64), 1e-3), frames)
