@@ -219,7 +219,7 @@ static int is_contested(const rec_decoder *decoder, int64_t end) {
     for (int i = 0; i < decoder->active_count; i++) {
         const instance *copy = &decoder->instances[decoder->active_arcs[i]];
         for (const token *live = copy->tokens; live < copy->tokens + copy->live_states; live++)
-            if (live->phrase_start < end && live->score > -graph->word_penalty) return 1;
+            if (live->phrase_start < end && live->score > -graph->phrase_penalty) return 1;
     }
     return 0;
 }
