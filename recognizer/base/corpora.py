@@ -90,6 +90,8 @@ def read_corpus_list(path: Path, speech: Path) -> CorpusList:
                 one.flag("skip_fifth", False),
             )
         )
+    if not corpora:
+        raise RecognizerError(f"{path}: it lists no corpus; add one under the key corpora")
     return CorpusList(corpora, frozenset(file.texts("reserved_words", ())))
 
 

@@ -12,6 +12,7 @@ from recognizer.base.tying import ContextSums, tie_states
 from recognizer.decision.evidence import SIGNS
 from recognizer.errors import RecognizerError
 from recognizer.lexicon import PHONES
+from recognizer.training.augment import change_speed
 from recognizer.tuning import probability
 
 
@@ -89,3 +90,15 @@ def test_the_confidence_recovers_known_odds_but_never_a_wrong_sign():
     steps = np.eye(len(SIGNS))
     assert model.log_odds(steps[0]) - model.log_odds(-steps[0]) == pytest.approx(3.4, abs=0.6)
     assert model.log_odds(steps[too_long]) <= model.log_odds(-steps[too_long]) + 1e-6
+
+
+def test_an_empty_list_is_named(tmp_path):
+    write(tmp_path / "list.yaml", "")
+    with pytest.raises(RecognizerError, match=r"list.yaml: it lists no corpus"):
+        read_corpus_list(tmp_path / "list.yaml", tmp_path)
+
+
+@pytest.mark.parametrize("factor", [1.01, 1.2])
+def test_a_change_of_speed_keeps_the_treble(factor):
+    tone = np.sin(2 * np.pi * 7200 / factor * np.arange(16000) / 16000).astype(np.float32)
+    assert change_speed(tone, factor).std() == pytest.approx(tone.std(), rel=0.1)
