@@ -37,7 +37,7 @@ FORMAT_1 = replace(
     word_penalty=8.0,
     pause_cost=0.5,
     priority_bonus=15.0,
-    threshold=0.1,
+    threshold=0.3,
     priority_threshold=-1.5,
 )
 # MFCCs come twice as often, and single frames mislead more.
