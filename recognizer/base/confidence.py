@@ -1,6 +1,6 @@
 """Fits the confidence: the odds that a reading is right and was meant, from its evidence."""
 
-from collections.abc import Callable, Iterable, Iterator, Sequence
+from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
 from dataclasses import replace
 from typing import NamedTuple
 
@@ -18,6 +18,9 @@ _PULL = 2.5  # on the weights of evidence that is scaled to a variance of 1
 _STEPS = 500
 FIRST_ROUND_SHARE = 0.15
 _TALK_WEIGHT = 3.0  # a robot hears far more talk than commands
+# Half a phrase, or a word of a sentence, moves the robot wrongly. Such cases are too rare in the
+# rehearsals to weigh what they cost, so this evidence counts for at least so much in log-odds.
+_LEAST_WEIGHTS = {"faintness": 1.5, "talk_just_before": 5.0, "conversation": 1.0}
 
 
 class Example(NamedTuple):
@@ -42,7 +45,9 @@ def fit_tuning(
 def examples_of(rehearsal: Rehearsal, tuning: Tuning) -> Iterator[Example]:
     has_commands = any(item.kind == "command" for item in rehearsal.items)
     for trial, is_right in judged_trials(rehearsal, tuning):
-        yield Example(trial.evidence, is_right, 1.0 if has_commands else _TALK_WEIGHT)
+        talk = (item for item in rehearsal.items if item.kind != "command")
+        is_talk = not is_right and any(said_during(trial, item) for item in talk)
+        yield Example(trial.evidence, is_right, _TALK_WEIGHT if is_talk or not has_commands else 1)
 
 
 def judged_trials(rehearsal: Rehearsal, tuning: Tuning) -> Iterator[tuple[Trial, bool]]:
@@ -80,7 +85,9 @@ def said_during(trial: Trial, item: Item) -> tuple[str, ...]:
     )
 
 
-def fit_confidence(examples: Sequence[Example], units: int = _UNITS) -> ConfidenceModel:
+def fit_confidence(
+    examples: Sequence[Example], units: int = _UNITS, least: Mapping[str, float] = _LEAST_WEIGHTS
+) -> ConfidenceModel:
     """The likeliest weights that keep the signs of SIGNS."""
     evidence, outcomes, shares = (np.array(column, float) for column in zip(*examples, strict=True))
     signs, count = np.array(SIGNS), len(SIGNS)
@@ -100,6 +107,9 @@ def fit_confidence(examples: Sequence[Example], units: int = _UNITS) -> Confiden
 
     lowest = np.where(signs, 0, -np.inf)
     lows = np.r_[lowest, -np.inf, np.tile(lowest, units), [-np.inf] * units, [0] * units]
+    for name, weight in least.items():
+        index = Evidence._fields.index(name)
+        lows[index] = weight / abs(scales[index])
     pulls = _PULL * np.r_[[1] * count, 0, [4] * (units * count), [0.1] * units, [1] * units]
     first = np.maximum(np.random.default_rng(0).normal(0.1, 0.15, len(lows)), lows)
     bounds = [(low, None) for low in lows]

@@ -69,6 +69,8 @@ def rehearsals(
         if model.phones:
             yield rehearser.phrases(model)
             yield rehearser.talk_beside_a_large_grammar(model)
+    for _ in range(count if recipe == "default" and model.phones else 0):
+        yield rehearser.long_phrases(model)
     base = Base(model.front_end, model.filler, model.tuning, model.phones)
     own = rehearser.few_take_models(base, recipe, max(2, round(share * _OWN_MODELS)))
     foreign = labelled.clips("foreign-words", held_out=True)
@@ -156,6 +158,19 @@ class _Rehearser:
         if model.phones and max(map(len, texts)) < 60 and random.random() < 0.5:
             return self._stage(model, self._listening_for(texts), items)
         grammar = grammar_source(f"public <phrase> = {' | '.join(texts)};")
+        return self._stage(model, ListenSettings(grammar=grammar, priority=()), items)
+
+    def long_phrases(self, model: Model) -> Rehearsal:
+        """Fluent sentences, in a grammar that has other words for each of their parts."""
+        chosen = self._some([one for one in self._stretches if len(one[1]) >= 6], 5)
+        phrases = []
+        for _, timed in chosen:
+            words = [word for word, _, _ in timed]
+            parts = (" ".join(words[first : first + 2]) for first in range(0, len(words), 2))
+            others = (f"{self._any_word(model)} {self._any_word(model)}" for _ in words)
+            phrases.append(" ".join(f"({a} | {b})" for a, b in zip(parts, others, strict=False)))
+        grammar = grammar_source(f"public <phrase> = {' | '.join(phrases)};")
+        items = [self._item(clip, timed, 7, "command") for clip, timed in chosen]
         return self._stage(model, ListenSettings(grammar=grammar, priority=()), items)
 
     def no_commands(self, model: Model, is_english: bool = True) -> Rehearsal:

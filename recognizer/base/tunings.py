@@ -26,8 +26,8 @@ BASE = Tuning(
     priority_settle_s=0.04,
     priority_bonus=8.0,
     confidence=_FIRST_GUESS,
-    threshold=-0.3,
-    priority_threshold=-1.5,
+    threshold=-0.5,
+    priority_threshold=-1.7,
 )
 FORMAT_1 = replace(
     BASE,

@@ -125,7 +125,7 @@ def gather_evidence(
         skipped_states=np.count_nonzero(moves == 2) / len(entered),
         too_short=max(0.0, -min(stretches)),
         too_long=max(0.0, max(stretches) - 0.5),
-        faintness=min(math.log10(peak / min(peaks)), 5),
+        faintness=min(math.log10(peak / min(peaks)), 5) ** 2 / 3,  # "a" and "of" are faint too
         talk_in_pauses=max((seconds(talk, a.end, b.first) for a, b in pairwise(fits)), default=0),
         typical_gain=_squeezed(fits[0].word.typical_gain),
         clarity=min(math.log10(peak / (noise + 1e-12)), 4),

@@ -7,6 +7,7 @@ from collections.abc import Callable, Iterable, Sequence
 
 from recognizer.arrays import SAMPLE_RATE_HZ, Float32s
 from recognizer.decision.detection import Command, Detection, Rejection
+from recognizer.decision.evidence import NEAR_S
 from recognizer.decision.pipeline import Reading
 from recognizer.decision.settings import SPEAKER_MARGIN_SAMPLES, ListenSettings
 from recognizer.decision.vocabulary import Vocabulary
@@ -137,8 +138,10 @@ def _seconds(start: float, end: float, at: float) -> tuple[float, float, float]:
 
 
 def _is_answered(command: Command, priority: Command) -> bool:
-    """Sound that was sent as a priority command gives nothing more, unless the grammar has a longer
-    phrase that holds the word and means something else, such as "stop left"."""
+    """Sound that was sent as a priority command gives nothing more, and neither does the rest of
+    that breath, unless the grammar has a longer phrase with another meaning, like "stop left"."""
+    if not command.priority and priority.start < command.start < priority.end + NEAR_S:
+        return not {*priority.words} <= {*command.words}
     overlap_s = min(command.end, priority.end) - max(command.start, priority.start)
     if 2 * overlap_s < min(one.end - one.start for one in (command, priority)):
         return False

@@ -9,7 +9,7 @@ from recognizer.base.confidence import Example, fit_confidence
 from recognizer.base.corpora import read_corpus_list
 from recognizer.base.effects import stretch
 from recognizer.base.tying import ContextSums, tie_states
-from recognizer.decision.evidence import SIGNS
+from recognizer.decision.evidence import SIGNS, Evidence
 from recognizer.errors import RecognizerError
 from recognizer.lexicon import PHONES
 from recognizer.training.augment import change_speed
@@ -84,12 +84,15 @@ def test_stretching_keeps_the_pitch(factor):
 
 def test_the_confidence_recovers_known_odds_but_never_a_wrong_sign():
     random = np.random.default_rng(0)
-    evidence, too_long = random.normal(0, 1, (4000, len(SIGNS))), 11
+    evidence, too_long = random.normal(0, 1, (4000, len(SIGNS))), 12
     is_right = random.random(4000) < [probability(2 * row[0] + row[too_long]) for row in evidence]
-    model = fit_confidence(list(map(Example, evidence, is_right)), units=2)
+    examples = list(map(Example, evidence, is_right))
+    model = fit_confidence(examples, units=2, least={})
     steps = np.eye(len(SIGNS))
     assert model.log_odds(steps[0]) - model.log_odds(-steps[0]) == pytest.approx(3.4, abs=0.6)
     assert model.log_odds(steps[too_long]) <= model.log_odds(-steps[too_long]) + 1e-6
+    floored = fit_confidence(examples, units=2, least={"faintness": 0.5})
+    assert floored.weights[Evidence._fields.index("faintness")] <= -0.499
 
 
 def test_an_empty_list_is_named(tmp_path):

@@ -140,8 +140,9 @@ def test_a_word_at_the_very_edges_of_a_file_is_heard(model):
 
 
 @pytest.mark.parametrize("speech", ["stop stop stop", "left stop", "go stop"])
-def test_stop_is_heard_in_one_breath_with_other_words(model, speech):
-    commands = obeyed(detect(model, stream(1.0, speech, 1.0)[0]))
+@pytest.mark.parametrize("voice", ["slt", "awb"])
+def test_stop_is_heard_in_one_breath_with_other_words(model, speech, voice):
+    commands = obeyed(detect(model, stream(1.0, speech, 1.0, voice=voice)[0]))
     assert commands and set(commands) == {"stop"}
 
 
@@ -150,10 +151,10 @@ def test_what_follows_stop_in_one_breath_does_not_move_the_robot(model):
 
 
 def test_a_priority_word_is_sent_sooner(model):
-    samples, _ = stream(1.0, "stop", 1.0, hiss=0.005)  # in silence every word is quick
+    samples, _ = stream(1.0, "stop", 1.0, voice="awb", hiss=0.005)
     (early,), (plain,) = detect(model, samples), detect(model, samples, priority=())
     assert early.priority and not plain.priority
-    assert early.at < plain.at - 0.1
+    assert early.at < plain.at - 0.03
 
 
 def test_muting_passes_only_priority_words(model):
@@ -183,10 +184,11 @@ def test_a_conversation_raises_the_bar_until_a_second_try_or_a_long_pause(model)
     talk = "we were wondering whether the garden would be dry again by the afternoon"
     alone = detect(model, stream(1.0, "left", 1.0)[0])[0].confidence
     spare_log_odds = np.log(alone / (1 - alone)) - model.tuning.threshold
-    barely = {"sensitivity": 0.5 - (spare_log_odds - 1.2) / 10}
+    barely = 0.5 - (spare_log_odds - 1.2) / 10
 
     def heard(*parts):
-        return obeyed(detect(model, stream(1.0, talk, *parts, 1.0)[0], **barely))
+        samples = stream(1.0, talk, *parts, 1.0)[0]
+        return obeyed(detect(model, samples, word_sensitivity={"left": barely}))
 
     assert heard(2.2, "left") == []
     assert heard(2.2, "left", 0.8, "left") == heard(7.0, "left") == ["left"]

@@ -80,7 +80,7 @@ def test_a_word_gains_nothing_by_having_no_world_model():
 def test_a_phrase_that_begins_with_stop_arrives_whatever_its_words_lengths(
     stop_stretch, left_stretch
 ):
-    words = [said("stop", stretch=stop_stretch), said("left", stretch=left_stretch)]
+    words = [said("stop", "awb", stop_stretch), said("left", "awb", left_stretch)]
     samples = np.pad(np.concatenate(words), RATE_HZ)
     got = detect(samples, grammar="public <a> = stop (left | right) | go;")
     assert obeyed(got) == ["stop", "stop left"]

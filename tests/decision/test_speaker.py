@@ -71,7 +71,7 @@ def test_classify_checks_the_speaker(profile, tmp_path, capsys):
     assert [line["command"] for line in lines] == ["left", None, None]
 
 
-@pytest.mark.parametrize("words", [("three",), ("left", "three"), ("go", "four", "two")])
+@pytest.mark.parametrize("words", [("three",), ("left", "three"), ("go", "left", "two")])
 def test_phrases_and_words_that_were_not_enrolled_are_checked_too(check, words):
     verdicts = [check.accepts(said(" ".join(words), v), words) for v in (OWNER, *STRANGERS)]
     assert verdicts == [True, False, False]
