@@ -184,7 +184,7 @@ def test_a_conversation_raises_the_bar_until_a_second_try_or_a_long_pause(model)
     talk = "we were wondering whether the garden would be dry again by the afternoon"
     alone = detect(model, stream(1.0, "left", 1.0)[0])[0].confidence
     spare_log_odds = np.log(alone / (1 - alone)) - model.tuning.threshold
-    barely = 0.5 - (spare_log_odds - 1.2) / 10
+    barely = 0.5 - (spare_log_odds - 1) / 10
 
     def heard(*parts):
         samples = stream(1.0, talk, *parts, 1.0)[0]

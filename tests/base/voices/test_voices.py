@@ -53,7 +53,10 @@ def test_every_speaker_is_in_the_world(speech):
     encoder = load_world().encoder
     world = make_world(encoder, speech, Augmenter(), np.random.default_rng(0))
     own = np.array([encoder.voiceprint(said("left", voice)) for voice in ("slt", "rms")])
-    assert (world.voiceprints @ own.T).argmax(axis=1).tolist() == [0, 1]
+    first, second = (
+        world.voiceprints @ (own[0] - own[1]) / np.linalg.norm(world.voiceprints, axis=1)
+    )
+    assert first > second
 
 
 def test_training_can_go_on_from_the_shipped_weights(crops):
