@@ -80,8 +80,9 @@ class ReferenceDevice:
             try:
                 frames, lost_s = stream.read(0)
             except RecognizerError:
+                # In this order, because standard error is hidden while the stream closes.
+                self._report(f"{self._name!r} delivers no audio; check that it exists")
                 self.reopen()
-                self._report(f"{self._name!r} stopped delivering")
             else:
                 if self._is_reported and len(frames):
                     self._is_reported = False

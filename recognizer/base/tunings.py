@@ -15,13 +15,13 @@ _FIRST_GUESS = ConfidenceModel(
 )
 # Chosen on streams from the held-out speakers of the training corpora.
 BASE = Tuning(
-    beam=60.0,
+    beam=80.0,
     phrase_beam=120.0,
     priority_beam=120.0,
     phrase_penalty=16.0,
     word_penalty=3.0,
     pause_cost=8.0,
-    speech_handicap=2.0,
+    speech_handicap=4.0,
     settle_s=0.12,
     priority_settle_s=0.04,
     priority_bonus=8.0,
@@ -36,7 +36,6 @@ FORMAT_1 = replace(
     priority_beam=200.0,
     word_penalty=8.0,
     pause_cost=0.5,
-    speech_handicap=4.0,
     priority_bonus=15.0,
     threshold=0.3,
     priority_threshold=-1.5,

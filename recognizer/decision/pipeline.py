@@ -24,6 +24,7 @@ from recognizer.hmm.spotter import History, Span
 from recognizer.hmm.takes import Takes
 
 _SLACK_S = 0.1  # room beside a hypothesis, in which a longer rival can show itself
+_UNSAID_LOG_ODDS = -2.5  # a near miss, so that the user is told
 
 
 class Reading(NamedTuple):
@@ -129,7 +130,10 @@ class Pipeline:
         rival_margin = min(choice.rival_margin for choice in choices)
         evidence = gather_evidence(self._model, fits, rival_margin, history, talk_row)
         log_odds = confidence.log_odds(evidence)
-        if log_odds > self._hopeless_log_odds:
+        if self._model.phones and evidence.state_gain + evidence.typical_gain < 0:
+            # Free phones fit its states better, so a part of the phrase was never said.
+            log_odds = min(log_odds, _UNSAID_LOG_ODDS)
+        elif log_odds > self._hopeless_log_odds:
             margin = self._other_word_margin(min(choices, key=lambda one: _deficit(one, history)))
             evidence = evidence._replace(other_word_margin=squeezed_margin(margin))
             log_odds = confidence.log_odds(evidence)

@@ -50,6 +50,7 @@ def test_a_reference_that_is_absent_is_reported_and_listening_goes_on(
     start_listening, virtual_microphone, beep_file
 ):
     daemon = start_listening("--echo-device", "absent.monitor")
-    daemon.wait_for(lambda: "no source 'absent.monitor'" in daemon.log(), "the warning")
+    daemon.wait_for(lambda: "no echo reference" in daemon.log(), "the warning")
+    assert "'absent.monitor'" in daemon.log()
     virtual_microphone.play(beep_file("go"))
     daemon.wait_for_commands("go")
