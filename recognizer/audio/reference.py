@@ -3,6 +3,7 @@
 import contextlib
 import logging
 import os
+import subprocess
 import threading
 from collections.abc import Iterator
 
@@ -35,13 +36,24 @@ def open_reference(name: str, microphone: Device | None = None) -> Stream:
         raise RecognizerError(
             f"{name!r} needs a running PulseAudio or PipeWire, and the package libasound2-plugins"
         )
+    absent = f"the sound server has no source {name!r}; `pactl list short sources` lists them"
+    if name.endswith(".monitor") and _is_absent(name):
+        raise RecognizerError(absent)
     try:
         with _pulse_source(name):
             return Stream(servers[0], (1,), paced=False)
     except RecognizerError as error:
-        raise RecognizerError(
-            f"the sound server has no source {name!r}; `pactl list short sources` lists them"
-        ) from error
+        raise RecognizerError(absent) from error
+
+
+def _is_absent(source: str) -> bool:
+    """PortAudio can crash on opening a source that is not there, so the server is asked first."""
+    command = ["pactl", "list", "short", "sources"]
+    try:
+        listed = subprocess.run(command, capture_output=True, check=True, timeout=_RETRY_S)
+    except (OSError, subprocess.SubprocessError):
+        return False
+    return os.fsencode(source) not in listed.stdout.split()
 
 
 @contextlib.contextmanager
