@@ -7,6 +7,7 @@
 #define LINKS_A_NODE 1024 /* word ends remembered; a phrase that reaches further back is cut */
 #define MOST_LINKS 16384
 #define NO_LINK (-1)
+#define ONSET_FRAMES 10 /* the faint start of a word may pass for quiet */
 
 typedef struct {
     float score;
@@ -37,7 +38,10 @@ struct rec_decoder {
     int *active_arcs, active_count; /* those with a live state */
     word_link *links;
     int64_t frame, link_count, link_ring, reported_end;
-    float best, next_best; /* of all tokens, in the last frame and in this one */
+    int64_t quiet_frames;                /* in a row, until now */
+    int64_t breath_start;                /* where the sound since the last quiet began */
+    float best, next_best;               /* of all tokens, in the last frame and in this one */
+    float breath_best, next_breath_best; /* of those whose phrase began in this breath */
 };
 
 typedef struct {
@@ -88,11 +92,11 @@ void rec_decoder_destroy(rec_decoder *decoder) {
     free(decoder);
 }
 
-/* A first word is measured against the filler alone, so that no phrase under way can keep
-   another from starting. */
+/* A first word is measured only against phrases of its own breath, so that an unfinished phrase
+   cannot keep the next from starting. */
 static float lowest_score(const rec_decoder *decoder, int is_first_word) {
-    const float under_best = decoder->best - decoder->graph->phrase_beam;
-    return is_first_word || under_best < -decoder->graph->beam ? -decoder->graph->beam : under_best;
+    const float best = is_first_word ? decoder->breath_best : decoder->best;
+    return fmaxf(best - decoder->graph->phrase_beam, -decoder->graph->beam);
 }
 
 /* Returns whether any state lives on. */
@@ -143,6 +147,8 @@ static int pass_tokens(rec_decoder *decoder, int arc_index, const scored_frame *
         if (!(score > lowest)) continue;
         copy->live_states = s + 1;
         if (score > decoder->next_best) decoder->next_best = score;
+        if (score > decoder->next_breath_best && now[s].phrase_start >= decoder->breath_start)
+            decoder->next_breath_best = score;
         if (score + state->log_exit > target->arrival.score) {
             target->arrival = now[s];
             target->arrival.score = score + state->log_exit;
@@ -153,8 +159,9 @@ static int pass_tokens(rec_decoder *decoder, int arc_index, const scored_frame *
 }
 
 static void pass_all_tokens(rec_decoder *decoder, const scored_frame *frame) {
-    for (const node *from = decoder->nodes; from < decoder->nodes + decoder->graph->node_count;
-         from++)
+    const int may_start = lowest_score(decoder, 1) < 0.0f;
+    for (const node *from = decoder->nodes + !may_start;
+         from < decoder->nodes + decoder->graph->node_count; from++)
         for (int arc = from->first_arc; arc < from->end_arc && from->waiting.score > -INFINITY;
              arc++)
             if (!decoder->instances[arc].live_states)
@@ -200,6 +207,7 @@ static void lower(token *live, float drop, int64_t kill_before, float *best) {
 /* Lowers every score, and kills the tokens whose phrase began before `kill_before`. */
 static void rebase(rec_decoder *decoder, float drop, int64_t kill_before) {
     decoder->best = decoder->nodes[0].waiting.score = 0.0f;
+    decoder->breath_best = kill_before ? 0.0f : fmaxf(decoder->breath_best - drop, 0.0f);
     for (int i = 0; i < decoder->active_count; i++) {
         instance *copy = &decoder->instances[decoder->active_arcs[i]];
         for (int s = 0; s < copy->live_states; s++)
@@ -209,17 +217,23 @@ static void rebase(rec_decoder *decoder, float drop, int64_t kill_before) {
         lower(&decoder->nodes[i].waiting, drop, kill_before, &decoder->best);
 }
 
-/* Whether a longer reading of the speech before `end` could still win. */
+/* Whether a longer reading of the speech before `end` could still win. With no time to settle,
+   only one that is ahead counts, and not one that merely draws out a word's last state. */
 static int is_contested(const rec_decoder *decoder, int64_t end) {
     const rec_graph *graph = decoder->graph;
+    const int is_hasty = !graph->settle_frames;
+    const float lowest = is_hasty ? 0.0f : -graph->phrase_penalty;
     for (int i = 1; i < graph->node_count; i++) {
         const token *waiting = &decoder->nodes[i].waiting;
-        if (waiting->phrase_start < end && waiting->score > -graph->phrase_penalty) return 1;
+        if (waiting->phrase_start < end && waiting->score > lowest) return 1;
     }
     for (int i = 0; i < decoder->active_count; i++) {
         const instance *copy = &decoder->instances[decoder->active_arcs[i]];
-        for (const token *live = copy->tokens; live < copy->tokens + copy->live_states; live++)
-            if (live->phrase_start < end && live->score > -graph->phrase_penalty) return 1;
+        const rec_state *states = decoder->words[graph->arcs[decoder->active_arcs[i]].word].states;
+        for (int s = 0; s < copy->live_states; s++)
+            if (copy->tokens[s].phrase_start < end && copy->tokens[s].score > lowest &&
+                !(is_hasty && states[s].log_exit > -INFINITY))
+                return 1;
     }
     return 0;
 }
@@ -263,10 +277,15 @@ void rec_decoder_step(rec_decoder *decoder, const float *frame, const float *tie
                       float filler, float log_quiet, rec_phrase *phrase) {
     const float quiet = expf(log_quiet);
     const float handicap = logf(quiet + (1.0f - quiet) * decoder->graph->speech_share);
-    decoder->next_best = 0.0f;
+    decoder->quiet_frames = quiet > 0.5f ? decoder->quiet_frames + 1 : 0;
+    if (decoder->quiet_frames) decoder->breath_start = decoder->frame - ONSET_FRAMES;
+    /* A typed phrase is one model, and its pauses are as limited as those between models. */
+    if (decoder->quiet_frames == (int64_t)decoder->graph->longest_pause_frames + ONSET_FRAMES)
+        rebase(decoder, 0.0f, decoder->frame - decoder->quiet_frames - ONSET_FRAMES);
+    decoder->next_best = decoder->next_breath_best = 0.0f;
     pass_all_tokens(decoder, &(scored_frame){frame, tied_scores, filler + handicap});
     update_nodes(decoder, log_quiet - handicap);
-    decoder->best = decoder->next_best;
+    decoder->best = decoder->next_best, decoder->breath_best = decoder->next_breath_best;
     const float finished = decoder->nodes[0].waiting.score;
     if (finished > 0.0f) rebase(decoder, finished, 0);
     decoder->frame++;

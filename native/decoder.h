@@ -25,11 +25,11 @@ typedef struct {
     const rec_arc *arcs; /* in the order of their sources */
     const int32_t *node_is_final;
     float phrase_penalty, word_penalty;
-    float beam;         /* under the filler */
-    float phrase_beam;  /* under the best token, for all but a phrase's first word */
-    float pause_cost;   /* the most that a frame of a pause costs, so that a breath may fill it */
+    float beam;        /* under the filler */
+    float phrase_beam; /* under the best token, or for a first word the best since the last quiet */
+    float pause_cost;  /* the most that a frame of a pause costs, so that a breath may fill it */
     float speech_share; /* the weight left to the filler's speech, up to 1 */
-    int settle_frames;  /* wait after a phrase before reporting it */
+    int settle_frames;  /* wait after a phrase; with 0 it is reported when its last state leads */
     int longest_pause_frames;
 } rec_graph;
 

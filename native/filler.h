@@ -10,8 +10,10 @@
 typedef struct {
     const rec_hmm *quiet, *speech; /* of one density each */
     /* NULL, or the speech's Gaussians when all have a variance of 1 and the same weight. Each
-       log-likelihood is then this layer's output less half the frame's squared length. */
+       log-likelihood is then this layer's output less half the frame's squared length, and
+       `speech` is not read. */
     const rec_layer *tied_states;
+    int tied_count; /* the layer's other rows are padding */
 } rec_filler;
 /* end api */
 

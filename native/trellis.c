@@ -15,9 +15,9 @@ static inline double bar_after(const double *column, int state_count, double bea
 }
 
 /* Scores are kept relative to the filler, so a path that starts at any frame starts from
- * zero. */
+ * zero. `lead` is NULL, or holds the best score of any word so far before each frame. */
 static inline double score_take(const rec_hmm *hmm, const float *frames, const float *filler_scores,
-                                int frame_count, int forward, double beam) {
+                                int frame_count, int forward, double beam, double *lead) {
     double columns[2][REC_MAX_STATES], best = -INFINITY, filler_total = 0.0;
     int entry_states = 0, longest_jump = 0, live_states = 0, reach = 0;
     for (int s = 0; s < hmm->state_count; s++) {
@@ -29,9 +29,13 @@ static inline double score_take(const rec_hmm *hmm, const float *frames, const f
     }
     for (int t = 0; t < frame_count; t++, frames += hmm->stride) {
         const double *before = columns[!(t & 1)], edge = filler_scores ? filler_scores[t] : 0.0;
-        const double bar = bar_after(before, live_states, beam);
-        double *now = columns[t & 1];
+        double bar = bar_after(before, live_states, beam), *now = columns[t & 1];
         filler_total += edge;
+        if (lead && lead[t] - beam > bar) bar = lead[t] - beam;
+        if (!live_states && bar > 0.0) {
+            for (int s = 0; s < reach; s++) now[s] = -INFINITY;
+            continue;
+        }
         /* Most rivals die in their first states, and the rest need not be looked at. */
         if (reach < entry_states) reach = entry_states;
         if (reach < live_states + longest_jump) reach = live_states + longest_jump;
@@ -51,11 +55,33 @@ static inline double score_take(const rec_hmm *hmm, const float *frames, const f
             }
             now[s] = score + rec_hmm_density(hmm, hmm->state_density[s], frames) - edge;
             live_states = s + 1;
+            if (lead && now[s] > lead[t + 1]) lead[t + 1] = now[s];
             if (filler_scores || t == frame_count - 1)
                 best = join(best, now[s] + hmm->log_exit[s], forward);
         }
+        if (lead && best > lead[t + 1]) lead[t + 1] = best;
     }
     return best + filler_total;
+}
+
+/* Two calls, so that each is compiled without the other's branches. */
+static double score_either_way(const rec_hmm *hmm, const float *frames, const float *filler_scores,
+                               int frame_count, int forward, double beam, double *lead) {
+    return forward ? score_take(hmm, frames, filler_scores, frame_count, 1, beam, lead)
+                   : score_take(hmm, frames, filler_scores, frame_count, 0, beam, lead);
+}
+
+int rec_trellis_rivals(const rec_hmm *const *hmms, int hmm_count, int likeliest,
+                       const float *frames, const float *filler_scores, int frame_count,
+                       int forward, double beam, double *out) {
+    double *lead = calloc((size_t)frame_count + 1, sizeof *lead);
+    if (!lead) return 0;
+    for (int turn = 0; turn < hmm_count; turn++) {
+        const int i = (likeliest + turn) % hmm_count;
+        out[i] = score_either_way(hmms[i], frames, filler_scores, frame_count, forward, beam, lead);
+    }
+    free(lead);
+    return 1;
 }
 
 int rec_trellis_scores(const rec_hmm *const *hmms, int hmm_count, const float *frames,
@@ -71,9 +97,7 @@ int rec_trellis_scores(const rec_hmm *const *hmms, int hmm_count, const float *f
             const int first = take_first[take], count = take_end[take] - first;
             const float *own_frames = frames + (size_t)first * (size_t)hmms[i]->stride;
             const float *own_filler = filler_scores ? filler_scores + first : NULL;
-            /* Two calls, so that each is compiled without the other's branches. */
-            *out++ = forward ? score_take(hmms[i], own_frames, own_filler, count, 1, beam)
-                             : score_take(hmms[i], own_frames, own_filler, count, 0, beam);
+            *out++ = score_either_way(hmms[i], own_frames, own_filler, count, forward, beam, NULL);
         }
     return 1;
 }

@@ -18,6 +18,12 @@ int rec_trellis_scores(const rec_hmm *const *hmms, int hmm_count, const float *f
                        const float *filler_scores, int frame_count, const int32_t *take_first,
                        const int32_t *take_end, int take_count, int forward, double beam,
                        double *out);
+/* Scores one take, and also drops states more than `beam` under those of an earlier word, so that
+   a rival costs little unless it is near. The word `likeliest` goes first. Needs `filler_scores`.
+   Returns 0 when out of memory. */
+int rec_trellis_rivals(const rec_hmm *const *hmms, int hmm_count, int likeliest,
+                       const float *frames, const float *filler_scores, int frame_count,
+                       int forward, double beam, double *out);
 /* Writes the best path's state for each frame, -1 outside the word, and that state's
    log-likelihood. Returns its score, or NaN when out of memory. */
 double rec_trellis_align(const rec_hmm *hmm, const float *frames, const float *filler_scores,

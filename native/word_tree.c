@@ -22,7 +22,7 @@ double rec_word_tree_best(const rec_word_tree *tree, const rec_filler *filler, c
     float *tied = memory, *lead = tied + count * width, best = -INFINITY, own_gain = 0.0f;
     double filler_total = 0.0;
     for (size_t t = 0; t < count; t++) {
-        rec_filler_tied_states(filler, frames + t * (size_t)filler->speech->stride,
+        rec_filler_tied_states(filler, frames + t * (size_t)filler->quiet->stride,
                                tied + t * width);
         own_gain += own_scores[t] + tree->log_step - filler_scores[t];
         lead[t] = own_gain = higher(own_gain, 0.0f), filler_total += filler_scores[t];

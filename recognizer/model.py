@@ -96,7 +96,8 @@ class Model:
             discrete = isinstance(hmm.densities, Histograms)
             require(discrete == bool(self.front_end.codebook), "emissions and features differ")
             require(hmm.densities.dimension == self.front_end.dimension, "the features differ")
-            require(hmm.native, "a model cannot be laid out")  # factorises full covariances
+            if hmm is not self.filler.speech:  # which is large, and has its own layout
+                require(hmm.native, "a model cannot be laid out")  # factorises full covariances
         require(self.filler.native, "the filler cannot be laid out")
 
     @cached_property

@@ -8,32 +8,32 @@ import numpy as np
 from recognizer.arrays import Float32s
 from recognizer.checks import require, require_array
 
-EVIDENCE_COUNT = 28  # the fields of decision.evidence.Evidence
+EVIDENCE_COUNT = 31  # the fields of decision.evidence.Evidence
 
 
 @dataclass(frozen=True, eq=False)
 class ConfidenceModel:
-    """Logistic regression with one hidden layer beside it. Its weights are fitted with fixed signs,
-    so no piece of evidence can ever count the wrong way."""
+    """Logistic regression, less a few doubts. A doubt is near zero while its own weighted sum of
+    the evidence is good, and grows without limit as that gets worse, so good evidence of one kind
+    cannot make up for very bad evidence of another. The weights are fitted with fixed signs, so
+    no piece of evidence can ever count the wrong way."""
 
     weights: Float32s
     bias: float
-    hidden_weights: Float32s  # units x evidence
+    hidden_weights: Float32s  # doubts x evidence
     hidden_biases: Float32s
-    output_weights: Float32s
 
     def __post_init__(self) -> None:
         (units,), name = self.hidden_biases.shape, "the confidence model"
         require_array(self.weights, name, (EVIDENCE_COUNT,))
         require_array(self.hidden_weights, name, (units, EVIDENCE_COUNT))
         require_array(self.hidden_biases, name, (units,))
-        require_array(self.output_weights, name, (units,))
 
     def log_odds(self, evidence: tuple[float, ...]) -> float:
         """That the words were said, and were meant as a command."""
         values = np.array(evidence, np.float32)
-        hidden = np.tanh(self.hidden_weights @ values + self.hidden_biases)
-        return float(self.bias + self.weights @ values + self.output_weights @ hidden)
+        doubts = np.logaddexp(0, -(self.hidden_weights @ values + self.hidden_biases))
+        return float(self.bias + self.weights @ values - doubts.sum())
 
 
 @dataclass(frozen=True, eq=False)
@@ -55,6 +55,9 @@ class Tuning:
     # The log-odds that a command needs at the default sensitivity.
     threshold: float
     priority_threshold: float
+    # By how much a frame must fit speech better than quiet to count as talk. A crowd or a servo
+    # often fits it a little better.
+    talk_margin: float = 0.0
 
     def __post_init__(self) -> None:
         for field in fields(self):

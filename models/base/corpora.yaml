@@ -7,6 +7,8 @@ corpora:
   - {name: learners, layout: kaldi, folder: speechocean762/train, use: sentences, weight: 2}
   - {name: homes, layout: common-voice, folder: common-voice-en, use: sentences, weight: 2,
      skip_names: "[012]$"}
+  - {name: untranscribed, layout: common-voice, folder: common-voice-en, use: sentences, weight: 2,
+     skip_names: "[012]$", transcribe: true}
   - {name: spelling, layout: csv, folder: connected-en/train.csv, use: sentences, weight: 2}
   - {name: commands, layout: speech-commands, folder: commands-en/train, use: words,
      copies: [speech-commands/mini_speech_commands, speech-commands/speech_commands_v0.01],

@@ -18,7 +18,7 @@ from recognizer.audio.wav_stream import WavStream, has_padded_samples, looks_raw
 from recognizer.errors import RecognizerError
 
 MAX_WHOLE_FILE_HOURS = 4
-_BLOCK_VALUES = 1 << 16  # few calls into the decoder, in little memory
+_BLOCK_VALUES = 1 << 15  # few calls into the decoder, in little memory
 _MAX_HEADER_BYTES = 4096
 _UNKNOWN_FRAMES = 1 << 62
 _TRUNCATED = "the file is truncated; copy or record it again"

@@ -13,6 +13,7 @@ import numpy as np
 from recognizer.arrays import Float32s, Int32s
 from recognizer.base.cache import Int16s, as_floats
 from recognizer.binding import lend, lib
+from recognizer.errors import RecognizerError
 from recognizer.features.front_end import HOP_SAMPLES
 from recognizer.hmm.phones import STATES_PER_PHONE
 from recognizer.hmm.scoring import emissions
@@ -62,7 +63,10 @@ class Aligner:
 
     def align(self, frames: Float32s, text: str) -> Aligned | None:
         words = spoken_words(text)
-        contexts, places, sources = self._graph(words)
+        try:
+            contexts, places, sources = self._graph(words)
+        except RecognizerError:  # a word in another script
+            return None
         scores = np.empty((len(frames), PHONE_STATES + 1), np.float32)
         scores[:, :-1] = np.hstack([frames, np.square(frames)]) @ self._weights + self._biases
         scores[:, -1] = emissions(self._base.filler.quiet, frames)[:, 0]

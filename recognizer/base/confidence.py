@@ -1,26 +1,25 @@
 """Fits the confidence: the odds that a reading is right and was meant, from its evidence."""
 
-from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
+from collections.abc import Callable, Iterable, Iterator, Sequence
 from dataclasses import replace
 from typing import NamedTuple
 
 import numpy as np
 from scipy.optimize import minimize
+from scipy.special import expit
 
 from recognizer.arrays import Float64s
-from recognizer.base.rehearsals import Item, Rehearsal
-from recognizer.decision.evidence import SIGNS, Evidence
+from recognizer.base.staging import Item, Rehearsal
+from recognizer.decision.evidence import AFTER_S, SIGNS, Evidence
 from recognizer.training.trials import Trial, run_trials
 from recognizer.tuning import ConfidenceModel, Tuning
 
-_UNITS = 12
+_DOUBTS = 20
 _PULL = 2.5  # on the weights of evidence that is scaled to a variance of 1
 _STEPS = 500
 FIRST_ROUND_SHARE = 0.15
 _TALK_WEIGHT = 3.0  # a robot hears far more talk than commands
-# Half a phrase, or a word of a sentence, moves the robot wrongly. Such cases are too rare in the
-# rehearsals to weigh what they cost, so this evidence counts for at least so much in log-odds.
-_LEAST_WEIGHTS = {"faintness": 1.5, "talk_just_before": 5.0, "conversation": 1.0}
+_FIRST_LOOK_WEIGHT = 2.0  # on top of that: a command that is refused at first is only delayed
 
 
 class Example(NamedTuple):
@@ -43,11 +42,14 @@ def fit_tuning(
 
 
 def examples_of(rehearsal: Rehearsal, tuning: Tuning) -> Iterator[Example]:
-    has_commands = any(item.kind == "command" for item in rehearsal.items)
+    talk = [item for item in rehearsal.items if item.kind != "command"]
+    is_all_talk = all(item.kind == "talk" for item in rehearsal.items)
     for trial, is_right in judged_trials(rehearsal, tuning):
-        talk = (item for item in rehearsal.items if item.kind != "command")
-        is_talk = not is_right and any(said_during(trial, item) for item in talk)
-        yield Example(trial.evidence, is_right, _TALK_WEIGHT if is_talk or not has_commands else 1)
+        evidence, weight = trial.evidence, 1.0
+        if not is_right and (is_all_talk or any(said_during(trial, item) for item in talk)):
+            can_wait = not evidence.is_priority and evidence.heard_after**2 < 0.8 * AFTER_S
+            weight = _TALK_WEIGHT * (_FIRST_LOOK_WEIGHT if can_wait else 1)
+        yield Example(evidence, is_right, weight)
 
 
 def judged_trials(rehearsal: Rehearsal, tuning: Tuning) -> Iterator[tuple[Trial, bool]]:
@@ -70,8 +72,8 @@ def _is_right(trial: Trial, rehearsal: Rehearsal) -> bool | None:
         if inside and is_whole:
             if item.kind == "talk":
                 return None
-            return item.kind == "command" or bool(trial.evidence.without_context)
-        if trial.evidence.without_context and f" {heard} " in f" {' '.join(inside)} ":
+            return item.kind == "command" or bool(trial.evidence.is_priority)
+        if trial.evidence.is_priority and f" {heard} " in f" {' '.join(inside)} ":
             return None
     return False
 
@@ -85,41 +87,31 @@ def said_during(trial: Trial, item: Item) -> tuple[str, ...]:
     )
 
 
-def fit_confidence(
-    examples: Sequence[Example], units: int = _UNITS, least: Mapping[str, float] = _LEAST_WEIGHTS
-) -> ConfidenceModel:
+def fit_confidence(examples: Sequence[Example], doubts: int = _DOUBTS) -> ConfidenceModel:
     """The likeliest weights that keep the signs of SIGNS."""
     evidence, outcomes, shares = (np.array(column, float) for column in zip(*examples, strict=True))
     signs, count = np.array(SIGNS), len(SIGNS)
     means, scales = evidence.mean(axis=0), np.where(signs, signs, 1) / (evidence.std(axis=0) + 0.05)
-    inputs = (evidence - means) * scales
-    sizes = np.cumsum([count, 1, units * count, units])
+    # The last input is a 1, for the biases. Row 0 of the weights is the regression's.
+    inputs = np.c_[(evidence - means) * scales, np.ones(len(evidence))].astype(np.float32)
+    pulls = np.tile(_PULL * np.r_[[1] * count, 0.01], 1 + doubts)
 
     def cost(flat: Float64s) -> tuple[float, Float64s]:
-        weights, bias, hidden_weights, hidden_biases, outputs = np.split(flat, sizes)
-        hidden = np.tanh(inputs @ hidden_weights.reshape(units, count).T + hidden_biases)
-        log_odds = bias + inputs @ weights + hidden @ outputs
-        errors = shares * (0.5 + 0.5 * np.tanh(log_odds / 2) - outcomes)
-        inner = errors[:, None] * outputs * (1 - hidden**2)
-        slopes = [errors @ inputs, [errors.sum()], (inner.T @ inputs).ravel(), inner.sum(axis=0)]
+        sums = flat.reshape(1 + doubts, -1).astype(np.float32) @ inputs.T
+        tails = np.exp(-np.abs(sums[1:]))
+        log_odds = sums[0] - (np.log1p(tails) - np.minimum(sums[1:], 0)).sum(axis=0, dtype=float)
+        errors = (shares * (expit(log_odds) - outcomes)).astype(np.float32)
+        slopes = np.vstack([errors, errors * np.where(sums[1:] > 0, tails, 1) / (1 + tails)])
         loss = shares @ (np.logaddexp(0, log_odds) - outcomes * log_odds) + pulls @ flat**2 / 2
-        return float(loss), np.concatenate([*slopes, errors @ hidden]) + pulls * flat
+        return float(loss), (slopes @ inputs).ravel() + pulls * flat
 
-    lowest = np.where(signs, 0, -np.inf)
-    lows = np.r_[lowest, -np.inf, np.tile(lowest, units), [-np.inf] * units, [0] * units]
-    for name, weight in least.items():
-        index = Evidence._fields.index(name)
-        lows[index] = weight / abs(scales[index])
-    pulls = _PULL * np.r_[[1] * count, 0, [4] * (units * count), [0.1] * units, [1] * units]
-    first = np.maximum(np.random.default_rng(0).normal(0.1, 0.15, len(lows)), lows)
-    bounds = [(low, None) for low in lows]
-    found = minimize(cost, first, jac=True, bounds=bounds, options={"maxiter": _STEPS})
-    weights, bias, hidden_weights, hidden_biases, outputs = np.split(found.x, sizes)
-    weights, hidden_weights = weights * scales, hidden_weights.reshape(units, count) * scales
-    return ConfidenceModel(
-        weights.astype(np.float32),
-        float(bias[0] - weights @ means),
-        hidden_weights.astype(np.float32),
-        (hidden_biases - hidden_weights @ means).astype(np.float32),
-        outputs.astype(np.float32),
-    )
+    lows = np.tile(np.r_[np.where(signs, 0, -np.inf), -np.inf], (1 + doubts, 1))
+    first = np.maximum(np.random.default_rng(0).normal(0, 0.3, lows.shape), lows)
+    first[:, -1] = 2
+    bounds = [(low, None) for low in lows.ravel()]
+    found = minimize(cost, first.ravel(), jac=True, bounds=bounds, options={"maxiter": _STEPS})
+    rows = found.x.reshape(lows.shape)
+    weights = rows[:, :-1] * scales
+    biases = (rows[:, -1] - weights @ means).astype(np.float32)
+    weights = weights.astype(np.float32)
+    return ConfidenceModel(weights[0], float(biases[0]), weights[1:], biases[1:])

@@ -37,6 +37,7 @@ class Corpus:
     skip_words: tuple[str, ...] = ()
     skip_names: str = ""  # a regular expression for file names, without their suffix
     skip_fifth: bool = False  # leaves the files that `is_in_fifth` names for measuring
+    transcribe: bool = False  # takes the sentences that have no text, and has Whisper write it
 
     def recordings(self) -> list[Recording]:
         if not self.folder.exists():
@@ -54,6 +55,7 @@ class Corpus:
             if one.speaker not in self.skip_speakers
             and one.text not in self.skip_words
             and not (self.skip_names and re.search(self.skip_names, one.path.stem))
+            and (self.use != "sentences" or bool(one.text) != self.transcribe)
             and not (self.skip_fifth and is_in_fifth(one.path))
         ]
 
@@ -88,6 +90,7 @@ def read_corpus_list(path: Path, speech: Path) -> CorpusList:
                 one.texts("skip_words", ()),
                 one.text("skip_names", ""),
                 one.flag("skip_fifth", False),
+                one.flag("transcribe", False),
             )
         )
     if not corpora:

@@ -11,11 +11,14 @@ from recognizer.training.augment import Augmenter, Random, decibels, made_up_noi
 
 _GRAIN_SAMPLES = 2 * HOP_SAMPLES
 _SEARCH_SAMPLES = 96
-_ROOM_SAMPLES = SAMPLE_RATE_HZ // 2
+_ROOM_SAMPLES = SAMPLE_RATE_HZ
+_CYCLE_SAMPLES = 4096
 
 
 class HomeAugmenter(Augmenter):
     """Adds measured rooms, servos, automatic gain and noise gates."""
+
+    room_share = 0.5
 
     def __init__(
         self, noises: Sequence[Float32s], talk: Sequence[Float32s], rooms: Sequence[Float32s]
@@ -33,7 +36,7 @@ class HomeAugmenter(Augmenter):
         return super().room(random)
 
     def noise(self, random: Random, length: int) -> Float32s:
-        return servos(random, length) if random.random() < 0.13 else super().noise(random, length)
+        return servos(random, length) if random.random() < 0.18 else super().noise(random, length)
 
     def distort(
         self, random: Random, samples: Float32s, speech_rms: float, *, lowest_snr_db: float = 3
@@ -60,23 +63,43 @@ def stretch(samples: Float32s, factor: float) -> Float32s:
 
 
 def servos(random: Random, length: int) -> Float32s:
-    """Whines that start, glide and stop, over the rattle of gears. Its RMS is 1."""
-    sound = made_up_noise(random, length) * decibels(random, -25, -3)
-    first, cycle = 0, np.arange(512) / 512
-    harmonics = np.arange(1, 13)[:, None]
+    """Whines and buzzes that start, glide and stop, over the rattle of gears. Its RMS is 1."""
+    sound = made_up_noise(random, length) * decibels(random, -45, -3)
+    gears = made_up_noise(random, length + 1)
+    gears = np.diff(gears) if random.random() < 0.7 else gears[1:]
+    gears *= decibels(random, -22, 2) / rms(gears)
+    first, longest_s = 0, random.uniform(0.3, 1.8)
+    usual_hz = np.exp(random.uniform(np.log(70), np.log(500 if random.random() < 0.7 else 1500)))
     while first < length:
-        count = min(int(random.uniform(0.15, 1.5) * SAMPLE_RATE_HZ), length - first)
-        pitches_hz = np.exp(random.uniform(np.log(90), np.log(1500)) + random.normal(0, 0.25, 4))
-        glide_hz = np.interp(np.arange(count), np.linspace(0, count, 4), pitches_hz)
-        levels = random.random((12, 1)) * harmonics ** -random.uniform(0, 1.5)
-        wave = (
-            levels * (harmonics * pitches_hz.max() < 8000) * np.sin(2 * np.pi * harmonics * cycle)
-        ).sum(axis=0)
-        whine = wave[(np.cumsum(glide_hz) * (512 / SAMPLE_RATE_HZ)).astype(int) % 512] / rms(wave)
-        rattle = random.standard_normal(count) * decibels(random, -25, -3)
-        sound[first : first + count] += (whine + rattle) * decibels(random, -5, 3)
+        count = min(int(random.uniform(0.08, longest_s) * SAMPLE_RATE_HZ), length - first)
+        move = _whine(random, usual_hz, count) + gears[first : first + count]
+        if random.random() < 0.5:
+            beats = np.arange(count, dtype=np.float32) * (random.uniform(15, 120) / SAMPLE_RATE_HZ)
+            move *= 1 + random.random() * np.sin(2 * np.pi * beats)
+        ramp = np.minimum(np.arange(1, count + 1) / random.uniform(30, 900), 1)
+        sound[first : first + count] += move * ramp * ramp[::-1] * decibels(random, -5, 3)
         first += count + int(random.uniform(0, 0.8) * SAMPLE_RATE_HZ)
     return sound / rms(sound)
+
+
+def _whine(random: Random, usual_hz: float, length: int) -> Float32s:
+    """A motor in a housing that rings, which makes it much like a vowel."""
+    knots = random.integers(3, 8)
+    pitches_hz = usual_hz * np.exp(
+        random.normal(0, 0.3) + random.normal(0, 0.15 * random.random(), knots)
+    )
+    pitches_hz[[0, -1]] *= random.uniform(0.45, 1.1, 2)  # it runs up, and down again
+    places = np.sort([0, length, *(length * random.beta(0.6, 0.6, knots - 2))])
+    glide_hz = np.interp(np.arange(length), places, pitches_hz)
+    harmonics_hz = np.arange(1, _CYCLE_SAMPLES // 2 + 1) * pitches_hz.max()
+    levels = random.uniform(0.1, 1, len(harmonics_hz)) * harmonics_hz ** -random.uniform(0, 1.4)
+    levels *= harmonics_hz < max(harmonics_hz[2], random.uniform(2000, 8000))
+    for centre_hz in random.uniform(300, 4000, random.integers(4)):
+        levels *= 1 + random.uniform(0, 5) / np.hypot(1, (harmonics_hz / centre_hz - 1) * 6)
+    phases = random.uniform(0, 2 * np.pi, len(levels)) * random.choice([0, 0.2, 1])
+    cycle = np.fft.irfft(np.r_[0, levels * np.exp(1j * phases)]).astype(np.float32)
+    samples = (np.cumsum(glide_hz) * (_CYCLE_SAMPLES / SAMPLE_RATE_HZ)).astype(int)
+    return np.asarray(cycle[samples % _CYCLE_SAMPLES] / np.float32(cycle.std()))
 
 
 def automatic_gain(random: Random, sound: Float32s) -> Float32s:
@@ -95,7 +118,7 @@ def noise_gate(random: Random, sound: Float32s) -> Float32s:
     """Whatever is faint is turned down or off, the edges of words too."""
     levels_db = _levels_db(sound)
     floor_db, peak_db = np.percentile(levels_db, [15, 97])
-    is_loud = levels_db > max(floor_db + 3, peak_db - random.uniform(15, 35))
+    is_loud = levels_db > max(floor_db + 3, peak_db - random.uniform(12, 35))
     is_open = np.convolve(is_loud, np.ones(random.integers(3, 20)))[: len(is_loud)] > 0
     closed = decibels(random, -45, -15) * (random.random() < 0.5)
     return _scaled(sound, np.where(is_open, 1.0, closed))

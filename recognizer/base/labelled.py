@@ -17,6 +17,7 @@ from recognizer.base.alignment import Aligned, Aligner, spoken_words
 from recognizer.base.cache import Int16s, as_floats, cached, cached_audio
 from recognizer.base.corpora import Corpus, CorpusList, Recording
 from recognizer.base.synthetic import short_texts, speak_all
+from recognizer.base.transcription import transcribe
 from recognizer.base.tying import ContextSums, tie_states
 from recognizer.base.word_states import align_word_states
 from recognizer.errors import RecognizerError
@@ -32,6 +33,7 @@ TIED_STATES = 880
 _SYNTHETIC_TEXTS = 5000
 _ALIGNER_SENTENCES = 500
 _DROPPED_PERCENT = {"sentences": 3, "words": 4, "synthetic": 8}  # those that fit their text worst
+_DROPPED_TRANSCRIBED_PERCENT = 15
 _TYING_CEPSTRA = 12
 
 
@@ -70,7 +72,7 @@ def label_corpora(
     listed: CorpusList, work: Path, earlier: Base, piper_voices: Sequence[Path] = ()
 ) -> Labelled:
     """Resumes from the files in `work`. The `earlier` base's features serve the alignment."""
-    decoded = [_decode(corpus, work) for corpus in listed.corpora]
+    decoded = [_decode(corpus, work, earlier) for corpus in listed.corpora]
     decoded.append(_synthesise(decoded, listed, work, piper_voices))
     english = [part for part in decoded if part.corpus.use in _DROPPED_PERCENT]
     tying, aligned = cached(work / "english.labels", partial(_align, english, earlier))
@@ -107,7 +109,7 @@ def _bounds(is_spoken: NDArray[np.bool_]) -> tuple[int, int]:
     return int(hops[0]), int(hops[-1]) + 1
 
 
-def _decode(corpus: Corpus, work: Path) -> _Decoded:
+def _decode(corpus: Corpus, work: Path, earlier: Base) -> _Decoded:
     def read(path: Path) -> Float32s:
         try:
             return read_audio(path)
@@ -115,13 +117,14 @@ def _decode(corpus: Corpus, work: Path) -> _Decoded:
             _log.warning("left out: %s", error)
             return np.zeros(0, np.float32)
 
-    recordings = cached(
-        work / f"{corpus.name}.list",
-        lambda: [one for one in corpus.recordings() if one.text or corpus.use != "sentences"],
-    )
+    recordings = cached(work / f"{corpus.name}.list", corpus.recordings)
     audio = cached_audio(
         work / f"{corpus.name}.pcm", lambda: (read(one.path) for one in tqdm(recordings))
     )
+    if corpus.transcribe:
+        write = partial(transcribe, audio, earlier, work / f"{corpus.name}.whisper")
+        texts = cached(work / f"{corpus.name}.texts", write)
+        recordings = [one._replace(text=text) for one, text in zip(recordings, texts, strict=True)]
     return _Decoded(corpus, recordings, audio)
 
 
@@ -145,7 +148,7 @@ def _align(
         (samples, one.text)
         for part in english
         for one, samples in zip(part.recordings, part.audio, strict=True)
-        if part.corpus.use == "sentences"
+        if part.corpus.use == "sentences" and not part.corpus.transcribe
     ]
     aligner = Aligner(earlier, sentences[:: max(1, len(sentences) // _ALIGNER_SENTENCES)])
     # The earlier encoder may have learnt to ignore context, which the cepstra still show.
@@ -164,11 +167,14 @@ def _align(
         for one, samples in zip(tqdm(recordings, corpus.name, mininterval=10), audio, strict=True):
             frames = aligner.features(samples)
             found.append(result := aligner.align(frames, one.text))
-            if result and corpus.use == "sentences":
+            if result and corpus.use == "sentences" and not corpus.transcribe:
                 plain = cepstra.extract_take(as_floats(samples))[lag : lag + len(frames), :shown]
                 heard.add(result.contexts, np.hstack([frames, (plain - plain.mean(0)) * scales]))
         misfits = [one.misfit for one in found if one]
-        limit = np.percentile(misfits, 100 - _DROPPED_PERCENT[corpus.use])
+        dropped = (
+            _DROPPED_TRANSCRIBED_PERCENT if corpus.transcribe else _DROPPED_PERCENT[corpus.use]
+        )
+        limit = np.percentile(misfits, 100 - dropped)
         aligned[corpus.name] = [one if one and one.misfit <= limit else None for one in found]
     return tie_states(heard, TIED_STATES), aligned
 

@@ -6,7 +6,7 @@ from collections import Counter
 from collections.abc import Iterator, Sequence
 from functools import cache
 from pathlib import Path
-from typing import NamedTuple, TypeVar
+from typing import TypeVar
 
 import numpy as np
 import soundfile
@@ -14,7 +14,8 @@ import soundfile
 from recognizer.arrays import SAMPLE_RATE_HZ, Float32s
 from recognizer.base.cache import as_floats
 from recognizer.base.labelled import Clip, Labelled
-from recognizer.base.scenes import Piece, SceneMaker, cut
+from recognizer.base.scenes import SHORTEST_CUT_HOPS, SceneMaker
+from recognizer.base.staging import Item, Rehearsal, Stager, in_a_row, trimmed
 from recognizer.dataset import scan_dataset
 from recognizer.decision.grammar import grammar_source
 from recognizer.decision.settings import ListenSettings
@@ -27,7 +28,6 @@ from recognizer.training.recipe import load_recipe
 from recognizer.training.trainer import train
 
 _PAUSE_HOPS = 14  # a stretch between two such pauses is said much as a command is
-_SHORTEST_HOPS = 22
 _STREAMS = 300  # of each kind
 _DRILLS = 300
 _OWN_MODELS = 12
@@ -35,25 +35,6 @@ _ITEMS = 9  # in a stream
 _COMMON_WORDS = 3000
 
 Thing = TypeVar("Thing")
-
-
-class Said(NamedTuple):
-    word: str
-    first: int  # samples
-    end: int
-
-
-class Item(NamedTuple):
-    samples: Float32s
-    words: list[Said]
-    kind: str  # "command"; "joined" to talk; or "talk"
-
-
-class Rehearsal(NamedTuple):
-    model: Model
-    settings: ListenSettings
-    sound: Float32s
-    items: list[Item]  # their words are timed in `sound`
 
 
 def rehearsals(
@@ -66,7 +47,11 @@ def rehearsals(
         yield rehearser.single_words(model)
         yield rehearser.no_commands(model)
         yield rehearser.phrases(model)
+        yield rehearser.urgent_words(model)
+        yield rehearser.half_phrases(model)
         if model.phones:
+            yield rehearser.no_commands(model)
+            yield rehearser.unfinished_phrases(model)
             yield rehearser.phrases(model)
             yield rehearser.talk_beside_a_large_grammar(model)
     for _ in range(count if recipe == "default" and model.phones else 0):
@@ -79,6 +64,8 @@ def rehearsals(
             yield rehearser.recorded_words(other, clips)
         for _ in range(_STREAMS // 30):
             yield rehearser.no_commands(other, is_english=False)
+        for _ in range(_STREAMS // 60):
+            yield rehearser.urgent_words(other, clips)
 
 
 def drills(labelled: Labelled, model: Model) -> Iterator[Rehearsal]:
@@ -88,13 +75,16 @@ def drills(labelled: Labelled, model: Model) -> Iterator[Rehearsal]:
     for _ in range(_DRILLS):
         for use in ("words", "words", "words", "cut", "cut", "talk", "sentences", "events"):
             yield rehearser.drill(model, use)
+        yield rehearser.urgent_words(model)
 
 
 class _Rehearser:
     def __init__(self, labelled: Labelled, seed: int, *, held_out: bool = True) -> None:
         self._labelled = labelled
+        self._held_out = held_out
         self._random = np.random.default_rng(seed)
         self._maker = SceneMaker(labelled, self._random, held_out=held_out)
+        self._stager = Stager(self._maker, self._random)
         self._lexicon = lexicon = Lexicon()
         counts = Counter(word for clip in labelled.clips("sentences") for word, _, _ in clip.words)
         self._common = {
@@ -107,11 +97,12 @@ class _Rehearser:
             (clip, words)
             for clip in labelled.clips("sentences", held_out=True)
             for words in _between_pauses(clip)
-            if len(words) <= 14 and words[-1][2] - words[0][1] > _SHORTEST_HOPS
+            if len(words) <= 14 and words[-1][2] - words[0][1] > SHORTEST_CUT_HOPS
             if all(word in self._common for word, _, _ in words)
         ]
         self._neighbours = cache(self._find_neighbours)
         self._fitting = cache(self._find_fitting)
+        self._takes_of = cache(self._find_takes_of)
         self._in_sentences = cache(self._find_in_sentences)
 
     def single_words(self, model: Model) -> Rehearsal:
@@ -124,7 +115,57 @@ class _Rehearser:
             if random.random() < (0.12 if word in words else 0.8):
                 words.append(self._like(word, model))
         words += [self._any_word(model) for _ in range(random.integers(1, 6))]
-        return self._stage(model, self._listening_for(words), [self._take(c) for c in clips])
+        return self._stager.stage(
+            model, self._listening_for(words), [self._stager.take(c) for c in clips]
+        )
+
+    def urgent_words(self, model: Model, clips: Sequence[Clip] = ()) -> Rehearsal:
+        """A priority word said again and again, after another word, into talk, or over it."""
+        random, items = self._random, []
+        word = "stop" if random.random() < 0.6 else str(random.choice(model.default_words))
+        if clips:  # of a model's own words
+            word = str(random.choice(model.default_words))
+        takes = [clip for clip in clips if clip.words[0][0] == word] if clips else self._takes_of(word)
+        for clip in self._some(takes, 4):
+            take, kind = trimmed(self._stager.take(clip))._replace(kind="joined"), random.random()
+            if kind < 0.2:
+                row = [take] * int(random.integers(2, 4))
+            elif kind < 0.5:
+                other = self._stager.take(self._maker.pick("words"))
+                row = [trimmed(other)._replace(kind="joined"), take]
+            elif kind < 0.75:
+                talk = trimmed(self._stager.talk(int(random.choice([60, 600])), True))
+                row = [talk._replace(samples=talk.samples * decibels(random, -8, 0)), take]
+            else:
+                row = [take, trimmed(self._stager.talk(60, True))] if kind < 0.85 else [take]
+            items += [one._replace(pause_s=random.uniform(0, 0.12)) for one in row[:-1]]
+            items.append(row[-1]._replace(pause_s=random.uniform(1, 2.5)))
+        settings = ListenSettings(words=model.default_words, priority=(word,))
+        talker_db = (-20, -8) if random.random() < 0.3 else None
+        return self._stager.stage(model, settings, items, talker_db=talker_db)
+
+    def half_phrases(self, model: Model) -> Rehearsal:
+        """The grammar wants two words. Often one is said, and a scrap of it may pass for the other."""
+        random, stager = self._random, self._stager
+        firsts, seconds = np.array_split(random.permutation(model.default_words), 2)
+        short = [w for w, ways in self._common.items() if len(ways[0]) < 4 and _can_hear(model, w)]
+        sides = [" | ".join(firsts), " | ".join([*seconds, *self._some(short, 10)])]
+        order, items = random.choice([1, 1, -1]), []
+        for _ in range(_ITEMS - 2):
+            clips = [self._some(self._takes_of(random.choice(w)), 1)[0] for w in (firsts, seconds)]
+            if random.random() < 0.45:
+                items.append(stager.take(clips[0]))
+            else:
+                both = [trimmed(stager.take(clip, varied=False)) for clip in clips[::order]]
+                items.append(in_a_row(both[0], both[1], random.uniform(0, 0.3)))
+                if random.random() < 0.35:
+                    items[-1] = _finished_from_afar(items[-1], decibels(random, -45, -26))
+        if model.phones and random.random() < 0.4:
+            endings = [*seconds, *(self._any_word(model) for _ in range(3))]
+            texts = (" ".join([first, last][::order]) for first in firsts for last in endings)
+            return stager.stage(model, ListenSettings(words=tuple(texts), priority=()), items)
+        grammar = grammar_source("public <phrase> = ({}) ({});".format(*sides[::order]))
+        return stager.stage(model, ListenSettings(grammar=grammar, priority=()), items)
 
     def phrases(self, model: Model) -> Rehearsal:
         """Stretches of sentences. The grammar has each as it is, or nearly, or in part."""
@@ -132,7 +173,7 @@ class _Rehearser:
         stretches, shares = self._fitting(model)
         for index in random.choice(len(stretches), _ITEMS - 3, p=shares):
             clip, timed = stretches[index]
-            items.append(self._item(clip, timed, 7, "command"))
+            items.append(self._stager.item(clip, timed, 7, "command"))
             if len(timed) > 1 and random.random() < 0.15:
                 items[-1] = _finished_from_afar(items[-1], decibels(random, -42, -26))
             words = [word for word, _, _ in timed]
@@ -150,15 +191,27 @@ class _Rehearser:
                 words[split:],
                 [*words, extra] if random.random() < 0.6 else [extra, *words],
             ]
-            is_there = random.random() < 0.58
+            is_there = random.random() < min(
+                0.9, 0.52 + 0.06 * len(words)
+            )  # long ones are read off
             phrases += [words] * is_there
             chance = 0.12 if is_there else 0.4
             phrases += [variant for variant in variants if variant and random.random() < chance]
         texts = [" ".join(words) for words in phrases] or [self._any_word(model)]
         if model.phones and max(map(len, texts)) < 60 and random.random() < 0.5:
-            return self._stage(model, self._listening_for(texts), items)
+            return self._stager.stage(model, self._listening_for(texts), items)
         grammar = grammar_source(f"public <phrase> = {' | '.join(texts)};")
-        return self._stage(model, ListenSettings(grammar=grammar, priority=()), items)
+        return self._stager.stage(model, ListenSettings(grammar=grammar, priority=()), items)
+
+    def unfinished_phrases(self, model: Model) -> Rehearsal:
+        """Each stretch is only the start or the end of a command."""
+        random, texts = self._random, []
+        chosen = self._some([one for one in self._stretches if len(one[1]) <= 4], _ITEMS - 3)
+        for _, timed in chosen:
+            parts = [" ".join(word for word, _, _ in timed), self._any_word(model)]
+            texts.append(" ".join(parts[:: random.choice([1, 1, -1])]))
+        items = [self._stager.item(clip, timed, 7, "command") for clip, timed in chosen]
+        return self._stager.stage(model, ListenSettings(words=tuple(texts), priority=()), items)
 
     def long_phrases(self, model: Model) -> Rehearsal:
         """Fluent sentences, in a grammar that has other words for each of their parts."""
@@ -170,8 +223,9 @@ class _Rehearser:
             others = (f"{self._any_word(model)} {self._any_word(model)}" for _ in words)
             phrases.append(" ".join(f"({a} | {b})" for a, b in zip(parts, others, strict=False)))
         grammar = grammar_source(f"public <phrase> = {' | '.join(phrases)};")
-        items = [self._item(clip, timed, 7, "command") for clip, timed in chosen]
-        return self._stage(model, ListenSettings(grammar=grammar, priority=()), items)
+        items = [self._stager.item(clip, timed, 7, "command") for clip, timed in chosen]
+        settings = ListenSettings(grammar=grammar, priority=())
+        return self._stager.stage(model, settings, items, lowest_snr_db=0)
 
     def no_commands(self, model: Model, is_english: bool = True) -> Rehearsal:
         """Talk, or the sounds of a home."""
@@ -179,7 +233,8 @@ class _Rehearser:
         if random.random() < 0.35:
             items = [Item(self._maker.event().samples, [], "talk") for _ in range(2 * _ITEMS)]
         else:
-            items = [self._talk(1000, is_english) for _ in range(4)]
+            items = [self._stager.talk(1000, is_english) for _ in range(4)]
+            items = [item._replace(pause_s=random.exponential(1.0) + 0.15) for item in items]
         words = [*model.default_words]
         if model.phones and is_english:
             words += [self._any_word(model) for _ in range(10)]
@@ -188,7 +243,7 @@ class _Rehearser:
                 word for item in items[1:] for word in _lone_words(item) if word in self._common
             ]
             words += [f"{random.choice(words)} {self._any_word(model)}" for _ in range(4)]
-        return self._stage(model, self._listening_for(words), items)
+        return self._stager.stage(model, self._listening_for(words), items)
 
     def talk_beside_a_large_grammar(self, model: Model) -> Rehearsal:
         """Among thousands of phrases, one is bound to be a little like any stretch of talk."""
@@ -197,14 +252,16 @@ class _Rehearser:
             for most in (5, 12, 30, 8)
         ]
         grammar = grammar_source("public <phrase> = [{}] ({}) [({}) [{}]];".format(*slots))
-        items = [self._talk(int(self._random.choice([150, 300, 1000])), True) for _ in range(5)]
-        return self._stage(model, ListenSettings(grammar=grammar, priority=()), items)
+        items = [
+            self._stager.talk(int(self._random.choice([150, 300, 1000])), True) for _ in range(5)
+        ]
+        return self._stager.stage(model, ListenSettings(grammar=grammar, priority=()), items)
 
     def drill(self, model: Model, use: str) -> Rehearsal:
         if use == "events":
             items = [Item(self._maker.event().samples, [], "talk") for _ in range(2 * _ITEMS)]
         elif use == "sentences":
-            items = [self._talk(1000, with_words=True) for _ in range(4)]
+            items = [self._stager.talk(1000, with_words=True) for _ in range(4)]
         elif use == "talk":  # in other languages
             items = [Item(self._maker.foreign_talk(), [], "talk") for _ in range(4)]
         elif use == "cut":
@@ -213,21 +270,21 @@ class _Rehearser:
             for word in self._some(model.default_words, 4):
                 cuts += self._some(self._in_sentences(word), 1)
             items = [
-                self._item(clip, [timed], 0, "command")
+                self._stager.item(clip, [timed], 0, "command")
                 for clip, timed in self._some(cuts, len(cuts))
                 if timed[0] not in self._labelled.reserved_words
             ]
-            items += [self._take(self._maker.pick("foreign-words")) for _ in range(2)]
+            items += [self._stager.take(self._maker.pick("foreign-words")) for _ in range(2)]
         else:
-            items = [self._take(self._maker.pick(use)) for _ in range(_ITEMS)]
-        return self._stage(model, ListenSettings(), items)
+            items = [self._stager.take(self._maker.pick(use)) for _ in range(_ITEMS)]
+        return self._stager.stage(model, ListenSettings(), items)
 
     def recorded_words(self, model: Model, clips: Sequence[Clip]) -> Rehearsal:
         """Takes of a model's own words, and of words that it was never taught."""
         known = [clip for clip in clips if model.find_word(clip.words[0][0])]
         chosen = [*self._some(known, _ITEMS - 3), *self._some(clips, 3)]
-        items = [self._take(clip, varied=False) for clip in self._some(chosen, _ITEMS)]
-        return self._stage(model, self._listening_for(model.default_words), items, False)
+        items = [self._stager.take(clip, varied=False) for clip in self._some(chosen, _ITEMS)]
+        return self._stager.stage(model, self._listening_for(model.default_words), items, False)
 
     def few_take_models(
         self, base: Base, recipe: str, count: int
@@ -260,76 +317,11 @@ class _Rehearser:
                     soundfile.write(path, as_floats(clip.samples), SAMPLE_RATE_HZ)
                 yield train(scan_dataset(Path(folder)), load_recipe(recipe), base), tried
 
-    def _stage(
-        self, model: Model, settings: ListenSettings, items: list[Item], is_english: bool = True
-    ) -> Rehearsal:
-        """Commands stand alone, or follow talk after a pause, or are run together with talk."""
-        random, timed, position = self._random, [], SAMPLE_RATE_HZ // 2
-        for item in items:
-            pause_s = random.uniform(0.15, 0.8) if item.kind == "talk" else random.uniform(0.7, 1.8)
-            row, kind = [(item, pause_s)], random.random() if item.kind == "command" else 1
-            if kind < 0.1:
-                joined, scrap = _trimmed(item._replace(kind="joined")), self._talk(60, is_english)
-                both = [joined, _trimmed(scrap)][:: random.choice([1, -1])]
-                row = [(both[0], random.uniform(0, 0.08)), (both[1], pause_s + 1)]
-            elif kind < 0.14:
-                row.insert(0, (self._talk(300, is_english), random.uniform(0.7, 2.5)))
-            elif kind < 0.24 and not settings.grammar:
-                row = [(_trimmed(item), random.uniform(0.3, 0.5))]
-            for part, after_s in row:
-                words = [
-                    Said(word, first + position, end + position) for word, first, end in part.words
-                ]
-                samples = np.pad(part.samples, (0, int(after_s * SAMPLE_RATE_HZ)))
-                timed.append(Item(samples, words, part.kind))
-                position += len(samples)
-        sound = np.pad(np.concatenate([item.samples for item in timed]), (SAMPLE_RATE_HZ // 2, 0))
-        if random.random() < 0.13:
-            sound += self._maker.talker(len(sound)) * decibels(random, -25, -16)
-        if random.random() < 0.25:
-            sound = np.clip(sound * decibels(random, -45, -18), -1, 1)
-        else:
-            sound = self._maker.augmenter.distort(random, sound, 1.0, lowest_snr_db=6)
-        return Rehearsal(
-            model, settings, sound, [item._replace(samples=sound[:0]) for item in timed]
-        )
-
     def _listening_for(self, texts: Sequence[str]) -> ListenSettings:
         """Any word may be a priority word."""
         words = tuple(dict.fromkeys(texts))
         priority = tuple(word for word in words if word == "stop" or self._random.random() < 0.1)
         return ListenSettings(words=words, priority=priority)
-
-    def _take(self, clip: Clip, varied: bool = True) -> Item:
-        return self._item(clip, clip.words, 30, "command", varied)
-
-    def _talk(self, most_hops: int, with_words: bool) -> Item:
-        clip = self._maker.pick("sentences")
-        first = int(self._random.integers(len(clip.words))) if most_hops < 1000 else 0
-        words = clip.words[first:]
-        words = [words[0], *(word for word in words[1:] if word[2] < words[0][1] + most_hops)]
-        item = self._item(clip, words, 15 * (most_hops >= 1000), "talk", varied=False)
-        return (
-            item if with_words else item._replace(words=[w._replace(word="") for w in item.words])
-        )
-
-    def _item(
-        self,
-        clip: Clip,
-        words: Sequence[tuple[str, int, int]],
-        margin_hops: int,
-        kind: str,
-        varied: bool = True,
-    ) -> Item:
-        first = max(0, words[0][1] - margin_hops)
-        piece = plain = cut(clip, first, words[-1][2] + margin_hops)
-        if varied and self._random.random() < 0.6:
-            piece = self._maker.in_another_voice(Piece(*plain), 0.15)
-        scale = HOP_SAMPLES * len(piece.samples) / len(plain.samples)
-        timed = [
-            Said(word, int((a - first) * scale), int((b - first) * scale)) for word, a, b in words
-        ]
-        return Item(piece.samples, timed, kind)
 
     def _any_word(self, model: Model) -> str:
         words = list(self._common)[60:] if model.phones else model.word_names
@@ -348,12 +340,16 @@ class _Rehearser:
         }
         return [other for other, distance in distances.items() if 0.55 <= distance <= 1.6]
 
+    def _find_takes_of(self, word: str) -> list[Clip]:
+        clips = self._labelled.clips("words", held_out=self._held_out)
+        return [clip for clip in clips if clip.words[0][0] == word]
+
     def _find_in_sentences(self, word: str) -> list[tuple[Clip, tuple[str, int, int]]]:
         return [
             (clip, timed)
             for clip in self._labelled.clips("sentences")
             for timed in clip.words
-            if timed[0] == word and timed[2] - timed[1] > _SHORTEST_HOPS
+            if timed[0] == word and timed[2] - timed[1] > SHORTEST_CUT_HOPS
         ]
 
     def _find_fitting(
@@ -394,12 +390,6 @@ def _finished_from_afar(item: Item, gain: float) -> Item:
     samples = item.samples.copy()
     samples[item.words[-1].first :] *= gain
     return Item(samples, item.words[:-1], item.kind)
-
-
-def _trimmed(item: Item) -> Item:
-    start = item.words[0].first
-    words = [Said(word, first - start, end - start) for word, first, end in item.words]
-    return Item(item.samples[start : item.words[-1].end], words, item.kind)
 
 
 def _backwards(clip: Clip) -> Clip:

@@ -15,15 +15,15 @@ SCENE_HOPS = 760
 # Real single words are few, and are kept rare: else any word said alone is taken for one of them.
 _SHARES = {
     "sentences": 0.44,
-    "cut": 0.17,
-    "synthetic": 0.08,
-    "words": 0.12,
+    "cut": 0.2,
+    "synthetic": 0.07,
+    "words": 0.1,
     "foreign-words": 0.09,
     "spliced": 0.02,
     "sound": 0.015,
     "event": 0.065,
 }
-_SHORTEST_CUT_HOPS = 22
+SHORTEST_CUT_HOPS = 22
 _TALKER_SHARE = 0.14
 _REMEMBERED_HOPS = 60  # after so long, nothing shows that a faint voice is in the background
 _BABBLE_CLIPS = 1500
@@ -153,7 +153,7 @@ class SceneMaker:
             last = self._random.choice(ends if self._random.random() < 0.7 else len(clip.words))
             words = clip.words[max(0, last - (self._random.random() < 0.25)) : last + 1]
             is_reserved = any(word in self._reserved for word, _, _ in words)
-            if words[-1][2] - words[0][1] >= _SHORTEST_CUT_HOPS and not is_reserved:
+            if words[-1][2] - words[0][1] >= SHORTEST_CUT_HOPS and not is_reserved:
                 return cut(clip, words[0][1], words[-1][2] + 8 * (last in ends))
 
     def event(self) -> Piece:

@@ -11,23 +11,24 @@ _FIRST_GUESS = ConfidenceModel(
     np.array(SIGNS, np.float32),
     -5.0,
     np.zeros((1, EVIDENCE_COUNT), np.float32),
-    *np.zeros((2, 1), np.float32),
+    np.zeros(1, np.float32),
 )
 # Chosen on streams from the held-out speakers of the training corpora.
 BASE = Tuning(
-    beam=80.0,
-    phrase_beam=120.0,
+    beam=50.0,
+    phrase_beam=100.0,
     priority_beam=120.0,
     phrase_penalty=16.0,
     word_penalty=3.0,
     pause_cost=8.0,
-    speech_handicap=4.0,
-    settle_s=0.12,
-    priority_settle_s=0.04,
+    speech_handicap=8.0,
+    settle_s=0.1,
+    priority_settle_s=0.0,
     priority_bonus=8.0,
     confidence=_FIRST_GUESS,
     threshold=-0.5,
-    priority_threshold=-1.7,
+    priority_threshold=-0.6,
+    talk_margin=7.0,
 )
 FORMAT_1 = replace(
     BASE,
@@ -36,9 +37,13 @@ FORMAT_1 = replace(
     priority_beam=200.0,
     word_penalty=8.0,
     pause_cost=0.5,
+    speech_handicap=4.0,
+    settle_s=0.12,
+    priority_settle_s=0.04,
     priority_bonus=15.0,
-    threshold=0.3,
-    priority_threshold=-1.5,
+    threshold=0.4,
+    priority_threshold=-1.0,
+    talk_margin=0.0,
 )
 # MFCCs come twice as often, and single frames mislead more.
 MFCC = replace(

@@ -10,7 +10,7 @@ from scipy.special import expit
 
 from recognizer.arrays import Float32s, Float64s
 from recognizer.base.confidence import judged_trials, said_during
-from recognizer.base.rehearsals import Rehearsal
+from recognizer.base.staging import Rehearsal
 from recognizer.decision.evidence import state_means
 from recognizer.hmm.scoring import align
 from recognizer.model import Model

@@ -16,9 +16,10 @@ from recognizer.model import Model, Word
 
 CONVERSATION_S = 6.0  # talk further back than this counts for nothing
 NEAR_S = 0.2  # speech this close to a word belongs with it
+AFTER_S = 0.6  # talk later than this after the words counts for nothing
 WIDEST_MARGIN = 300.0
 # Speech this far under the words' peak counts as talk not at all, and in full.
-_TALK_UNDER_DB = (24.0, 8.0)
+_TALK_UNDER_DB = (20.0, 6.0)
 
 
 class WordFit(NamedTuple):
@@ -42,29 +43,32 @@ class Evidence(NamedTuple):
     rival_margin: float  # over the nearest phrase with another meaning
     other_word_margin: float  # over the nearest word that could not stand here
     verification: float  # by the word's verifier
+    heard_after: float  # the time since the words, in which more talk could have shown itself
+    speech_gain: float  # of the filler's speech over its quiet, in the word where it is least
     # These can only lower it. Talk is speech about as loud as the words.
     skipped_states: float
     too_short: float
     too_long: float
     faintness: float  # of the faintest word, under the loudest
     talk_in_pauses: float  # it may be a word that was missed
-    talk_just_before: float = 0.0
-    talk_before: float = 0.0
-    talk_earlier: float = 0.0
-    conversation: float = 0.0
-    talk_just_after: float = 0.0
-    talk_after: float = 0.0
-    speech_before: float = 0.0  # however faint
-    speech_after: float = 0.0
-    sound_before: float = 0.0  # the filler may take a strange voice for noise
-    sound_after: float = 0.0
+    talk_just_before: float
+    talk_before: float
+    talk_earlier: float
+    conversation: float
+    talk_just_after: float
+    talk_after: float
+    speech_before: float  # however faint
+    speech_after: float
+    sound_before: float  # the filler may take a strange voice for noise
+    sound_after: float
     # These only say how to read the others.
-    typical_gain: float = 0.0
-    clarity: float = 0.0  # the words' peak over the noise
-    without_context: float = 1.0
+    typical_gain: float
+    clarity: float  # the words' peak over the noise
+    far_talk: float  # faint speech that was going on already, such as a television's
+    is_priority: float = 0.0  # such a word is meant whatever is said around it
 
 
-SIGNS = (1,) * 10 + (-1,) * 15 + (0,) * 3
+SIGNS = (1,) * 12 + (-1,) * 15 + (0,) * 4
 
 
 def gather_evidence(
@@ -72,10 +76,10 @@ def gather_evidence(
     fits: Sequence[WordFit],
     rival_margin: float,
     history: History,
-    talk_from: int | None,
+    talk_from: int,
 ) -> Evidence:
-    """Of the talk before row `talk_from`, only what is near the words counts. With None, nothing
-    around them does. The margin over other words is dear to find, and is left at its widest."""
+    """Of the talk before row `talk_from`, only what is near the words counts. The margin over
+    other words is dear to find, and is left at its widest."""
     frames_in = model.front_end.frames_in
     lag = round(model.front_end.delay_samples / model.front_end.hop_samples)
     filler = np.logaddexp(history.quiet, history.speech)
@@ -98,7 +102,8 @@ def gather_evidence(
     first, end, peak = fits[0].first, fits[-1].end, max(peaks)
     around = powers[max(lag, first - frames_in(1)) : len(filler)]
     noise = float(np.sort(around)[frames_in(0.1) :][:1].sum())
-    speech = np.exp(history.speech - filler) * unmuted[: len(filler)]
+    doubted = history.speech - np.float32(model.tuning.talk_margin)
+    speech = np.exp(doubted - np.logaddexp(history.quiet, doubted)) * unmuted[: len(filler)]
     under_db = 10 * np.log10(peak / powers[: len(filler)])
     talk = speech * np.interp(under_db, _TALK_UNDER_DB[::-1], (1, 0))
 
@@ -110,33 +115,28 @@ def gather_evidence(
         loudest = float((powers[some] * unmuted[some]).max(initial=0))
         return min(1.5, math.sqrt(max(0.0, loudest - 2 * noise) / peak))
 
+    spoken = (history.speech - history.quiet).tolist()
     sound, syllable = 3, 9  # states
-    evidence = Evidence(
+    near, before, earlier, far = (first - frames_in(s) for s in (NEAR_S, 0.6, 1.6, CONVERSATION_S))
+    just_after, reach = end + frames_in(0.12), end + frames_in(AFTER_S)
+    return Evidence(
         gain=_squeezed(float(gains @ stays) / len(rows)),
         state_gain=_squeezed(float(gains.mean())),
         worst_sound_gain=_squeezed(_worst_mean(gains, sound)),
         worst_syllable_gain=_squeezed(_worst_mean(gains, syllable)),
         phone_gain=_squeezed(float(phone_gains.mean())),
         worst_sound_phone_gain=_squeezed(_worst_mean(phone_gains, sound)),
+        speech_gain=_squeezed(min(sum(spoken[f.first : f.end]) / (f.end - f.first) for f in fits)),
         length=math.log(min(typical_frames / frames_in(1), 4)),
         rival_margin=squeezed_margin(rival_margin),
         other_word_margin=squeezed_margin(WIDEST_MARGIN),
-        verification=0.0,
+        verification=_verification(fits, history.frames),
+        heard_after=math.sqrt(min(len(filler) - end, frames_in(AFTER_S)) / frames_in(1)),
         skipped_states=np.count_nonzero(moves == 2) / len(entered),
         too_short=max(0.0, -min(stretches)),
         too_long=max(0.0, max(stretches) - 0.5),
         faintness=min(math.log10(peak / min(peaks)), 5) ** 2 / 3,  # "a" and "of" are faint too
         talk_in_pauses=max((seconds(talk, a.end, b.first) for a, b in pairwise(fits)), default=0),
-        typical_gain=_squeezed(fits[0].word.typical_gain),
-        clarity=min(math.log10(peak / (noise + 1e-12)), 4),
-    )
-    if talk_from is None:
-        return evidence
-    near, before, earlier, far = (first - frames_in(s) for s in (NEAR_S, 0.6, 1.6, CONVERSATION_S))
-    just_after, reach = end + frames_in(0.12), end + frames_in(0.6)
-    return evidence._replace(
-        # A verifier knows its word as it sounds after a pause, and would miss "left stop".
-        verification=_verification(fits, history.frames),
         talk_just_before=math.sqrt(seconds(talk, near, first)),
         talk_before=math.sqrt(seconds(talk, max(before, talk_from), near)),
         talk_earlier=math.sqrt(seconds(talk, max(earlier, talk_from), before)),
@@ -147,7 +147,9 @@ def gather_evidence(
         speech_after=math.sqrt(seconds(speech, end, just_after)),
         sound_before=loudness(near, first - frames_in(0.04)),
         sound_after=loudness(end + frames_in(0.04), end + frames_in(0.24)),
-        without_context=0.0,
+        far_talk=math.sqrt(max(0, seconds(speech, earlier, near) - seconds(talk, earlier, near))),
+        typical_gain=_squeezed(fits[0].word.typical_gain),
+        clarity=min(math.log10(peak / (noise + 1e-12)), 4),
     )
 
 

@@ -10,7 +10,7 @@ from recognizer.arrays import SAMPLE_RATE_HZ, Float32s
 from recognizer.audio.gate import Gate
 from recognizer.audio.recent import RecentAudio
 from recognizer.decision.detection import Detection
-from recognizer.decision.evidence import CONVERSATION_S, NEAR_S
+from recognizer.decision.evidence import AFTER_S, CONVERSATION_S, NEAR_S
 from recognizer.decision.pipeline import Pipeline, Reading
 from recognizer.decision.policy import Policy
 from recognizer.decision.settings import DEFAULTS, ListenSettings
@@ -43,6 +43,7 @@ class Listener:
         self._gate = Gate(lambda: spotter.quiet_frames >= closing_frames)
         self._undecoded = 0  # stream position minus the decoder's
         self._talk_from = 0  # what was said before this frame does not count against a command
+        self._doubted: Reading | None = None  # a near miss that waits for its second look
         self.words = vocabulary.names(vocabulary.commands)
         self.priority_words = vocabulary.names(sorted(vocabulary.priority))
         for first, second in vocabulary.same_sounding():
@@ -105,18 +106,37 @@ class Listener:
         """A decision's time is held between `earliest` and `latest`."""
         if self._checks_speaker:
             self._recent.append(samples)
-        detections: list[Detection] = []
+        detections: list[Detection | None] = []
         for hypothesis in self._spotter.feed(samples, self.muted):
             at = min(max(self._spotter.sample_count + self._undecoded, earliest), latest)
             spans, longest = hypothesis.spans, self._front_end.frames_in(LONGEST_PHRASE_S)
             if hypothesis.is_cut or spans[-1].end - spans[0].first > longest:
                 detections.append(self.policy.too_long(spans, self._undecoded, at))
-            elif reading := self.policy.choose(self._readings(hypothesis)):
-                # It was meant for us, so it must not count against the next command or try.
-                self._talk_from = max(self._talk_from, reading.bounds[-1][1] + 2)
-                if detection := self.policy.judge(reading, self._undecoded, at):
-                    detections.append(detection)
-        return detections
+            else:
+                detections += [self._judge(reading, at) for reading in self._settled(hypothesis)]
+        return [detection for detection in detections if detection]
+
+    def _settled(self, hypothesis: Hypothesis) -> list[Reading]:
+        """A near miss gets a second look once it is known whether talk goes on. It loses that
+        chance to any later reading, so that no command can overtake another."""
+        doubted = self._doubted
+        if hypothesis.is_repeat:
+            self._doubted = None
+            return [self.policy.choose(self._readings(hypothesis)) or doubted] if doubted else []
+        if not (reading := self.policy.choose(self._readings(hypothesis))):
+            return []
+        last_frame = hypothesis.spans[-1].end + self._front_end.frames_in(AFTER_S)
+        waits = not self.policy.is_sure(reading) and last_frame > self._spotter.frame_count
+        self._doubted = reading if waits else None
+        if waits:
+            self._spotter.repeat_at(last_frame * self._front_end.hop_samples, hypothesis)
+        return [one for one in (doubted, reading) if one and one is not self._doubted]
+
+    def _judge(self, reading: Reading, at: float) -> Detection | None:
+        # It was meant for us, so its sound must not count against the next command or try.
+        lag = round(self._front_end.delay_samples / self._front_end.hop_samples)
+        self._spotter.mark_muted(reading.bounds[0][0] - lag, reading.bounds[-1][1] + 2 - lag)
+        return self.policy.judge(reading, self._undecoded, at)
 
     def _readings(self, hypothesis: Hypothesis) -> Iterator[Reading]:
         first = hypothesis.spans[0].first - self._front_end.frames_in(CONVERSATION_S)

@@ -24,7 +24,6 @@ from recognizer.hmm.spotter import History, Span
 from recognizer.hmm.takes import Takes
 
 _SLACK_S = 0.1  # room beside a hypothesis, in which a longer rival can show itself
-_UNSAID_LOG_ODDS = -2.5  # a near miss, so that the user is told
 
 
 class Reading(NamedTuple):
@@ -32,7 +31,7 @@ class Reading(NamedTuple):
     bounds: tuple[tuple[int, int], ...]  # each word's frames
     evidence: Evidence
     log_odds: float
-    is_early: bool  # a priority word, judged at once and whatever surrounds it
+    is_early: bool  # a priority word, judged as soon as it ends
 
 
 class _Choice(NamedTuple):
@@ -66,11 +65,11 @@ class Pipeline:
         words = tuple(choice.verdict.best for choice in choices)
         if not choices or (is_early and words[0] not in self._vocabulary.priority):
             return
-        talk_row = None if is_early else talk_from - history.first_frame
-        yield self._weigh(choices, history, talk_row)
+        talk_row = talk_from - history.first_frame
+        yield self._weigh(choices, history, talk_row, is_early)
         for part in (slice(1, None), slice(-1)):
             if self._vocabulary.allows(words[part]):
-                yield self._weigh(choices[part], history, talk_row)
+                yield self._weigh(choices[part], history, talk_row, is_early)
 
     def _choose_words(
         self, spans: Sequence[Span], history: History, is_early: bool
@@ -92,7 +91,7 @@ class Pipeline:
             allowed = self._vocabulary.listened if is_early else self._alternatives(words, place)
             # In doubt between "up" and a "stop" whose hiss was drowned, the robot must not move.
             favoured = self._vocabulary.priority if is_early else ()
-            verdict = self.stages.decide(take, allowed or (span.word,), beam, favoured)
+            verdict = self.stages.decide(take, allowed or (span.word,), beam, favoured, span.word)
             words = (*words[:place], verdict.best, *words[place + 1 :])
             word = model.words[verdict.best]
             path = align(word.hmm, take.frames, filler_scores, beam)
@@ -125,31 +124,35 @@ class Pipeline:
                 return margins[word]
         return WIDEST_MARGIN
 
-    def _weigh(self, choices: Sequence[_Choice], history: History, talk_row: int | None) -> Reading:
+    def _weigh(
+        self, choices: Sequence[_Choice], history: History, talk_row: int, is_early: bool
+    ) -> Reading:
         confidence, fits = self._model.tuning.confidence, [choice.fit for choice in choices]
         rival_margin = min(choice.rival_margin for choice in choices)
-        evidence = gather_evidence(self._model, fits, rival_margin, history, talk_row)
+        words = tuple(choice.verdict.best for choice in choices)
+        evidence = gather_evidence(self._model, fits, rival_margin, history, talk_row)._replace(
+            is_priority=self._vocabulary.is_priority(words)
+        )
         log_odds = confidence.log_odds(evidence)
-        if self._model.phones and evidence.state_gain + evidence.typical_gain < 0:
-            # Free phones fit its states better, so a part of the phrase was never said.
-            log_odds = min(log_odds, _UNSAID_LOG_ODDS)
-        elif log_odds > self._hopeless_log_odds:
+        if log_odds > self._hopeless_log_odds:
             margin = self._other_word_margin(min(choices, key=lambda one: _deficit(one, history)))
             evidence = evidence._replace(other_word_margin=squeezed_margin(margin))
             log_odds = confidence.log_odds(evidence)
         return Reading(
-            tuple(choice.verdict.best for choice in choices),
+            words,
             tuple((history.first_frame + f.first, history.first_frame + f.end) for f in fits),
             evidence,
             log_odds,
-            talk_row is None,
+            is_early,
         )
 
     def _other_word_margin(self, choice: _Choice) -> float:
         """Over the model's other words, the word's own world model, and the language's words."""
         take, beam = choice.take, self._model.tuning.beam
         hmms = self._other_hmms(choice.verdict.best, tuple(choice.verdict.scores))
-        scores = self.stages.score(hmms, take, beam) if hmms else []
+        _, *scores = (
+            self.stages.scorer((choice.fit.word.hmm, *hmms), beam).score_rivals(take, 0).tolist()
+        )
         assert take.filler_scores is not None
         if self._common_words:
             sound = take.frames, take.filler_scores, choice.path.emissions

@@ -3,6 +3,7 @@
 import math
 from collections.abc import Collection, Sequence
 from dataclasses import dataclass
+from functools import cache
 
 from recognizer.hmm.hmm import Hmm
 from recognizer.hmm.scoring import Scorer
@@ -28,7 +29,8 @@ class Stages:
         self._model = model
         self._names = model.word_names
         self._index = {name: index for index, name in enumerate(self._names)}
-        self._scorers: dict[tuple[tuple[Hmm, ...], float], Scorer] = {}
+        self.scorer = cache(self._scorer)
+        self._scorer_of_words = cache(self._find_scorer)
 
     def decide(
         self,
@@ -36,11 +38,17 @@ class Stages:
         allowed: Sequence[int],
         beam: float = math.inf,
         favoured: Collection[int] = (),
+        likeliest: int | None = None,
     ) -> Verdict:
         """The answer among the `allowed` words, for one take. Stage one gives the `favoured` ones
-        the model's priority bonus, and stage two may overrule them like any other word."""
-        hmms = tuple(self._model.words[word].hmm for word in allowed)
-        scores = dict(zip(allowed, self.score(hmms, take, beam), strict=True))
+        the model's priority bonus, and stage two may overrule them like any other word. With the
+        decoder's word as `likeliest`, words that fall the beam behind are not scored to the end."""
+        scorer = self._scorer_of_words(tuple(allowed), beam)
+        if likeliest in allowed:
+            found = scorer.score_rivals(take, allowed.index(likeliest))
+        else:
+            found = scorer.score(take)[0]
+        scores = dict(zip(allowed, found.tolist(), strict=True))
         bonus = self._model.tuning.priority_bonus
         first = max(allowed, key=lambda word: scores[word] + bonus * (word in favoured))
         pairs = [
@@ -53,7 +61,9 @@ class Stages:
         distances: Distances = {}
         for pair in pairs:
             both = (pair.first_hmm, pair.second_hmm)
-            for_first, for_second = self.score(both, take, beam + abs(pair.offset))
+            for_first, for_second = (
+                self.scorer(both, beam + abs(pair.offset)).score(take)[0].tolist()
+            )
             distance = for_first - for_second + pair.offset
             distances[pair.first, pair.second] = distance
             distances[pair.second, pair.first] = -distance
@@ -65,11 +75,11 @@ class Stages:
         best = self._index[max(overruling, key=overruling.__getitem__)] if overruling else first
         return Verdict(scores, first, best, distances)
 
-    def score(self, hmms: tuple[Hmm, ...], take: Takes, beam: float) -> list[float]:
-        if (hmms, beam) not in self._scorers:
-            self._scorers[hmms, beam] = Scorer(hmms, forward=self._model.forward, beam=beam)
-        scores: list[float] = self._scorers[hmms, beam].score(take)[0].tolist()
-        return scores
+    def _scorer(self, hmms: tuple[Hmm, ...], beam: float) -> Scorer:
+        return Scorer(hmms, forward=self._model.forward, beam=beam)
+
+    def _find_scorer(self, words: tuple[int, ...], beam: float) -> Scorer:
+        return self._scorer(tuple(self._model.words[word].hmm for word in words), beam)
 
 
 def count_votes(distances: Distances) -> tuple[str, dict[str, int]]:

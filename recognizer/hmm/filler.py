@@ -59,10 +59,10 @@ class Filler:
 
     @cached_property
     def native(self) -> Struct:
-        tied = None
-        if (means := self.tied_means) is not None:
-            biases = -0.5 * (np.square(means).sum(axis=1) + means.shape[1] * np.log(2 * np.pi))
-            tied = Layer.quantised(means, biases).native
+        if (means := self.tied_means) is None:
+            return Struct("rec_filler", quiet=self.quiet.native, speech=self.speech.native)
+        biases = -0.5 * (np.square(means).sum(axis=1) + means.shape[1] * np.log(2 * np.pi))
+        tied = Layer.quantised(means, biases).native
         return Struct(
-            "rec_filler", quiet=self.quiet.native, speech=self.speech.native, tied_states=tied
+            "rec_filler", quiet=self.quiet.native, tied_states=tied, tied_count=len(means)
         )

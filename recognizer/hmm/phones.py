@@ -20,7 +20,7 @@ from recognizer.hmm.scoring import require_fit
 STATES_PER_PHONE = 3
 # Staying costs the same as moving on, so a slow speaker loses nothing. A quick one may skip the
 # middle of a phone.
-_STEP, _SKIP = 0.5, 0.05
+_STEP, _SKIP = 0.5, 0.25
 
 Pronunciation = Sequence[str]
 
@@ -136,8 +136,8 @@ class CommonWords:
         self, frames: Float32s, filler_scores: Float32s, own_scores: Float32s, beam: float
     ) -> float:
         """`own_scores` are the frames' on a path that is known, from which the beam starts."""
-        require_fit(self._filler.speech, frames, own_scores)
-        require_fit(self._filler.speech, frames, filler_scores)
+        require_fit(self._filler.quiet, frames, own_scores)
+        require_fit(self._filler.quiet, frames, filler_scores)
         score: float = lib.rec_word_tree_best(
             self._tree.pointer,
             self._filler.native.pointer,

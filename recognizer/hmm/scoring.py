@@ -53,6 +53,26 @@ class Scorer:
         require(all_inside, "a take lies outside the frames")
         return np.fmax(scores, IMPOSSIBLE)
 
+    def score_rivals(self, take: Takes, likeliest: int) -> Float64s:
+        """One take's log-likelihoods. A model that falls the beam behind another is given up, and
+        scores too low. That is quickest when the index `likeliest` names the best model."""
+        require_fit(self._hmms[0], take.frames, take.filler_scores)
+        require(take.filler_scores is not None and likeliest >= 0, "rivals need a filler")
+        scores = np.empty(len(self._hmms))
+        if not lib.rec_trellis_rivals(
+            self._pointers,
+            len(scores),
+            likeliest,
+            lend(take.frames),
+            lend(take.filler_scores),
+            len(take.frames),
+            self._forward,
+            self._beam,
+            lend(scores),
+        ):
+            raise MemoryError
+        return np.fmax(scores, IMPOSSIBLE)
+
 
 def align(
     hmm: Hmm, frames: Float32s, filler_scores: Float32s | None = None, beam: float = math.inf

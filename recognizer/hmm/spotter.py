@@ -33,6 +33,7 @@ class Hypothesis(NamedTuple):
     graph: int
     spans: tuple[Span, ...]
     is_cut: bool = False  # these are only the last words of a phrase that was too long
+    is_repeat: bool = False  # see Spotter.repeat_at
 
 
 class History(NamedTuple):
@@ -52,6 +53,7 @@ class Spotter:
         self, front_end: FrontEnd, filler: Filler, graphs: Sequence[DecodingGraph], history_s: float
     ) -> None:
         self.sample_count = 0
+        self._repeat: tuple[int, Hypothesis] | None = None
         self._length = front_end.frames_in(history_s)
         self._frames = np.zeros((self._length, padded(front_end.dimension)), np.float32)
         self._columns = quiet, speech, powers, muted = np.zeros((4, self._length), np.float32)
@@ -90,7 +92,10 @@ class Spotter:
         self._output.is_muted = muted
         pointer, taken = lend(samples), 0
         while taken < len(samples):
-            count = lib.rec_spotter_feed(self._state, pointer + taken, len(samples) - taken)
+            count = len(samples) - taken
+            if self._repeat:
+                count = min(count, self._repeat[0] - self.sample_count)
+            count = lib.rec_spotter_feed(self._state, pointer + taken, count)
             taken += count
             self.sample_count += count
             for graph, phrase in enumerate(self._phrases):
@@ -100,6 +105,18 @@ class Spotter:
                         for i in range(phrase.word_count)
                     )
                     yield Hypothesis(graph, spans, bool(phrase.is_cut))
+            if self._repeat and self._repeat[0] == self.sample_count:
+                (_, hypothesis), self._repeat = self._repeat, None
+                yield hypothesis._replace(is_repeat=True)
+
+    def repeat_at(self, sample: int, hypothesis: Hypothesis) -> None:
+        """`feed` gives it again at that later sample, unless another takes its place."""
+        self._repeat = sample, hypothesis
+
+    def mark_muted(self, first: int, end: int) -> None:
+        """As if those frames of the history had been fed while muted."""
+        kept = np.arange(max(first, 0, self.frame_count - self._length), min(end, self.frame_count))
+        self._columns[-1][kept % self._length] = 1
 
     def history_from(self, first: int) -> History:
         """The frames from `first`, or from the oldest that is kept, to the present."""

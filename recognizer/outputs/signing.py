@@ -1,6 +1,5 @@
 """HMAC-SHA256 signatures that leave a datagram one JSON object."""
 
-import hmac
 from pathlib import Path
 
 from recognizer.errors import RecognizerError
@@ -25,9 +24,13 @@ def read_key(path: Path) -> bytes:
 
 def sign(json_object: bytes, key: bytes) -> bytes:
     """Add a last member, `mac`, that covers the object's bytes as they were without it."""
+    import hmac  # it loads OpenSSL, which takes 4 MB, and few robots sign
+
     mac = hmac.digest(key, json_object, "sha256").hex().encode()
     return json_object[:-1] + _OPENING + mac + _CLOSING
 
 
 def is_authentic(datagram: bytes, key: bytes) -> bool:
+    import hmac
+
     return hmac.compare_digest(datagram, sign(datagram[:-_SIGNATURE_BYTES] + b"}", key))

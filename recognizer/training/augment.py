@@ -77,6 +77,8 @@ def excerpt(random: Random, recordings: Sequence[Float32s], length: int) -> Floa
 
 
 class Augmenter:
+    room_share = 0.4
+
     def __init__(self, noises: Sequence[Float32s] = (), talk: Sequence[Float32s] = ()) -> None:
         self.noises = noises
         self._talk = talk
@@ -105,7 +107,7 @@ class Augmenter:
         size = _fft_size(length + SAMPLE_RATE_HZ // 2)
         frequencies_hz = np.fft.rfftfreq(size, 1 / SAMPLE_RATE_HZ).astype(np.float32)
         spectrum = np.fft.rfft(samples, size) * microphone_colour(random, frequencies_hz)
-        if random.random() < 0.4:
+        if random.random() < self.room_share:
             spectrum *= np.fft.rfft(self.room(random), size)
         sound = np.fft.irfft(spectrum, size)[:length].astype(np.float32)
         sound *= rms(samples) / rms(sound) / speech_rms

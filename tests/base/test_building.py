@@ -7,12 +7,13 @@ import soundfile
 from recognizer.base.alignment import CONTEXT_SHAPE
 from recognizer.base.confidence import Example, fit_confidence
 from recognizer.base.corpora import read_corpus_list
-from recognizer.base.effects import stretch
+from recognizer.base.effects import servos, stretch
+from recognizer.base.transcription import said_once
 from recognizer.base.tying import ContextSums, tie_states
 from recognizer.decision.evidence import SIGNS, Evidence
 from recognizer.errors import RecognizerError
 from recognizer.lexicon import PHONES
-from recognizer.training.augment import change_speed
+from recognizer.training.augment import change_speed, rms
 from recognizer.tuning import probability
 
 
@@ -42,6 +43,7 @@ def test_each_layout_is_read_as_it_is_published(tmp_path):
         - {layout: librispeech, folder: books, use: sentences, skip_speakers: [8]}
         - {layout: kaldi, folder: kaldi/train, use: sentences}
         - {layout: common-voice, folder: voice, use: sentences, skip_names: "2$"}
+        - {layout: common-voice, folder: voice, use: sentences, skip_names: "2$", transcribe: true}
         - {layout: speech-commands, folder: words, use: words, copies: [more]}
         """,
     )
@@ -49,7 +51,8 @@ def test_each_layout_is_read_as_it_is_published(tmp_path):
     assert [[one[1:3] for one in corpus.recordings()] for corpus in corpora] == [
         [("7", "A BOOK")],
         [("ann", "HELLO")],
-        [("bob", '"Hi'), ("14", "")],
+        [("bob", '"Hi')],
+        [("14", "")],
         [("cy", "go"), ("cy", "go")],
     ]
 
@@ -84,15 +87,40 @@ def test_stretching_keeps_the_pitch(factor):
 
 def test_the_confidence_recovers_known_odds_but_never_a_wrong_sign():
     random = np.random.default_rng(0)
-    evidence, too_long = random.normal(0, 1, (4000, len(SIGNS))), 12
+    evidence, too_long = random.normal(0, 1, (4000, len(SIGNS))), Evidence._fields.index("too_long")
     is_right = random.random(4000) < [probability(2 * row[0] + row[too_long]) for row in evidence]
     examples = list(map(Example, evidence, is_right))
-    model = fit_confidence(examples, units=2, least={})
+    model = fit_confidence(examples, doubts=2)
     steps = np.eye(len(SIGNS))
     assert model.log_odds(steps[0]) - model.log_odds(-steps[0]) == pytest.approx(3.4, abs=0.6)
     assert model.log_odds(steps[too_long]) <= model.log_odds(-steps[too_long]) + 1e-6
-    floored = fit_confidence(examples, units=2, least={"faintness": 0.5})
-    assert floored.weights[Evidence._fields.index("faintness")] <= -0.499
+
+
+def test_the_confidence_learns_that_good_evidence_cannot_make_up_for_bad():
+    evidence = np.zeros((4000, len(SIGNS)))
+    evidence[:, :2] = np.random.default_rng(0).normal(0, 1, (4000, 2))
+    model = fit_confidence([Example(row, row[:2].min() > 0) for row in evidence], doubts=4)
+    both, one = (np.r_[pair, [0] * (len(SIGNS) - 2)] for pair in ([1, 1], [6, -2]))
+    assert model.log_odds(both) > 2 and model.log_odds(one) < -2
+
+
+@pytest.mark.parametrize(
+    ("text", "expected"),
+    [
+        (" It is a suburb.", "it is a suburb"),
+        ("The cat saw the dog. The cat saw the dog. The cat", "the cat saw the dog"),
+        ("They left early. They left", "they left early"),
+        ("", ""),
+    ],
+)
+def test_a_sentence_that_whisper_repeats_is_kept_once(text, expected):
+    assert said_once(text) == expected
+
+
+def test_servos_have_the_level_and_length_that_mixing_relies_on():
+    sounds = [servos(np.random.default_rng(seed), 32000) for seed in range(20)]
+    assert [rms(sound) for sound in sounds] == pytest.approx([1] * 20, abs=1e-3)
+    assert all(sound.dtype == np.float32 and len(sound) == 32000 for sound in sounds)
 
 
 def test_an_empty_list_is_named(tmp_path):

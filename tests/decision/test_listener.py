@@ -180,19 +180,19 @@ def test_a_word_with_a_hole_is_not_obeyed_and_time_goes_on(model):
     assert detections[-1].start == pytest.approx(3600 + times[1][0], abs=0.15)
 
 
-def test_a_conversation_raises_the_bar_until_a_second_try_or_a_long_pause(model):
+def test_a_conversation_raises_the_bar_until_a_long_pause_but_a_first_try_does_not(model):
     talk = "we were wondering whether the garden would be dry again by the afternoon"
-    alone = detect(model, stream(1.0, "left", 1.0)[0])[0].confidence
-    spare_log_odds = np.log(alone / (1 - alone)) - model.tuning.threshold
-    barely = 0.5 - (spare_log_odds - 1) / 10
 
-    def heard(*parts):
-        samples = stream(1.0, talk, *parts, 1.0)[0]
-        return obeyed(detect(model, samples, word_sensitivity={"left": barely}))
+    def log_odds(*parts):
+        samples = stream(1.0, *parts, "left", 1.0)[0]
+        confidence = detect(model, samples, word_sensitivity={"left": 1})[-1].confidence
+        return np.log(confidence / (1 - confidence))
 
-    assert heard(2.2, "left") == []
-    assert heard(2.2, "left", 0.8, "left") == heard(7.0, "left") == ["left"]
-    assert heard(2.2, "stop") == ["stop"]
+    alone = log_odds()
+    assert log_odds(talk, 2.2) < alone - 1
+    assert log_odds(talk, 2.2, "left", 0.8) > log_odds(talk, 2.2) - 0.1
+    assert log_odds(talk, 7.0) == pytest.approx(alone, abs=0.5)
+    assert obeyed(detect(model, stream(1.0, talk, 2.2, "stop", 1.0)[0])) == ["stop"]
 
 
 def test_the_wake_word_opens_a_window_that_closes(model):

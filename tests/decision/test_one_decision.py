@@ -16,6 +16,8 @@ from recognizer.decision.typed import typed_word, with_words
 from recognizer.lexicon import Lexicon
 from recognizer.model import Pair
 from recognizer.model_file import load_model, load_tuning
+from recognizer.training.trials import run_trials
+from recognizer.tuning import ConfidenceModel
 
 MODEL = load_model("en")
 
@@ -136,3 +138,56 @@ def test_a_verifier_counts_for_a_word_alone_and_having_none_is_neutral():
 
     assert confidence(None, "left") == confidence(nothing, "left") > confidence(against, "left")
     assert confidence(None, "turn left") == confidence(against, "turn left") > 0
+
+
+TALK = "we were wondering whether the garden would be dry again by the afternoon"
+
+
+def hesitant():
+    """A model that is sure only once it has heard for half a second that nothing follows."""
+    weights = np.zeros(len(SIGNS), np.float32)
+    weights[Evidence._fields.index("heard_after")] = 4
+    weights[Evidence._fields.index("talk_after")] = -6
+    weights[Evidence._fields.index("is_priority")] = 9
+    weights[Evidence._fields.index("gain")] = 0.01
+    doubts = np.zeros((1, len(SIGNS)), np.float32), np.full(1, 50, np.float32)
+    confidence = ConfidenceModel(weights, -2.9, *doubts)
+    tuning = replace(MODEL.tuning, confidence=confidence, threshold=0.0, priority_threshold=0.0)
+    return replace(MODEL, tuning=tuning)
+
+
+def test_a_near_miss_is_obeyed_at_a_second_look_when_no_talk_follows():
+    samples, _ = stream(1.0, "left", 1.5)
+    (command,) = whole = detect(samples, hesitant(), priority=())
+    assert command.command == "left" and command.at - command.end == pytest.approx(0.7, abs=0.05)
+    listener = Listener(hesitant(), ListenSettings(priority=()))
+    assert [one for block in np.array_split(samples, 431) for one in listener.feed(block)] == whole
+
+
+def test_a_near_miss_is_refused_when_talk_follows():
+    first, *_ = detect(stream(1.0, "left", 0.3, TALK, 1.0)[0], hesitant(), priority=())
+    assert (first.heard.command, first.reason) == ("left", "unsure")
+
+
+def test_a_move_that_waits_for_its_second_look_never_follows_a_stop():
+    samples = np.concatenate([said("left"), np.zeros(2400, np.float32), said("stop", "awb", 0.7)])
+    first, second = detect(np.pad(samples, RATE_HZ), hesitant())
+    assert (first.heard.command, second.command) == ("left", "stop")
+    assert first.heard.at == second.at
+
+
+def test_a_word_inside_talk_does_not_excuse_the_talk_before_it():
+    def conversation(*parts):
+        samples, _ = stream(1.0, TALK, 0.8, *parts, "left", 1.0)
+        return run_trials(MODEL, ListenSettings(), samples)[-1].evidence.conversation
+
+    assert conversation("stop", 1.3) == pytest.approx(conversation(1.8), abs=0.2)
+    assert conversation(1.8) > 1
+
+
+@pytest.mark.parametrize("voice", ["rms", "slt", "awb"])
+def test_a_short_command_does_not_beat_the_long_one_that_holds_it(voice):
+    """Even when the rest of the long one is said in another way than the dictionary's."""
+    samples, _ = stream(1.0, "up the lidda", 1.0, voice=voice)
+    trials = run_trials(MODEL, ListenSettings(words=("up", "up the ladder")), samples)
+    assert [trial.words for trial in trials] == [("up the ladder",)]

@@ -87,6 +87,22 @@ def test_a_beam_drops_only_what_falls_under_the_edges():
     assert Scorer([hmm], beam=50).score(hopeless) == IMPOSSIBLE < Scorer([hmm]).score(hopeless)
 
 
+@pytest.mark.parametrize("forward", [False, True])
+@pytest.mark.parametrize("seed", range(5))
+def test_rivals_score_as_they_do_alone_unless_they_fall_behind(seed, forward):
+    hmm, frames, filler_scores = make_case("chain-end", seed=seed)
+    near = make_case("chain-end", seed=seed + 10)[0]
+    far = replace(hmm, densities=replace(hmm.densities, means=hmm.densities.means + 100))
+    hmms, take = [far, near, hmm], Takes.single(frames, filler_scores - 1e5)
+    exact = Scorer(hmms, forward=forward).score(take)[0]
+    for likeliest in range(3):
+        wide = Scorer(hmms, forward=forward, beam=1e7).score_rivals(take, likeliest)
+        np.testing.assert_allclose(wide, exact)
+    narrow = Scorer(hmms, forward=forward, beam=500).score_rivals(take, 2)
+    assert narrow[0] == IMPOSSIBLE < exact[0]
+    np.testing.assert_allclose(narrow[1:], exact[1:], atol=1e-3)
+
+
 def test_a_beam_keeps_the_best_path_of_a_word_far_above_the_edges():
     hmm, frames, filler_scores = make_case("chain-end")
     exact, narrow = (align(hmm, frames, filler_scores - 30, beam) for beam in (np.inf, 25))

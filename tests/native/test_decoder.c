@@ -60,6 +60,50 @@ void test_decoder_finds_a_phrase(const rec_kernels *kernels) {
     rec_decoder_destroy(decoder);
 }
 
+/* The frame of the only report, or -1. */
+static int report_frame(const rec_graph *graph, const char *codewords, rec_phrase *reported) {
+    rec_decoder *decoder = rec_decoder_create(graph);
+    int frame_of_report = -1;
+    for (int t = 0; codewords[t]; t++) {
+        const int is_quiet = codewords[t] == '.';
+        const float frame[REC_LANES] = {(float)(is_quiet ? NOTHING : codewords[t] - '0')};
+        rec_phrase phrase;
+        rec_decoder_step(decoder, frame, NULL, -4.0f, is_quiet ? 0.0f : -10.0f, &phrase);
+        if (!phrase.word_count) continue;
+        CHECK(frame_of_report < 0);
+        frame_of_report = t, *reported = phrase;
+    }
+    rec_decoder_destroy(decoder);
+    return frame_of_report;
+}
+
+void test_a_hasty_decoder_reports_in_the_last_state(const rec_kernels *kernels) {
+    const rec_hmm *word = spelled_word(kernels, 0), *words[WORDS] = {word, word, word};
+    const rec_arc arcs[] = {{0, 1, 0, 0.0f}};
+    const int32_t finals[] = {0, 1};
+    rec_graph graph = graph_of(words, arcs, 1, finals, 2);
+    const char *codewords = "..00000011111111..............................";
+    rec_phrase phrase;
+    CHECK(report_frame(&graph, codewords, &phrase) >= 20 && phrase.end_frames[0] == 16);
+    graph.settle_frames = 0;
+    const int frame = report_frame(&graph, codewords, &phrase);
+    CHECK(frame >= 8 && frame < 16 && phrase.first_frames[0] == 2);
+}
+
+/* The first word leads by more than the beam, and its phrase is never finished. */
+void test_an_unfinished_phrase_hides_none_after_a_pause(const rec_kernels *kernels) {
+    const rec_hmm *words[WORDS];
+    for (int word = 0; word < WORDS; word++) words[word] = spelled_word(kernels, word);
+    const rec_arc arcs[] = {{0, 1, 0, 0.0f}, {0, 2, 2, 0.0f}, {1, 2, 1, -1e4f}};
+    const int32_t finals[] = {0, 0, 1};
+    rec_graph graph = graph_of(words, arcs, 3, finals, 3);
+    graph.phrase_beam = 20.0f;
+    rec_phrase phrase;
+    const char *codewords = "..00000000000000011111111111111...444555....................";
+    CHECK(report_frame(&graph, codewords, &phrase) > 0);
+    CHECK(phrase.word_count == 1 && phrase.words[0] == 2 && phrase.first_frames[0] == 34);
+}
+
 /* The word's densities are never asked, and it repeats more often than a phrase can hold. */
 void test_tied_states_and_overlong_phrases(const rec_kernels *kernels) {
     const rec_hmm *word = spelled_word(kernels, 0), *words[WORDS] = {word, word, word};
@@ -144,7 +188,7 @@ void test_spotter_hears_a_buzz(const rec_kernels *kernels) {
                                  .quiet = NEW(float, HISTORY),
                                  .speech = NEW(float, HISTORY)};
     const rec_filler filler = {energy_model(kernels, 0.0f, 0.0f),
-                               energy_model(kernels, 18.0f, -4.0f), NULL};
+                               energy_model(kernels, 18.0f, -4.0f), NULL, 0};
     const rec_graph *graphs[] = {&graph};
     rec_spotter *spotter = rec_spotter_create(cepstral_settings(8, 0), &filler, graphs, 1, &output);
     float *samples = NEW(float, SAMPLES);

@@ -12,14 +12,15 @@ static rec_filler random_filler(const rec_kernels *kernels) {
     rec_layer *layer = NEW(rec_layer, 1);
     *layer = packed_layer(weights, ROWS, DIMENSION);
     layer->scales = random_floats(ROWS, 0.005f, 0.01f), layer->biases = random_floats(ROWS, -2, 0);
-    return (rec_filler){.speech = random_hmm(kernels, REC_DIAGONAL, 1, TIED, DIMENSION, 1),
-                        .tied_states = layer};
+    return (rec_filler){.quiet = random_hmm(kernels, REC_DIAGONAL, 1, 1, DIMENSION, 1),
+                        .tied_states = layer,
+                        .tied_count = TIED};
 }
 
 void test_speech_is_the_mean_of_the_tied_states(const rec_kernels *kernels) {
     const rec_filler filler = random_filler(kernels);
     float scores[REC_MAX_COMPONENTS];
-    const float speech = rec_filler_speech(&filler, random_frames(filler.speech, 1), scores);
+    const float speech = rec_filler_speech(&filler, random_frames(filler.quiet, 1), scores);
     double sum = 0.0;
     for (int i = 0; i < TIED; i++) sum += exp(scores[i]);
     CHECK_NEAR(speech, log(sum / TIED), 1e-3);
@@ -44,7 +45,7 @@ void test_word_tree_matches_every_path(const rec_kernels *kernels) {
         for (int i = 0; i < NODES; i++)
             states[i] = random_below(TIED), ends[i] = depths[i] % 3 == 2 && random_below(4);
         const rec_word_tree tree = {NODES, states, depths, ends, -0.7f, -3.0f};
-        const float *frames = random_frames(filler.speech, FRAMES);
+        const float *frames = random_frames(filler.quiet, FRAMES);
         const float *beside = random_floats(FRAMES, -8.0f, -2.0f);
         float gains[FRAMES][REC_MAX_COMPONENTS];
         double total = 0.0, best = -INFINITY;

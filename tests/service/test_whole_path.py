@@ -92,7 +92,7 @@ def test_from_a_file_the_daemon_imports_only_what_it_uses():
     command = [sys.executable, "-c", LIST_MODULES, "listen", "--input", RECORDING]
     modules = set(subprocess.check_output(command, text=True).splitlines()[-1].split())
     assert "recognizer.service.daemon" in modules
-    assert not modules & {*NEVER_NEEDED, "yaml", "serial", "sounddevice", "soxr"}
+    assert not modules & {*NEVER_NEEDED, "yaml", "serial", "sounddevice", "soxr", "_hashlib"}
 
 
 def test_from_the_microphone_the_daemon_imports_nothing_heavy(virtual_microphone, tmp_path):
