@@ -124,8 +124,12 @@ class _Rehearser:
         random, items = self._random, []
         word = "stop" if random.random() < 0.6 else str(random.choice(model.default_words))
         if clips:  # of a model's own words
-            word = str(random.choice(model.default_words))
-        takes = [clip for clip in clips if clip.words[0][0] == word] if clips else self._takes_of(word)
+            word = str(
+                random.choice(sorted({c.words[0][0] for c in clips} & {*model.default_words}))
+            )
+        takes = (
+            [clip for clip in clips if clip.words[0][0] == word] if clips else self._takes_of(word)
+        )
         for clip in self._some(takes, 4):
             take, kind = trimmed(self._stager.take(clip))._replace(kind="joined"), random.random()
             if kind < 0.2:
