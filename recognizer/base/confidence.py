@@ -20,6 +20,9 @@ _STEPS = 500
 FIRST_ROUND_SHARE = 0.15
 _TALK_WEIGHT = 3.0  # a robot hears far more talk than commands
 _FIRST_LOOK_WEIGHT = 2.0  # on top of that: a command that is refused at first is only delayed
+# A far voice that finishes a phrase is mostly lost in the rehearsals' noise, and so is seldom met
+# as clearly as in a silent room. It moves the robot wrongly, so it counts for at least this much.
+_LEAST_FAINTNESS_WEIGHT = 1.2
 
 
 class Example(NamedTuple):
@@ -106,6 +109,8 @@ def fit_confidence(examples: Sequence[Example], doubts: int = _DOUBTS) -> Confid
         return float(loss), (slopes @ inputs).ravel() + pulls * flat
 
     lows = np.tile(np.r_[np.where(signs, 0, -np.inf), -np.inf], (1 + doubts, 1))
+    faintness = Evidence._fields.index("faintness")
+    lows[0, faintness] = _LEAST_FAINTNESS_WEIGHT / abs(scales[faintness])
     first = np.maximum(np.random.default_rng(0).normal(0, 0.3, lows.shape), lows)
     first[:, -1] = 2
     bounds = [(low, None) for low in lows.ravel()]

@@ -15,19 +15,19 @@ _FIRST_GUESS = ConfidenceModel(
 )
 # Chosen on streams from the held-out speakers of the training corpora.
 BASE = Tuning(
-    beam=50.0,
-    phrase_beam=100.0,
+    beam=70.0,
+    phrase_beam=160.0,
     priority_beam=120.0,
     phrase_penalty=16.0,
-    word_penalty=3.0,
-    pause_cost=8.0,
+    word_penalty=0.0,
+    pause_cost=14.0,
     speech_handicap=8.0,
     settle_s=0.1,
     priority_settle_s=0.0,
     priority_bonus=8.0,
     confidence=_FIRST_GUESS,
-    threshold=-0.5,
-    priority_threshold=-0.6,
+    threshold=-1.0,
+    priority_threshold=-0.5,
     talk_margin=7.0,
 )
 FORMAT_1 = replace(

@@ -119,6 +119,7 @@ def gather_evidence(
     sound, syllable = 3, 9  # states
     near, before, earlier, far = (first - frames_in(s) for s in (NEAR_S, 0.6, 1.6, CONVERSATION_S))
     just_after, reach = end + frames_in(0.12), end + frames_in(AFTER_S)
+    talk_just_before = math.sqrt(seconds(talk, near, first))
     return Evidence(
         gain=_squeezed(float(gains @ stays) / len(rows)),
         state_gain=_squeezed(float(gains.mean())),
@@ -130,14 +131,15 @@ def gather_evidence(
         length=math.log(min(typical_frames / frames_in(1), 4)),
         rival_margin=squeezed_margin(rival_margin),
         other_word_margin=squeezed_margin(WIDEST_MARGIN),
-        verification=_verification(fits, history.frames),
+        # A verifier knows its word as it sounds after a pause, and would miss "go stop".
+        verification=_verification(fits, history.frames) * max(0, 1 - talk_just_before / 0.3),
         heard_after=math.sqrt(min(len(filler) - end, frames_in(AFTER_S)) / frames_in(1)),
         skipped_states=np.count_nonzero(moves == 2) / len(entered),
         too_short=max(0.0, -min(stretches)),
         too_long=max(0.0, max(stretches) - 0.5),
         faintness=min(math.log10(peak / min(peaks)), 5) ** 2 / 3,  # "a" and "of" are faint too
         talk_in_pauses=max((seconds(talk, a.end, b.first) for a, b in pairwise(fits)), default=0),
-        talk_just_before=math.sqrt(seconds(talk, near, first)),
+        talk_just_before=talk_just_before,
         talk_before=math.sqrt(seconds(talk, max(before, talk_from), near)),
         talk_earlier=math.sqrt(seconds(talk, max(earlier, talk_from), before)),
         conversation=math.sqrt(seconds(talk, max(far, talk_from), earlier)),

@@ -88,6 +88,7 @@ def test_stretching_keeps_the_pitch(factor):
 def test_the_confidence_recovers_known_odds_but_never_a_wrong_sign():
     random = np.random.default_rng(0)
     evidence, too_long = random.normal(0, 1, (4000, len(SIGNS))), Evidence._fields.index("too_long")
+    evidence[:, Evidence._fields.index("faintness")] = 0  # it has a least weight
     is_right = random.random(4000) < [probability(2 * row[0] + row[too_long]) for row in evidence]
     examples = list(map(Example, evidence, is_right))
     model = fit_confidence(examples, doubts=2)

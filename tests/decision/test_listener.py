@@ -139,8 +139,8 @@ def test_a_word_at_the_very_edges_of_a_file_is_heard(model):
     assert 0 <= command.start < command.end <= command.at <= len(samples) / RATE_HZ + 0.001
 
 
-@pytest.mark.parametrize("speech", ["stop stop stop", "left stop", "go stop"])
-@pytest.mark.parametrize("voice", ["slt", "awb"])
+@pytest.mark.parametrize("speech", ["stop stop stop", "left stop", "go stop", "no no stop"])
+@pytest.mark.parametrize("voice", ["slt", "awb", "rms"])
 def test_stop_is_heard_in_one_breath_with_other_words(model, speech, voice):
     commands = obeyed(detect(model, stream(1.0, speech, 1.0, voice=voice)[0]))
     assert commands and set(commands) == {"stop"}
@@ -154,7 +154,7 @@ def test_a_priority_word_is_sent_sooner(model):
     samples, _ = stream(1.0, "stop", 1.0, voice="awb", hiss=0.005)
     (early,), (plain,) = detect(model, samples), detect(model, samples, priority=())
     assert early.priority and not plain.priority
-    assert early.at < plain.at - 0.03
+    assert early.at < plain.at - 0.07
 
 
 def test_muting_passes_only_priority_words(model):

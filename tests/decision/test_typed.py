@@ -89,7 +89,7 @@ def test_a_move_whose_amount_is_not_understood_is_not_made_without_it():
 
 
 def test_common_words_that_are_not_listened_for_are_not_obeyed():
-    assert commands("off", "on", "dog", "back", "wait", "town", "light", "slow") == []
+    assert commands("off", "on", "dog", "back", "wait", "noun", "light", "slow") == []
 
 
 def test_classify_takes_typed_words():

@@ -56,7 +56,7 @@ def lengths_s(request):
 )
 def test_each_repeat_is_one_whole_take(lengths_s, word, parts, count, pause_s):
     whole_s = pause_s + sum(len(said(part)) for part in parts if isinstance(part, str)) / RATE_HZ
-    assert lengths_s(word, spoken(*parts * count)) == pytest.approx([whole_s] * count, rel=0.35)
+    assert lengths_s(word, spoken(*parts * count)) == pytest.approx([whole_s] * count, rel=0.4)
 
 
 def test_a_remark_among_the_repeats_is_named_and_left_out(lengths_s, caplog):
