@@ -149,7 +149,7 @@ class _Rehearser:
         return self._stager.stage(model, settings, items, talker_db=talker_db)
 
     def half_phrases(self, model: Model) -> Rehearsal:
-        """The grammar wants two words. Often one is said, and a scrap of it may pass for the other."""
+        """The grammar wants two words. Often one is said, and a scrap may pass for the other."""
         random, stager = self._random, self._stager
         firsts, seconds = np.array_split(random.permutation(model.default_words), 2)
         short = [w for w, ways in self._common.items() if len(ways[0]) < 4 and _can_hear(model, w)]

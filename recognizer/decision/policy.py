@@ -48,7 +48,7 @@ class Policy:
         self._priority_sent: deque[Command] = deque(maxlen=8)
 
     def is_sure(self, reading: Reading) -> bool:
-        """A missed "stop" is worse than a needless one, so priority has a lower threshold."""
+        """The confidence already favours a priority word, which has a threshold of its own."""
         vocabulary, tuning = self._vocabulary, self._model.tuning
         is_priority = vocabulary.is_priority(reading.words)
         sensitivity = min(vocabulary.sensitivity[word] for word in reading.words)
