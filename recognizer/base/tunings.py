@@ -41,7 +41,7 @@ FORMAT_1 = replace(
     settle_s=0.12,
     priority_settle_s=0.04,
     priority_bonus=15.0,
-    threshold=0.4,
+    threshold=0.15,
     priority_threshold=-1.0,
     talk_margin=0.0,
 )
