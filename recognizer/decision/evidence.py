@@ -81,7 +81,7 @@ def gather_evidence(
     """Of the talk before row `talk_from`, only what is near the words counts. The margin over
     other words is dear to find, and is left at its widest."""
     frames_in = model.front_end.frames_in
-    lag = round(model.front_end.delay_samples / model.front_end.hop_samples)
+    lag = model.front_end.delay_frames
     filler = np.logaddexp(history.quiet, history.speech)
     rows = np.concatenate([np.arange(fit.first, fit.end) for fit in fits])
     own = np.concatenate([fit.emissions - fit.word.typical_gain for fit in fits])
@@ -115,7 +115,7 @@ def gather_evidence(
         loudest = float((powers[some] * unmuted[some]).max(initial=0))
         return min(1.5, math.sqrt(max(0.0, loudest - 2 * noise) / peak))
 
-    spoken = (history.speech - history.quiet).tolist()
+    spoken = history.speech - history.quiet
     sound, syllable = 3, 9  # states
     near, before, earlier, far = (first - frames_in(s) for s in (NEAR_S, 0.6, 1.6, CONVERSATION_S))
     just_after, reach = end + frames_in(0.12), end + frames_in(AFTER_S)
@@ -127,7 +127,9 @@ def gather_evidence(
         worst_syllable_gain=_squeezed(_worst_mean(gains, syllable)),
         phone_gain=_squeezed(float(phone_gains.mean())),
         worst_sound_phone_gain=_squeezed(_worst_mean(phone_gains, sound)),
-        speech_gain=_squeezed(min(sum(spoken[f.first : f.end]) / (f.end - f.first) for f in fits)),
+        speech_gain=_squeezed(
+            min(sum(spoken[f.first : f.end].tolist()) / (f.end - f.first) for f in fits)
+        ),
         length=math.log(min(typical_frames / frames_in(1), 4)),
         rival_margin=squeezed_margin(rival_margin),
         other_word_margin=squeezed_margin(WIDEST_MARGIN),

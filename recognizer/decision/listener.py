@@ -134,7 +134,7 @@ class Listener:
 
     def _judge(self, reading: Reading, at: float) -> Detection | None:
         # It was meant for us, so its sound must not count against the next command or try.
-        lag = round(self._front_end.delay_samples / self._front_end.hop_samples)
+        lag = self._front_end.delay_frames
         self._spotter.mark_muted(reading.bounds[0][0] - lag, reading.bounds[-1][1] + 2 - lag)
         return self.policy.judge(reading, self._undecoded, at)
 

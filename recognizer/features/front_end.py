@@ -78,6 +78,10 @@ class FrontEnd:
     def sample_of(self, frame: int) -> int:
         return frame * self.hop_samples - self.delay_samples
 
+    @property
+    def delay_frames(self) -> int:
+        return round(self.delay_samples / self.hop_samples)
+
     def frames_in(self, duration_s: float) -> int:
         return round(duration_s * SAMPLE_RATE_HZ / self.hop_samples)
 

@@ -95,6 +95,7 @@ def test_the_confidence_recovers_known_odds_but_never_a_wrong_sign():
     steps = np.eye(len(SIGNS))
     assert model.log_odds(steps[0]) - model.log_odds(-steps[0]) == pytest.approx(3.4, abs=0.6)
     assert model.log_odds(steps[too_long]) <= model.log_odds(-steps[too_long]) + 1e-6
+    assert model.weights[Evidence._fields.index("faintness")] <= -0.499
 
 
 def test_the_confidence_learns_that_good_evidence_cannot_make_up_for_bad():
