@@ -37,6 +37,23 @@ def spoken_words(text: str) -> list[str]:
     return re.findall(r"\w+(?:'\w+)?", text.lower().replace("’", "'"))
 
 
+def evened(contexts: Int32s) -> Int32s:
+    """Moves the bounds inside each phone halfway to its thirds.
+
+    Viterbi gives half of all states a single hop. The encoder's steps are two hops apart, so it
+    would seldom name such a state, which the decoder must still pass through.
+    """
+    spoken = np.flatnonzero(contexts != NO_PHONE)
+    firsts = np.flatnonzero(np.diff(contexts[spoken], prepend=NO_PHONE))
+    lengths = np.diff(firsts, append=len(spoken)).reshape(-1, STATES_PER_PHONE)
+    ends = np.rint(np.cumsum((lengths + lengths.mean(axis=1, keepdims=True)) / 2, axis=1))
+    result = contexts.copy()
+    result[spoken] = np.repeat(
+        contexts[spoken][firsts], np.diff(ends, prepend=0).astype(int).ravel()
+    )
+    return result
+
+
 class Aligner:
     def __init__(self, base: Base, sentences: Sequence[tuple[Int16s, str]]) -> None:
         """Learns from `sentences`, of which a few hundred are enough."""

@@ -7,7 +7,14 @@ from numpy.lib.stride_tricks import sliding_window_view
 
 from recognizer.arrays import SAMPLE_RATE_HZ, Float32s
 from recognizer.features.front_end import HOP_SAMPLES
-from recognizer.training.augment import Augmenter, Random, decibels, made_up_noise, rms
+from recognizer.training.augment import (
+    Augmenter,
+    Random,
+    change_speed,
+    decibels,
+    made_up_noise,
+    rms,
+)
 
 _GRAIN_SAMPLES = 2 * HOP_SAMPLES
 _SEARCH_SAMPLES = 96
@@ -18,7 +25,7 @@ _CYCLE_SAMPLES = 4096
 class HomeAugmenter(Augmenter):
     """Adds measured rooms, servos, automatic gain and noise gates."""
 
-    room_share = 0.5
+    room_share = 0.6
 
     def __init__(
         self, noises: Sequence[Float32s], talk: Sequence[Float32s], rooms: Sequence[Float32s]
@@ -31,8 +38,10 @@ class HomeAugmenter(Augmenter):
         ]
 
     def room(self, random: Random) -> Float32s:
-        if self._rooms and random.random() < 0.55:
-            return self._rooms[random.integers(len(self._rooms))]
+        if self._rooms and random.random() < 0.6:
+            # The rooms are few, so each also stands for a larger and a smaller one.
+            measured = self._rooms[random.integers(len(self._rooms))]
+            return change_speed(measured, random.uniform(0.75, 1.3))[:_ROOM_SAMPLES]
         return super().room(random)
 
     def noise(self, random: Random, length: int) -> Float32s:

@@ -13,7 +13,7 @@ from tqdm import tqdm
 
 from recognizer.arrays import Float32s, Int32s
 from recognizer.audio.files import read_audio
-from recognizer.base.alignment import Aligned, Aligner, spoken_words
+from recognizer.base.alignment import Aligned, Aligner, evened, spoken_words
 from recognizer.base.cache import Int16s, as_floats, cached, cached_audio
 from recognizer.base.corpora import Corpus, CorpusList, Recording
 from recognizer.base.synthetic import short_texts, speak_all
@@ -82,7 +82,9 @@ def label_corpora(
         corpus = part.corpus
         labels: list[tuple[Int32s, list[tuple[str, int, int]]] | None]
         if corpus.name in aligned:
-            labels = [one and (class_of[one.contexts], one.words) for one in aligned[corpus.name]]
+            labels = [
+                one and (class_of[evened(one.contexts)], one.words) for one in aligned[corpus.name]
+            ]
         elif corpus.use == "foreign-words":
             states = cached(work / f"{corpus.name}.labels", partial(_foreign_states, part))
             labels = [

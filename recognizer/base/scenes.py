@@ -95,8 +95,8 @@ class SceneMaker:
         clips, shares = self._clips[use]
         return clips[np.searchsorted(shares, self._random.random())]
 
-    def in_another_voice(self, piece: Piece, slow_share: float) -> Piece:
-        """Higher or lower, as from a child or a large man, and perhaps drawn out."""
+    def in_another_voice(self, piece: Piece, slow_share: float, quick_share: float = 0) -> Piece:
+        """Higher or lower, as from a child or a large man, and perhaps drawn out or hurried."""
         random = self._random
         pitch = float(np.exp(np.clip(random.normal(0, 0.08), -0.2, 0.2)))
         if random.random() < 0.35:  # as it is, with the top treble that resampling loses
@@ -106,6 +106,8 @@ class SceneMaker:
             pitch, length = random.uniform(1.15, 1.5), random.uniform(0.9, 1.25)
         if random.random() < slow_share:
             length = float(np.exp(random.uniform(np.log(1.2), np.log(2.8))))
+        elif random.random() < quick_share:
+            length = random.uniform(0.68, 0.92)
         samples = piece.samples if pitch == 1 else change_speed(piece.samples, pitch)
         if length != 1 / pitch:
             samples = stretch(samples, length * pitch)
@@ -132,7 +134,7 @@ class SceneMaker:
                 words[0][1] - 15 * (first <= 0),
                 words[-1][2] + 15 * (words[-1] == clip.words[-1]),
             )
-            return self.in_another_voice(piece, 0.03)
+            return self.in_another_voice(piece, 0.03, 0.25)  # people read slower than they talk
         if kind == "cut":
             return self.in_another_voice(self._cut_words(), 0.35)
         if kind == "spliced":
