@@ -9,7 +9,7 @@ from cffi import FFI
 FOLDER = Path("native")
 HEADERS = [
     *("kernels", "encoder", "front_end", "hmm", "trellis", "viterbi", "counts"),
-    *("filler", "word_tree", "decoder", "spotter"),
+    *("filler", "word_tree", "decoder", "spotter", "history"),
     *("mixer", "decimator", "pacer", "ring", "vad_input"),
 ]
 

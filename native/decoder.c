@@ -217,22 +217,23 @@ static void rebase(rec_decoder *decoder, float drop, int64_t kill_before) {
         lower(&decoder->nodes[i].waiting, drop, kill_before, &decoder->best);
 }
 
-/* Whether a longer reading of the speech before `end` could still win. With no time to settle,
-   only one that is ahead counts, and not one that merely draws out a word's last state. */
+/* Whether a longer reading of the speech before `end` could still win. One that merely draws out a
+   phrase's last state does not count, and with no time to settle nor does any that is behind. */
 static int is_contested(const rec_decoder *decoder, int64_t end) {
     const rec_graph *graph = decoder->graph;
-    const int is_hasty = !graph->settle_frames;
-    const float lowest = is_hasty ? 0.0f : -graph->phrase_penalty;
+    const float lowest = graph->settle_frames ? -graph->phrase_penalty : 0.0f;
     for (int i = 1; i < graph->node_count; i++) {
         const token *waiting = &decoder->nodes[i].waiting;
         if (waiting->phrase_start < end && waiting->score > lowest) return 1;
     }
     for (int i = 0; i < decoder->active_count; i++) {
         const instance *copy = &decoder->instances[decoder->active_arcs[i]];
-        const rec_state *states = decoder->words[graph->arcs[decoder->active_arcs[i]].word].states;
+        const rec_arc *arc = &graph->arcs[decoder->active_arcs[i]];
+        const rec_state *states = decoder->words[arc->word].states;
+        const int is_last_word = !decoder->nodes[arc->target].end_arc;
         for (int s = 0; s < copy->live_states; s++)
             if (copy->tokens[s].phrase_start < end && copy->tokens[s].score > lowest &&
-                !(is_hasty && states[s].log_exit > -INFINITY))
+                !(is_last_word && states[s].log_exit > -INFINITY))
                 return 1;
     }
     return 0;

@@ -29,7 +29,7 @@ double rec_word_tree_best(const rec_word_tree *tree, const rec_filler *filler, c
     }
     node_scores path[REC_MAX_TREE_DEPTH];
     for (int node = 0; node < tree->node_count;) {
-        const int depth = tree->depths[node], may_skip = depth % 3 == 2;
+        const int depth = tree->depths[node], may_skip = depth >= 2;
         const node_scores *parent = path + depth - (depth > 0), *skipped = parent - may_skip;
         const float *emissions = tied + tree->tied_states[node];
         node_scores *own = &path[depth];
@@ -51,7 +51,7 @@ double rec_word_tree_best(const rec_word_tree *tree, const rec_filler *filler, c
             own->end = t + 1;
         }
         if (tree->ends_word[node++]) best = higher(best, peak + tree->log_step);
-        if (own->end || depth % 3 == 1) continue;
+        if (own->end || parent->end) continue; /* its children may be reached by a skip */
         while (node < tree->node_count && tree->depths[node] > depth) node++;
     }
     free(memory);

@@ -8,8 +8,8 @@
 /* api */
 #define REC_MAX_TREE_DEPTH 48
 
-/* Nodes are in depth-first order, and a root has depth 0. Every third node of a word ends a phone,
-   and may be reached by a skip over the one before it. */
+/* Nodes are in depth-first order, and a root has depth 0. A path may skip a node, though not two
+   in a row, and not the first or last of a word. */
 typedef struct {
     int node_count;
     const int32_t *tied_states, *depths;

@@ -18,6 +18,7 @@ _DOUBTS = 20
 _PULL = 2.5  # on the weights of evidence that is scaled to a variance of 1
 _STEPS = 500
 FIRST_ROUND_SHARE = 0.15
+_MISHEARD_WEIGHT = 2.0  # a wrong command is worse than a missed one
 _TALK_WEIGHT = 3.0  # a robot hears far more talk than commands
 _FIRST_LOOK_WEIGHT = 2.0  # on top of that: a command that is refused at first is only delayed
 # A far voice that finishes a phrase is mostly lost in the rehearsals' noise, and so is seldom met
@@ -48,7 +49,7 @@ def examples_of(rehearsal: Rehearsal, tuning: Tuning) -> Iterator[Example]:
     talk = [item for item in rehearsal.items if item.kind != "command"]
     is_all_talk = all(item.kind == "talk" for item in rehearsal.items)
     for trial, is_right in judged_trials(rehearsal, tuning):
-        evidence, weight = trial.evidence, 1.0
+        evidence, weight = trial.evidence, 1.0 if is_right else _MISHEARD_WEIGHT
         if not is_right and (is_all_talk or any(said_during(trial, item) for item in talk)):
             can_wait = not evidence.is_priority and evidence.heard_after**2 < 0.8 * AFTER_S
             weight = _TALK_WEIGHT * (_FIRST_LOOK_WEIGHT if can_wait else 1)

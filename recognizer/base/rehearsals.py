@@ -1,31 +1,27 @@
 """Streams of commands, near misses, talk and noise from held-out speakers, with what was said."""
 
 import math
-import tempfile
 from collections import Counter
 from collections.abc import Iterator, Sequence
+from dataclasses import replace
 from functools import cache
-from pathlib import Path
 from typing import TypeVar
 
 import numpy as np
-import soundfile
 
-from recognizer.arrays import SAMPLE_RATE_HZ, Float32s
-from recognizer.base.cache import as_floats
+from recognizer.arrays import Float32s
 from recognizer.base.labelled import Clip, Labelled
+from recognizer.base.own_models import few_take_models
 from recognizer.base.scenes import SHORTEST_CUT_HOPS, SceneMaker
 from recognizer.base.staging import Item, Rehearsal, Stager, in_a_row, trimmed
-from recognizer.dataset import scan_dataset
 from recognizer.decision.grammar import grammar_source
 from recognizer.decision.settings import ListenSettings
 from recognizer.features.front_end import HOP_SAMPLES
 from recognizer.lexicon import Lexicon
 from recognizer.lexicon.distance import phonetic_distance
+from recognizer.lexicon.phones import VOWELS
 from recognizer.model import Base, Model
 from recognizer.training.augment import decibels
-from recognizer.training.recipe import load_recipe
-from recognizer.training.trainer import train
 
 _PAUSE_HOPS = 14  # a stretch between two such pauses is said much as a command is
 _STREAMS = 300  # of each kind
@@ -33,6 +29,7 @@ _DRILLS = 300
 _OWN_MODELS = 12
 _ITEMS = 9  # in a stream
 _COMMON_WORDS = 3000
+_LONG_LETTERS = 8  # one odd sound in so long a phrase is an accent, and not another phrase
 
 Thing = TypeVar("Thing")
 
@@ -43,21 +40,25 @@ def rehearsals(
     """`share` of the whole mix, for the English `model` and for models that users train on its
     base with the `recipe`. With cepstral features there are only those."""
     rehearser, count = _Rehearser(labelled, seed=round(100 * share)), round(share * _STREAMS)
-    for _ in range(count if recipe == "default" else 0):
+    for number in range(count if recipe == "default" else 0):
+        if number % 2 == 0 or not model.phones:
+            yield rehearser.after_talk(model)
         yield rehearser.single_words(model)
+        yield rehearser.no_commands(model)
         yield rehearser.no_commands(model)
         yield rehearser.phrases(model)
         yield rehearser.urgent_words(model)
         yield rehearser.half_phrases(model)
         if model.phones:
-            yield rehearser.no_commands(model)
             yield rehearser.unfinished_phrases(model)
             yield rehearser.phrases(model)
             yield rehearser.talk_beside_a_large_grammar(model)
-    for _ in range(count if recipe == "default" and model.phones else 0):
-        yield rehearser.long_phrases(model)
+            yield rehearser.long_phrases(model)
+        else:  # the first release's model, which must hear as it did
+            yield rehearser.no_commands(model)
+            yield rehearser.urgent_words(model)
     base = Base(model.front_end, model.filler, model.tuning, model.phones)
-    own = rehearser.few_take_models(base, recipe, max(2, round(share * _OWN_MODELS)))
+    own = few_take_models(labelled, base, recipe, max(2, round(share * _OWN_MODELS)))
     foreign = labelled.clips("foreign-words", held_out=True)
     for other, clips in (*own, *[(one, foreign) for one in arabic] * round(3 * share)):
         for _ in range(_STREAMS // 20):
@@ -116,13 +117,15 @@ class _Rehearser:
                 words.append(self._like(word, model))
         words += [self._any_word(model) for _ in range(random.integers(1, 6))]
         return self._stager.stage(
-            model, self._listening_for(words), [self._stager.take(c) for c in clips]
+            model, self._listening_for(model, words), [self._stager.take(c) for c in clips]
         )
 
     def urgent_words(self, model: Model, clips: Sequence[Clip] = ()) -> Rehearsal:
         """A priority word said again and again, after another word, into talk, or over it."""
         random, items = self._random, []
-        word = "stop" if random.random() < 0.6 else str(random.choice(model.default_words))
+        word = "stop"
+        if model.phones and random.random() < 0.4:
+            word = str(random.choice(model.default_words))
         if clips:  # of a model's own words
             word = str(
                 random.choice(sorted({c.words[0][0] for c in clips} & {*model.default_words}))
@@ -142,18 +145,27 @@ class _Rehearser:
                 row = [talk._replace(samples=talk.samples * decibels(random, -8, 0)), take]
             else:
                 row = [take, trimmed(self._stager.talk(60, True))] if kind < 0.85 else [take]
-            items += [one._replace(pause_s=random.uniform(0, 0.12)) for one in row[:-1]]
+            longest_s = 1.5 if row[0].kind == "talk" and random.random() < 0.4 else 0.12
+            items += [one._replace(pause_s=random.uniform(0, longest_s)) for one in row[:-1]]
             items.append(row[-1]._replace(pause_s=random.uniform(1, 2.5)))
         settings = ListenSettings(words=model.default_words, priority=(word,))
         talker_db = (-20, -8) if random.random() < 0.3 else None
         return self._stager.stage(model, settings, items, talker_db=talker_db)
+
+    def after_talk(self, model: Model) -> Rehearsal:
+        word = str(self._random.choice(model.default_words))
+        talk = self._stager.talk(500, True)._replace(pause_s=self._random.uniform(0.7, 2))
+        take = self._stager.take(self._some(self._takes_of(word), 1)[0])
+        return self._stager.stage(model, ListenSettings(), [talk, take])
 
     def half_phrases(self, model: Model) -> Rehearsal:
         """The grammar wants two words. Often one is said, and a scrap may pass for the other."""
         random, stager = self._random, self._stager
         firsts, seconds = np.array_split(random.permutation(model.default_words), 2)
         short = [w for w, ways in self._common.items() if len(ways[0]) < 4 and _can_hear(model, w)]
-        sides = [" | ".join(firsts), " | ".join([*seconds, *self._some(short, 10)])]
+        # Where a word may come twice, as a digit may, one slow word can pass for both.
+        others = dict.fromkeys([*seconds, *firsts, *self._some(short, 10)])
+        sides = [" | ".join(firsts), " | ".join(others)]
         order, items = random.choice([1, 1, -1]), []
         for _ in range(_ITEMS - 2):
             clips = [self._some(self._takes_of(random.choice(w)), 1)[0] for w in (firsts, seconds)]
@@ -174,6 +186,7 @@ class _Rehearser:
     def phrases(self, model: Model) -> Rehearsal:
         """Stretches of sentences. The grammar has each as it is, or nearly, or in part."""
         random, items, phrases = self._random, [], []
+        accents: dict[str, str] = {}
         stretches, shares = self._fitting(model)
         for index in random.choice(len(stretches), _ITEMS - 3, p=shares):
             clip, timed = stretches[index]
@@ -182,9 +195,11 @@ class _Rehearser:
                 items[-1] = _finished_from_afar(items[-1], decibels(random, -42, -26))
             words = [word for word, _, _ in timed]
             place = int(np.argmax([len(word) * random.uniform(0.3, 1) for word in words]))
-            other = (
-                self._like(words[place], model) if random.random() < 0.4 else self._any_word(model)
-            )
+            is_long = len("".join(words)) >= _LONG_LETTERS
+            is_alike = random.random() < 0.4 and not is_long
+            other = self._like(words[place], model) if is_alike else self._any_word(model)
+            if is_long and model.phones and random.random() < 0.35:
+                accents[words[place]] = self._with_another_vowel(words[place])
             split, extra = (
                 int(random.integers(1, max(2, min(len(words), 3)))),
                 self._any_word(model),
@@ -203,9 +218,11 @@ class _Rehearser:
             phrases += [variant for variant in variants if variant and random.random() < chance]
         texts = [" ".join(words) for words in phrases] or [self._any_word(model)]
         if model.phones and max(map(len, texts)) < 60 and random.random() < 0.5:
-            return self._stager.stage(model, self._listening_for(texts), items)
-        grammar = grammar_source(f"public <phrase> = {' | '.join(texts)};")
-        return self._stager.stage(model, ListenSettings(grammar=grammar, priority=()), items)
+            settings = self._listening_for(model, texts)
+        else:
+            grammar = grammar_source(f"public <phrase> = {' | '.join(texts)};")
+            settings = ListenSettings(grammar=grammar, priority=())
+        return self._stager.stage(model, replace(settings, pronounce=accents), items)
 
     def unfinished_phrases(self, model: Model) -> Rehearsal:
         """Each stretch is only the start or the end of a command."""
@@ -247,7 +264,7 @@ class _Rehearser:
                 word for item in items[1:] for word in _lone_words(item) if word in self._common
             ]
             words += [f"{random.choice(words)} {self._any_word(model)}" for _ in range(4)]
-        return self._stager.stage(model, self._listening_for(words), items)
+        return self._stager.stage(model, self._listening_for(model, words), items)
 
     def talk_beside_a_large_grammar(self, model: Model) -> Rehearsal:
         """Among thousands of phrases, one is bound to be a little like any stretch of talk."""
@@ -288,43 +305,13 @@ class _Rehearser:
         known = [clip for clip in clips if model.find_word(clip.words[0][0])]
         chosen = [*self._some(known, _ITEMS - 3), *self._some(clips, 3)]
         items = [self._stager.take(clip, varied=False) for clip in self._some(chosen, _ITEMS)]
-        return self._stager.stage(model, self._listening_for(model.default_words), items, False)
+        settings = self._listening_for(model, model.default_words)
+        return self._stager.stage(model, settings, items, False)
 
-    def few_take_models(
-        self, base: Base, recipe: str, count: int
-    ) -> Iterator[tuple[Model, list[Clip]]]:
-        """Models as users make them, from one person or five, each with takes to try it on.
-        Words played backwards stand for words that the encoder never met."""
-        random = self._random
-        for number in range(count):
-            use = "words" if number % 4 == 3 else "foreign-words"
-            tried = self._labelled.clips(use, held_out=True)
-            if number % 4 < 2:
-                speaker = tried[random.integers(len(tried))].speaker
-                teachers = tried = [clip for clip in tried if clip.speaker == speaker]
-            else:
-                teachers = self._labelled.clips(use)
-            names = self._some(sorted({clip.words[0][0] for clip in tried}), 8)
-            takes = 3 if teachers is tried else int(random.choice([5, 25]))
-            given = [
-                clip
-                for name in names
-                for clip in self._some([c for c in teachers if c.words[0][0] == name], takes)
-            ]
-            tried = [clip for clip in tried if all(clip is not one for one in given)]
-            if number % 3 == 0:
-                given, tried = ([_backwards(clip) for clip in some] for some in (given, tried))
-            with tempfile.TemporaryDirectory() as folder:
-                for index, clip in enumerate(given):
-                    path = Path(folder, clip.words[0][0], f"{Path(clip.speaker).name}_{index}.wav")
-                    path.parent.mkdir(exist_ok=True)
-                    soundfile.write(path, as_floats(clip.samples), SAMPLE_RATE_HZ)
-                yield train(scan_dataset(Path(folder)), load_recipe(recipe), base), tried
-
-    def _listening_for(self, texts: Sequence[str]) -> ListenSettings:
+    def _listening_for(self, model: Model, texts: Sequence[str]) -> ListenSettings:
         """Any word may be a priority word."""
-        words = tuple(dict.fromkeys(texts))
-        priority = tuple(word for word in words if word == "stop" or self._random.random() < 0.1)
+        words, chance = tuple(dict.fromkeys(texts)), 0.1 if model.phones else 0.03
+        priority = tuple(word for word in words if word == "stop" or self._random.random() < chance)
         return ListenSettings(words=words, priority=priority)
 
     def _any_word(self, model: Model) -> str:
@@ -334,6 +321,13 @@ class _Rehearser:
     def _like(self, word: str, model: Model) -> str:
         near = self._neighbours(word) if model.phones else []
         return near[self._random.integers(len(near))] if near else self._any_word(model)
+
+    def _with_another_vowel(self, word: str) -> str:
+        """As an accent, or a guessed pronunciation, differs from what is really said."""
+        phones = list(self._common[word][0])
+        for place in self._some([i for i, phone in enumerate(phones) if phone in VOWELS], 1):
+            phones[place] = str(self._random.choice(sorted(VOWELS)))
+        return " ".join(phones)
 
     def _find_neighbours(self, word: str) -> list[str]:
         own = self._lexicon.pronounce(word)[0]
@@ -394,9 +388,3 @@ def _finished_from_afar(item: Item, gain: float) -> Item:
     samples = item.samples.copy()
     samples[item.words[-1].first :] *= gain
     return Item(samples, item.words[:-1], item.kind)
-
-
-def _backwards(clip: Clip) -> Clip:
-    hops = len(clip.classes)
-    words = [(word, hops - end, hops - first) for word, first, end in clip.words]
-    return Clip(clip.samples[: hops * HOP_SAMPLES][::-1], clip.classes[::-1], words, clip.speaker)

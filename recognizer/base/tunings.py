@@ -22,7 +22,7 @@ BASE = Tuning(
     word_penalty=0.0,
     pause_cost=14.0,
     speech_handicap=8.0,
-    settle_s=0.1,
+    settle_s=0.08,
     priority_settle_s=0.0,
     priority_bonus=8.0,
     confidence=_FIRST_GUESS,
@@ -32,7 +32,7 @@ BASE = Tuning(
 )
 FORMAT_1 = replace(
     BASE,
-    beam=45.0,
+    beam=200.0,  # its words gain more over the filler, so margins worth knowing are wider
     phrase_beam=200.0,
     priority_beam=200.0,
     word_penalty=8.0,
@@ -40,9 +40,9 @@ FORMAT_1 = replace(
     speech_handicap=4.0,
     settle_s=0.12,
     priority_settle_s=0.04,
-    priority_bonus=15.0,
-    threshold=0.15,
-    priority_threshold=-1.0,
+    priority_bonus=40.0,
+    threshold=-0.5,
+    priority_threshold=-0.25,
     talk_margin=0.0,
 )
 # MFCCs come twice as often, and single frames mislead more.

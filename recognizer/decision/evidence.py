@@ -10,8 +10,9 @@ from typing import NamedTuple
 
 import numpy as np
 
-from recognizer.arrays import Float32s, Float64s, Int32s
-from recognizer.hmm.spotter import History
+from recognizer.arrays import Float32s, Int32s
+from recognizer.hmm.history import History
+from recognizer.hmm.phones import STATES_PER_PHONE
 from recognizer.model import Model, Word
 
 CONVERSATION_S = 6.0  # talk further back than this counts for nothing
@@ -31,22 +32,21 @@ class WordFit(NamedTuple):
 
 
 class Evidence(NamedTuple):
-    # These can only raise the confidence. A gain is per frame, and against the word's typical one.
-    gain: float  # over the filler
-    # In the rest every state counts alike: a wrong word hurries through those that do not fit.
+    # These can only raise the confidence. A gain is a log-likelihood ratio per frame.
+    gain: float  # of the words over the filler's free phones, less their typical gain
+    speech_gain: float  # of the filler's speech over its quiet, in the word where it is least
+    # In the next three all states count alike: a wrong word hurries through those that fit badly.
     state_gain: float
     worst_sound_gain: float
-    worst_syllable_gain: float
-    phone_gain: float  # over free phones alone, which a word that noise has masked still beats
-    worst_sound_phone_gain: float
+    worst_sound_speech_gain: float  # low when a sound of the word was never spoken
     length: float  # that the words usually have; chance seldom makes a long phrase
     rival_margin: float  # over the nearest phrase with another meaning
     other_word_margin: float  # over the nearest word that could not stand here
     verification: float  # by the word's verifier
     heard_after: float  # the time since the words, in which more talk could have shown itself
-    speech_gain: float  # of the filler's speech over its quiet, in the word where it is least
     # These can only lower it. Talk is speech about as loud as the words.
     skipped_states: float
+    unevenness: float  # of the stays in the states
     too_short: float
     too_long: float
     faintness: float  # of the faintest word, under the loudest
@@ -64,96 +64,84 @@ class Evidence(NamedTuple):
     # These only say how to read the others.
     typical_gain: float
     clarity: float  # the words' peak over the noise
+    state_speech_gain: float  # the plainer the speech, the less a poor gain is excused
     far_talk: float  # faint speech that was going on already, such as a television's
     is_priority: float = 0.0  # such a word is meant whatever is said around it
 
+    def if_nothing_followed(self) -> "Evidence":
+        return self._replace(talk_just_after=0, talk_after=0, speech_after=0, sound_after=0)
 
-SIGNS = (1,) * 12 + (-1,) * 15 + (0,) * 4
+
+SIGNS = (1,) * 10 + (-1,) * 16 + (0,) * 5
 
 
 def gather_evidence(
-    model: Model,
-    fits: Sequence[WordFit],
-    rival_margin: float,
-    history: History,
-    talk_from: int,
+    model: Model, fits: Sequence[WordFit], history: History, talk_from: int
 ) -> Evidence:
-    """Of the talk before row `talk_from`, only what is near the words counts. The margin over
-    other words is dear to find, and is left at its widest."""
-    frames_in = model.front_end.frames_in
-    lag = model.front_end.delay_frames
-    filler = np.logaddexp(history.quiet, history.speech)
-    rows = np.concatenate([np.arange(fit.first, fit.end) for fit in fits])
-    own = np.concatenate([fit.emissions - fit.word.typical_gain for fit in fits])
-    moves = np.concatenate([np.diff(fit.states, prepend=fit.states[0] - 1) for fit in fits])
-    entered = np.flatnonzero(moves)
-    stays = np.diff(entered, append=len(moves))
-    gains, phone_gains = (
-        np.add.reduceat(own - other[rows], entered) / stays for other in (filler, history.speech)
-    )
-    typical_frames = sum(fit.word.typical_frames for fit in fits)
+    """Of the talk before row `talk_from`, only what is near the words counts. The margins over
+    other words are dear to find, and are left at their widest."""
+    frames_in, margin = model.front_end.frames_in, model.tuning.talk_margin
+    words = [history.stays(fit.first, fit.states, fit.emissions) for fit in fits]
+    lengths = [length for word in words for length in word.lengths]
+    gains = [
+        gain - fit.word.typical_gain
+        for fit, word in zip(fits, words, strict=True)
+        for gain in word.gains
+    ]
+    speech_gains = [gain for word in words for gain in word.speech_gains]
+    skips = sum(b - a == 2 for fit in fits for a, b in pairwise(fit.states.tolist()))
     stretches = [math.log((fit.end - fit.first) / fit.word.typical_frames) for fit in fits]
 
-    # Shifted so that a row's power is that of the sound which its frame describes.
-    silence = np.zeros(lag, np.float32)
-    powers = np.concatenate([silence, history.powers]) + np.float32(1e-12)
-    unmuted = 1 - np.concatenate([silence, history.muted])
-    peaks = [float(powers[fit.first : fit.end].max()) for fit in fits]
-    first, end, peak = fits[0].first, fits[-1].end, max(peaks)
-    around = powers[max(lag, first - frames_in(1)) : len(filler)]
-    noise = float(np.sort(around)[frames_in(0.1) :][:1].sum())
-    doubted = history.speech - np.float32(model.tuning.talk_margin)
-    speech = np.exp(doubted - np.logaddexp(history.quiet, doubted)) * unmuted[: len(filler)]
-    under_db = 10 * np.log10(peak / powers[: len(filler)])
-    talk = speech * np.interp(under_db, _TALK_UNDER_DB[::-1], (1, 0))
+    peaks = [history.peak_power(fit.first, fit.end, with_muted=True) + 1e-12 for fit in fits]
+    first, end, peak, now = fits[0].first, fits[-1].end, max(peaks), len(history.frames)
+    noise = history.low_power(first - frames_in(1), now, frames_in(0.1)) + 1e-12
+    talk_powers = peak * 10 ** (-_TALK_UNDER_DB[0] / 10), peak * 10 ** (-_TALK_UNDER_DB[1] / 10)
 
-    def seconds(values: Float32s, start: int, stop: int) -> float:
-        return sum(values[max(0, start) : max(0, stop)].tolist()) / frames_in(1)
+    def speech_s(start: int, stop: int) -> float:
+        return history.speech_frames(start, stop, margin) / frames_in(1)
+
+    def talk_s(start: int, stop: int, *, with_muted: bool = False) -> float:
+        count = history.speech_frames(start, stop, margin, talk_powers, with_muted=with_muted)
+        return count / frames_in(1)
 
     def loudness(start: int, stop: int) -> float:
-        some = slice(max(0, start), max(0, stop))
-        loudest = float((powers[some] * unmuted[some]).max(initial=0))
-        return min(1.5, math.sqrt(max(0.0, loudest - 2 * noise) / peak))
+        return min(1.5, math.sqrt(max(0.0, history.peak_power(start, stop) - 2 * noise) / peak))
 
-    spoken = history.speech - history.quiet
-    sound, syllable = 3, 9  # states
     near, before, earlier, far = (first - frames_in(s) for s in (NEAR_S, 0.6, 1.6, CONVERSATION_S))
     just_after, reach = end + frames_in(0.12), end + frames_in(AFTER_S)
-    talk_just_before = math.sqrt(seconds(talk, near, first))
+    # A verifier knows its word as it sounds after a pause, and would miss "go stop".
+    after_a_pause = max(0, 1 - math.sqrt(talk_s(near, first, with_muted=True)) / 0.3)
     return Evidence(
-        gain=_squeezed(float(gains @ stays) / len(rows)),
-        state_gain=_squeezed(float(gains.mean())),
-        worst_sound_gain=_squeezed(_worst_mean(gains, sound)),
-        worst_syllable_gain=_squeezed(_worst_mean(gains, syllable)),
-        phone_gain=_squeezed(float(phone_gains.mean())),
-        worst_sound_phone_gain=_squeezed(_worst_mean(phone_gains, sound)),
-        speech_gain=_squeezed(
-            min(sum(spoken[f.first : f.end].tolist()) / (f.end - f.first) for f in fits)
-        ),
-        length=math.log(min(typical_frames / frames_in(1), 4)),
-        rival_margin=squeezed_margin(rival_margin),
+        gain=_squeezed(_weighted_mean(gains, lengths)),
+        speech_gain=_squeezed(min(_weighted_mean(w.speech_gains, w.lengths) for w in words)),
+        state_gain=_squeezed(_mean(gains)),
+        worst_sound_gain=_squeezed(_worst_sound(gains)),
+        worst_sound_speech_gain=_squeezed(_worst_sound(speech_gains)),
+        length=math.log(min(sum(fit.word.typical_frames for fit in fits) / frames_in(1), 4)),
+        rival_margin=squeezed_margin(WIDEST_MARGIN),
         other_word_margin=squeezed_margin(WIDEST_MARGIN),
-        # A verifier knows its word as it sounds after a pause, and would miss "go stop".
-        verification=_verification(fits, history.frames) * max(0, 1 - talk_just_before / 0.3),
-        heard_after=math.sqrt(min(len(filler) - end, frames_in(AFTER_S)) / frames_in(1)),
-        skipped_states=np.count_nonzero(moves == 2) / len(entered),
+        verification=_verification(fits, history.frames) * after_a_pause,
+        heard_after=math.sqrt(min(now - end, frames_in(AFTER_S)) / frames_in(1)),
+        skipped_states=skips / len(lengths),
+        unevenness=math.log(_mean(lengths)) - _mean([*map(math.log, lengths)]),
         too_short=max(0.0, -min(stretches)),
         too_long=max(0.0, max(stretches) - 0.5),
         faintness=min(math.log10(peak / min(peaks)), 5) ** 2 / 3,  # "a" and "of" are faint too
-        talk_in_pauses=max((seconds(talk, a.end, b.first) for a, b in pairwise(fits)), default=0),
-        talk_just_before=talk_just_before,
-        talk_before=math.sqrt(seconds(talk, max(before, talk_from), near)),
-        talk_earlier=math.sqrt(seconds(talk, max(earlier, talk_from), before)),
-        conversation=math.sqrt(seconds(talk, max(far, talk_from), earlier)),
-        talk_just_after=math.sqrt(seconds(talk, end, just_after)),
-        talk_after=math.sqrt(seconds(talk, just_after, reach)),
-        speech_before=math.sqrt(seconds(speech, near, first)),
-        speech_after=math.sqrt(seconds(speech, end, just_after)),
+        talk_in_pauses=max((talk_s(a.end, b.first) for a, b in pairwise(fits)), default=0),
+        talk_just_before=math.sqrt(talk_s(near, first)),
+        talk_before=math.sqrt(talk_s(max(before, talk_from), near)),
+        talk_earlier=math.sqrt(talk_s(max(earlier, talk_from), before)),
+        conversation=math.sqrt(talk_s(max(far, talk_from), earlier)),
+        talk_just_after=math.sqrt(talk_s(end, just_after)),
+        talk_after=math.sqrt(talk_s(just_after, reach)),
+        speech_before=math.sqrt(speech_s(near, first)),
+        speech_after=math.sqrt(speech_s(end, just_after)),
         sound_before=loudness(near, first - frames_in(0.04)),
         sound_after=loudness(end + frames_in(0.04), end + frames_in(0.24)),
-        far_talk=math.sqrt(max(0, seconds(speech, earlier, near) - seconds(talk, earlier, near))),
+        state_speech_gain=_mean([*map(_squeezed, speech_gains)]),
+        far_talk=math.sqrt(max(0, speech_s(earlier, near) - talk_s(earlier, near))),
         typical_gain=_squeezed(fits[0].word.typical_gain),
-        clarity=min(math.log10(peak / (noise + 1e-12)), 4),
+        clarity=min(math.log10(peak / noise), 4),
     )
 
 
@@ -181,6 +169,15 @@ def _squeezed(gain: float) -> float:
     return math.asinh(gain / 3)
 
 
-def _worst_mean(values: Float64s, length: int) -> float:
-    length = min(length, len(values))
-    return float(np.convolve(values, np.ones(length, np.float32), "valid").min()) / length
+def _mean(values: Sequence[float]) -> float:
+    return sum(values) / len(values)
+
+
+def _weighted_mean(values: Sequence[float], weights: Sequence[int]) -> float:
+    return sum(value * weight for value, weight in zip(values, weights, strict=True)) / sum(weights)
+
+
+def _worst_sound(values: Sequence[float]) -> float:
+    """The lowest mean over as many states as a phone has."""
+    firsts = range(max(1, len(values) - STATES_PER_PHONE + 1))
+    return min(_mean(values[first : first + STATES_PER_PHONE]) for first in firsts)

@@ -3,6 +3,7 @@
 import logging
 import math
 from collections.abc import Iterator
+from typing import NamedTuple
 
 import numpy as np
 
@@ -23,6 +24,15 @@ _log = logging.getLogger(__name__)
 LONGEST_PHRASE_S = 12.0
 _CLOSE_AFTER_QUIET_S = 1.0
 _DECIDED_WITHIN_S = 4.0  # of a phrase's end
+_NEXT_COMMAND_S = 1.5  # after a word's end, by when a short command that follows it is read
+_MOST_DOUBTS = 2  # a command that waited any longer would come too late
+
+
+class _Doubt(NamedTuple):
+    """A near miss that waits for another look."""
+
+    hypothesis: Hypothesis
+    reading: Reading
 
 
 class Listener:
@@ -40,10 +50,10 @@ class Listener:
         self._whole_graph = len(graphs) - 1
         self._spotter = spotter = Spotter(model.front_end, model.filler, graphs, kept_s)
         closing_frames = model.front_end.frames_in(_CLOSE_AFTER_QUIET_S)
-        self._gate = Gate(lambda: spotter.quiet_frames >= closing_frames)
+        self._gate = Gate(lambda: spotter.quiet_frames >= closing_frames and not self._doubts)
         self._undecoded = 0  # stream position minus the decoder's
         self._talk_from = 0  # what was said before this frame does not count against a command
-        self._doubted: Reading | None = None  # a near miss that waits for its second look
+        self._doubts: list[_Doubt] = []
         self.words = vocabulary.names(vocabulary.commands)
         self.priority_words = vocabulary.names(sorted(vocabulary.priority))
         for first, second in vocabulary.same_sounding():
@@ -97,7 +107,8 @@ class Listener:
         return self._flush(0)
 
     def _flush(self, lost_samples: int) -> list[Detection]:
-        silence, end = np.zeros(SAMPLE_RATE_HZ, np.float32), self._gate.fed_samples
+        silence = np.zeros(round(_NEXT_COMMAND_S * SAMPLE_RATE_HZ), np.float32)
+        end = self._gate.fed_samples
         detections = self._decode(silence, end, end)
         self._gate.skip(lost_samples)
         return detections
@@ -113,29 +124,49 @@ class Listener:
             if hypothesis.is_cut or spans[-1].end - spans[0].first > longest:
                 detections.append(self.policy.too_long(spans, self._undecoded, at))
             else:
-                detections += [self._judge(reading, at) for reading in self._settled(hypothesis)]
+                settled = filter(self.policy.was_for_us, self._settled(hypothesis))
+                detections += [self._judge(reading, at) for reading in settled]
         return [detection for detection in detections if detection]
 
     def _settled(self, hypothesis: Hypothesis) -> list[Reading]:
-        """A near miss gets a second look once it is known whether talk goes on. It loses that
-        chance to any later reading, so that no command can overtake another."""
-        doubted = self._doubted
-        if hypothesis.is_repeat:
-            self._doubted = None
-            return [self.policy.choose(self._readings(hypothesis)) or doubted] if doubted else []
-        if not (reading := self.policy.choose(self._readings(hypothesis))):
+        """A near miss is looked at again once it is known whether talk follows it, or a command.
+        Readings keep their order, so that no command can overtake another."""
+        if not (reading := self._latest(hypothesis)):
             return []
-        last_frame = hypothesis.spans[-1].end + self._front_end.frames_in(AFTER_S)
-        waits = not self.policy.is_sure(reading) and last_frame > self._spotter.frame_count
-        self._doubted = reading if waits else None
-        if waits:
+        wait_s = _NEXT_COMMAND_S if reading.evidence.talk_after**2 > NEAR_S / 2 else AFTER_S
+        last_frame = hypothesis.spans[-1].end + self._front_end.frames_in(wait_s)
+        is_sure = self.policy.is_sure(reading)
+        if not is_sure and last_frame > self._spotter.frame_count:
+            self._doubts.append(_Doubt(hypothesis, reading))
             self._spotter.repeat_at(last_frame * self._front_end.hop_samples, hypothesis)
-        return [one for one in (doubted, reading) if one and one is not self._doubted]
+            return [self._doubts.pop(0).reading] if len(self._doubts) > _MOST_DOUBTS else []
+        doubts, self._doubts = self._doubts, []
+        if is_sure and not reading.evidence.is_priority:  # the robot must not move as it stops
+            self._excuse(reading)
+            return [*map(self._looked_at_again, doubts), reading]
+        return [*(doubt.reading for doubt in doubts), reading]
 
-    def _judge(self, reading: Reading, at: float) -> Detection | None:
-        # It was meant for us, so its sound must not count against the next command or try.
+    def _latest(self, hypothesis: Hypothesis) -> Reading | None:
+        if not hypothesis.is_repeat:
+            if self._doubts:
+                self._excuse(self._doubts[-1].reading)
+            return self.policy.choose(self._readings(hypothesis))
+        if not self._doubts:
+            return None
+        doubt = self._doubts.pop()
+        is_all_heard = doubt.reading.evidence.heard_after**2 > 0.99 * AFTER_S
+        return doubt.reading if is_all_heard else self._looked_at_again(doubt)
+
+    def _looked_at_again(self, doubt: _Doubt) -> Reading:
+        return self.policy.choose(self._readings(doubt.hypothesis)) or doubt.reading
+
+    def _excuse(self, reading: Reading) -> None:
+        """It may be meant for us, so its sound must not count against another command or try."""
         lag = self._front_end.delay_frames
         self._spotter.mark_muted(reading.bounds[0][0] - lag, reading.bounds[-1][1] + 2 - lag)
+
+    def _judge(self, reading: Reading, at: float) -> Detection | None:
+        self._excuse(reading)
         return self.policy.judge(reading, self._undecoded, at)
 
     def _readings(self, hypothesis: Hypothesis) -> Iterator[Reading]:

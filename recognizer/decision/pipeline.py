@@ -1,11 +1,9 @@
 """From a hypothesis of the decoder to words and the odds that they are a command."""
 
 import math
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from functools import lru_cache
 from typing import NamedTuple
-
-import numpy as np
 
 from recognizer.arrays import Float32s
 from recognizer.decision.evidence import (
@@ -17,10 +15,11 @@ from recognizer.decision.evidence import (
 )
 from recognizer.decision.stages import Stages, Verdict
 from recognizer.decision.vocabulary import Vocabulary, Words
+from recognizer.hmm.history import History
 from recognizer.hmm.hmm import Hmm
 from recognizer.hmm.phones import CommonWords
 from recognizer.hmm.scoring import Alignment, align
-from recognizer.hmm.spotter import History, Span
+from recognizer.hmm.spotter import Span
 from recognizer.hmm.takes import Takes
 
 _SLACK_S = 0.1  # room beside a hypothesis, in which a longer rival can show itself
@@ -31,14 +30,22 @@ class Reading(NamedTuple):
     bounds: tuple[tuple[int, int], ...]  # each word's frames
     evidence: Evidence
     log_odds: float
+    best_log_odds: float  # if the sound after it turns out to be another command
     is_early: bool  # a priority word, judged as soon as it ends
 
 
+class _Take(NamedTuple):
+    first: int  # row of the history
+    frames: Float32s
+    filler_scores: Float32s
+
+
 class _Choice(NamedTuple):
-    take: Takes
-    verdict: Verdict
-    path: Alignment
+    word: int
+    take: _Take
     fit: WordFit
+    path: Alignment
+    scores: Mapping[int, float]  # stage one's, of the words that could stand here
     rival_margin: float
 
 
@@ -61,59 +68,79 @@ class Pipeline:
     ) -> Iterator[Reading]:
         """The whole phrase, and then what the grammar allows without its first or last word, since
         a breath or a far voice can pass for one. Talk before the frame `talk_from` is excused."""
-        choices = self._choose_words(spans, history, is_early)
-        words = tuple(choice.verdict.best for choice in choices)
-        if not choices or (is_early and words[0] not in self._vocabulary.priority):
+        tuning, talk_row = self._model.tuning, talk_from - history.first_frame
+        beam = tuning.priority_beam if is_early else tuning.beam
+        choices = []
+        for span, take in zip(spans, self._takes(spans, history), strict=True):
+            if not (choice := self._aligned(span.word, take, beam)):
+                return
+            choices.append(choice)
+        # Most hypotheses are scraps of talk, and scoring every rival for them would be dear.
+        first_sight = self._weigh(choices, history, talk_row, is_early)
+        if self._is_hopeless(first_sight) and all(
+            self._is_hopeless(self._weigh(part, history, talk_row, is_early))
+            for part in self._shortened(choices)
+        ):
             return
-        talk_row = talk_from - history.first_frame
-        yield self._weigh(choices, history, talk_row, is_early)
-        for part in (slice(1, None), slice(-1)):
-            if self._vocabulary.allows(words[part]):
-                yield self._weigh(choices[part], history, talk_row, is_early)
+        for place in range(len(choices)):
+            choices[place] = self._through_both_stages(choices, place, beam, is_early)
+        if is_early and choices[0].word not in self._vocabulary.priority:
+            return
+        is_same = first_sight.words == tuple(choice.word for choice in choices)
+        whole = first_sight if is_same else self._weigh(choices, history, talk_row, is_early)
+        yield self._with_margins(whole, choices, history)
+        for part in self._shortened(choices):
+            yield self._with_margins(self._weigh(part, history, talk_row, is_early), part, history)
 
-    def _choose_words(
-        self, spans: Sequence[Span], history: History, is_early: bool
-    ) -> list[_Choice]:
-        """Each word is put through both stages. None at all if one does not fit its sound."""
-        model, beam = (
-            self._model,
-            self._model.tuning.priority_beam if is_early else self._model.tuning.beam,
-        )
-        slack, origin = model.front_end.frames_in(_SLACK_S), history.first_frame
-        words, choices = tuple(span.word for span in spans), []
+    def _is_hopeless(self, reading: Reading) -> bool:
+        return reading.best_log_odds < self._hopeless_log_odds
+
+    def _takes(self, spans: Sequence[Span], history: History) -> Iterator[_Take]:
+        slack, origin = self._model.front_end.frames_in(_SLACK_S), history.first_frame
         for place, span in enumerate(spans):
             first, end = max(origin, span.first - slack), span.end + slack
             first = max(first, spans[place - 1].end) if place else first
             end = min(end, spans[place + 1].first) if place + 1 < len(spans) else end
             rows = slice(first - origin, end - origin)
-            filler_scores = model.filler.beside_word(history.quiet[rows], history.speech[rows])
-            take = Takes.single(history.frames[rows], filler_scores)
-            allowed = self._vocabulary.listened if is_early else self._alternatives(words, place)
-            # In doubt between "up" and a "stop" whose hiss was drowned, the robot must not move.
-            favoured = self._vocabulary.priority if is_early else ()
-            verdict = self.stages.decide(take, allowed or (span.word,), beam, favoured, span.word)
-            words = (*words[:place], verdict.best, *words[place + 1 :])
-            word = model.words[verdict.best]
-            path = align(word.hmm, take.frames, filler_scores, beam)
-            inside = np.flatnonzero(path.states >= 0)
-            if not len(inside):
-                return []
-            start, stop = int(inside[0]), int(inside[-1]) + 1
-            fit = WordFit(
-                word,
-                rows.start + start,
-                rows.start + stop,
-                path.states[start:stop],
-                path.emissions[start:stop],
-            )
-            margin = self._rival_margin(verdict, words, place)
-            choices.append(_Choice(take, verdict, path, fit, margin))
-        return choices
+            scores = self._model.filler.beside_word(history.quiet[rows], history.speech[rows])
+            yield _Take(rows.start, history.frames[rows], scores)
+
+    def _aligned(self, word: int, take: _Take, beam: float) -> _Choice | None:
+        """As if it had no rival. None if no path of the word fits."""
+        model = self._model.words[word]
+        path = align(model.hmm, take.frames, take.filler_scores, beam)
+        inside = [frame for frame, state in enumerate(path.states.tolist()) if state >= 0]
+        if not inside:
+            return None
+        first, end = inside[0], inside[-1] + 1
+        rows = take.first + first, take.first + end
+        fit = WordFit(model, *rows, path.states[first:end], path.emissions[first:end])
+        return _Choice(word, take, fit, path, {}, WIDEST_MARGIN)
+
+    def _shortened(self, choices: Sequence[_Choice]) -> Iterator[Sequence[_Choice]]:
+        for part in (choices[1:], choices[:-1]):
+            if self._vocabulary.allows(tuple(choice.word for choice in part)):
+                yield part
+
+    def _through_both_stages(
+        self, choices: Sequence[_Choice], place: int, beam: float, is_early: bool
+    ) -> _Choice:
+        words, choice = tuple(choice.word for choice in choices), choices[place]
+        take = Takes.single(choice.take.frames, choice.take.filler_scores)
+        allowed = self._vocabulary.listened if is_early else self._alternatives(words, place)
+        # In doubt between "up" and a "stop" whose hiss was drowned, the robot must not move.
+        favoured = self._vocabulary.priority if is_early else ()
+        verdict = self.stages.decide(take, allowed or (choice.word,), beam, favoured, choice.word)
+        if verdict.best != choice.word:
+            choice = self._aligned(verdict.best, choice.take, math.inf) or choice
+        words = (*words[:place], choice.word, *words[place + 1 :])
+        margin = self._rival_margin(verdict, words, place)
+        return choice._replace(scores=verdict.scores, rival_margin=margin)
 
     def _rival_margin(self, verdict: Verdict, words: Words, place: int) -> float:
         """Over the nearest word that would change the meaning. A pair that was asked knows best."""
         vocabulary, names, scores = self._vocabulary, self._model.word_names, verdict.scores
-        own, meaning = verdict.best, vocabulary.meaning(words)
+        own, meaning = words[place], vocabulary.meaning(words)
         margins = {
             word: verdict.pair_distances.get((names[own], names[word]), scores[own] - score)
             for word, score in scores.items()
@@ -127,39 +154,41 @@ class Pipeline:
     def _weigh(
         self, choices: Sequence[_Choice], history: History, talk_row: int, is_early: bool
     ) -> Reading:
-        confidence, fits = self._model.tuning.confidence, [choice.fit for choice in choices]
-        rival_margin = min(choice.rival_margin for choice in choices)
-        words = tuple(choice.verdict.best for choice in choices)
-        evidence = gather_evidence(self._model, fits, rival_margin, history, talk_row)._replace(
+        fits, words = [one.fit for one in choices], tuple(one.word for one in choices)
+        evidence = gather_evidence(self._model, fits, history, talk_row)._replace(
             is_priority=self._vocabulary.is_priority(words)
         )
-        log_odds = confidence.log_odds(evidence)
-        if log_odds > self._hopeless_log_odds:
-            margin = self._other_word_margin(min(choices, key=lambda one: _deficit(one, history)))
-            evidence = evidence._replace(other_word_margin=squeezed_margin(margin))
-            log_odds = confidence.log_odds(evidence)
-        return Reading(
-            words,
-            tuple((history.first_frame + f.first, history.first_frame + f.end) for f in fits),
-            evidence,
-            log_odds,
-            is_early,
+        bounds = tuple((history.first_frame + f.first, history.first_frame + f.end) for f in fits)
+        return Reading(words, bounds, evidence, *self._log_odds(evidence), is_early)
+
+    def _log_odds(self, evidence: Evidence) -> tuple[float, float]:
+        confidence, alone = self._model.tuning.confidence, evidence.if_nothing_followed()
+        return confidence.log_odds(evidence), confidence.log_odds(alone)
+
+    def _with_margins(
+        self, reading: Reading, choices: Sequence[_Choice], history: History
+    ) -> Reading:
+        if self._is_hopeless(reading):
+            return reading
+        doubtful = min(choices, key=lambda choice: _deficit(choice, history))
+        evidence = reading.evidence._replace(
+            rival_margin=squeezed_margin(min(choice.rival_margin for choice in choices)),
+            other_word_margin=squeezed_margin(self._other_word_margin(doubtful)),
         )
+        log_odds, best = self._log_odds(evidence)
+        return reading._replace(evidence=evidence, log_odds=log_odds, best_log_odds=best)
 
     def _other_word_margin(self, choice: _Choice) -> float:
         """Over the model's other words, the word's own world model, and the language's words."""
-        take, beam = choice.take, self._model.tuning.beam
-        hmms = self._other_hmms(choice.verdict.best, tuple(choice.verdict.scores))
-        _, *scores = (
-            self.stages.scorer((choice.fit.word.hmm, *hmms), beam).score_rivals(take, 0).tolist()
-        )
-        assert take.filler_scores is not None
+        beam = self._model.tuning.beam
+        _, frames, filler_scores = choice.take
+        hmms = (choice.fit.word.hmm, *self._other_hmms(choice.word, tuple(choice.scores)))
+        take = Takes.single(frames, filler_scores)
+        _, *scores = self.stages.scorer(hmms, beam).score_rivals(take, 0).tolist()
         if self._common_words:
-            sound = take.frames, take.filler_scores, choice.path.emissions
-            scores.append(self._common_words.best_score(*sound, beam / 2))
-        return choice.verdict.scores[choice.verdict.best] - max(
-            [float(take.filler_scores.sum()), *scores]
-        )
+            own = choice.path.emissions
+            scores.append(self._common_words.best_score(frames, filler_scores, own, beam / 2))
+        return choice.scores[choice.word] - max([float(filler_scores.sum()), *scores])
 
     def _find_other_hmms(self, own: int, alternatives: Words) -> tuple[Hmm, ...]:
         word = self._model.words[own]
@@ -174,5 +203,5 @@ class Pipeline:
 def _deficit(choice: _Choice, history: History) -> float:
     """Lowest for the word that is most in doubt."""
     fit = choice.fit
-    speech: Float32s = history.speech[fit.first : fit.end]
-    return float((fit.emissions - speech - fit.word.typical_gain).sum())
+    gain = sum(fit.emissions.tolist()) - sum(history.speech[fit.first : fit.end].tolist())
+    return float(gain - fit.word.typical_gain * (fit.end - fit.first))

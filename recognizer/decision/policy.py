@@ -56,14 +56,18 @@ class Policy:
         return reading.log_odds >= threshold - (sensitivity - 0.5) * _SENSITIVITY_RANGE
 
     def choose(self, readings: Iterable[Reading]) -> Reading | None:
-        """The first that is sure, or else the first if it is a near miss."""
+        """The first that is sure, or else the first if it is a near miss, or may become one."""
         unsure = []
         for reading in readings:
             if self.is_sure(reading):
                 return reading
             unsure.append(reading)
-        is_near = unsure and not unsure[0].is_early and unsure[0].log_odds >= _NEAR_MISS_LOG_ODDS
-        return unsure[0] if is_near else None
+        if not unsure or unsure[0].is_early:
+            return None
+        return unsure[0] if unsure[0].best_log_odds >= _NEAR_MISS_LOG_ODDS else None
+
+    def was_for_us(self, reading: Reading) -> bool:
+        return reading.log_odds >= _NEAR_MISS_LOG_ODDS or self.is_sure(reading)
 
     def judge(self, reading: Reading, offset: int, at: float) -> Detection | None:
         """`offset` turns the decoder's samples into the stream's. A wake word alone gives None."""

@@ -114,25 +114,18 @@ class Vocabulary:
 
     def graphs(self) -> list[DecodingGraph]:
         """The priority words alone, if there are any, and last the whole grammar."""
-        tuning = self.model.tuning
-        whole = self._graph(self._arcs, self._finals, tuning.beam, tuning.settle_s)
+        whole = self._graph(self._arcs, self._finals, is_priority=False)
         if not self.priority:
             return [whole]
         arcs = [(0, 1, word, 0.0) for word in self.priority]
-        return [self._graph(arcs, {1}, tuning.priority_beam, tuning.priority_settle_s), whole]
+        return [self._graph(arcs, {1}, is_priority=True), whole]
 
     def _graph(
-        self,
-        arcs: Sequence[tuple[int, int, int, float]],
-        finals: set[int],
-        beam: float,
-        settle_s: float,
+        self, arcs: Sequence[tuple[int, int, int, float]], finals: set[int], *, is_priority: bool
     ) -> DecodingGraph:
-        tuning, words, frames_in = (
-            self.model.tuning,
-            self.model.words,
-            self.model.front_end.frames_in,
-        )
+        tuning, words = self.model.tuning, self.model.words
+        frames_in = self.model.front_end.frames_in
+        settle_s = tuning.priority_settle_s if is_priority else tuning.settle_s
         extra = frames_in(_LONGEST_EXTRA_S)
         return DecodingGraph(
             [word.hmm for word in words],
@@ -141,7 +134,7 @@ class Vocabulary:
             arcs,
             finals,
             {
-                "beam": beam,
+                "beam": tuning.priority_beam if is_priority else tuning.beam,
                 "phrase_beam": tuning.phrase_beam,
                 "phrase_penalty": tuning.phrase_penalty,
                 "word_penalty": tuning.word_penalty,

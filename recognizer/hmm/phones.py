@@ -18,8 +18,8 @@ from recognizer.hmm.hmm import Hmm
 from recognizer.hmm.scoring import require_fit
 
 STATES_PER_PHONE = 3
-# Staying costs the same as moving on, so a slow speaker loses nothing. A quick one may skip the
-# middle of a phone.
+# Staying costs the same as moving on, so a slow speaker loses nothing. A quick one may skip any
+# state inside a word.
 _STEP, _SKIP = 0.5, 0.25
 
 Pronunciation = Sequence[str]
@@ -96,7 +96,7 @@ class PhoneModel:
                 starts += [] if before else [first]
                 links += [(end, first, _STEP) for end in before]
                 links += [(state, state + 1, _STEP) for state in range(first, last)]
-                links += [(s, s + 2, _SKIP) for s in range(first, last, STATES_PER_PHONE)]
+                links += [(state, state + 2, _SKIP) for state in range(first, last - 1)]
                 ends.append(last)
         startprob, exitprob = np.zeros((2, len(states)), np.float32)
         transmat = np.eye(len(states), dtype=np.float32) * np.float32(_STEP)

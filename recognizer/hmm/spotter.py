@@ -9,6 +9,7 @@ from recognizer.arrays import Float32s
 from recognizer.binding import Struct, ffi, lend, lib, owned, padded
 from recognizer.features.front_end import FrontEnd
 from recognizer.hmm.filler import Filler
+from recognizer.hmm.history import History
 from recognizer.hmm.hmm import Hmm
 
 
@@ -36,24 +37,13 @@ class Hypothesis(NamedTuple):
     is_repeat: bool = False  # see Spotter.repeat_at
 
 
-class History(NamedTuple):
-    """Recent frames, one row each."""
-
-    first_frame: int
-    frames: Float32s
-    quiet: Float32s  # the filler's log-likelihoods
-    speech: Float32s
-    # These are of the samples that completed a frame, which are ahead of what it describes.
-    powers: Float32s
-    muted: Float32s
-
-
 class Spotter:
     def __init__(
         self, front_end: FrontEnd, filler: Filler, graphs: Sequence[DecodingGraph], history_s: float
     ) -> None:
         self.sample_count = 0
         self._repeat: tuple[int, Hypothesis] | None = None
+        self._delay_frames = front_end.delay_frames
         self._length = front_end.frames_in(history_s)
         self._frames = np.zeros((self._length, padded(front_end.dimension)), np.float32)
         self._columns = quiet, speech, powers, muted = np.zeros((4, self._length), np.float32)
@@ -115,16 +105,20 @@ class Spotter:
 
     def mark_muted(self, first: int, end: int) -> None:
         """As if those frames of the history had been fed while muted."""
-        kept = np.arange(max(first, 0, self.frame_count - self._length), min(end, self.frame_count))
-        self._columns[-1][kept % self._length] = 1
+        count = self.frame_count
+        for frame in range(max(first, 0, count - self._length), min(end, count)):
+            self._output.muted[frame % self._length] = 1
 
     def history_from(self, first: int) -> History:
         """The frames from `first`, or from the oldest that is kept, to the present."""
         first = max(first, 0, self.frame_count - self._length)
         start = first % self._length
         end = start + self.frame_count - first
-        rows = slice(start, end) if end <= self._length else np.arange(start, end) % self._length
-        return History(first, self._frames[rows], *(column[rows] for column in self._columns))
+        frames, columns = self._frames[start:end], self._columns[:, start:end]
+        if (wrapped := end - self._length) > 0:
+            frames = np.concatenate([frames, self._frames[:wrapped]])
+            columns = np.concatenate([columns, self._columns[:, :wrapped]], axis=1)
+        return History(first, frames, columns, self._delay_frames)
 
 
 def _native(graph: DecodingGraph, filler: Filler) -> Struct:

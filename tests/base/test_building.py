@@ -4,7 +4,7 @@ import numpy as np
 import pytest
 import soundfile
 
-from recognizer.base.alignment import CONTEXT_SHAPE
+from recognizer.base.alignment import CONTEXT_SHAPE, evened
 from recognizer.base.confidence import Example, fit_confidence
 from recognizer.base.corpora import read_corpus_list
 from recognizer.base.effects import servos, stretch
@@ -135,3 +135,9 @@ def test_an_empty_list_is_named(tmp_path):
 def test_a_change_of_speed_keeps_the_treble(factor):
     tone = np.sin(2 * np.pi * 7200 / factor * np.arange(16000) / 16000).astype(np.float32)
     assert change_speed(tone, factor).std() == pytest.approx(tone.std(), rel=0.1)
+
+
+def test_evened_labels_keep_each_phones_bounds_and_lengthen_its_shortest_states():
+    contexts = np.repeat([-1, 5, 6, 7, 8, 9, 10, -1, 5, 6, 7], [3, 1, 7, 1, 1, 1, 1, 2, 10, 1, 1])
+    expected = np.repeat([-1, 5, 6, 7, 8, 9, 10, -1, 5, 6, 7], [3, 2, 5, 2, 1, 1, 1, 2, 7, 3, 2])
+    assert evened(contexts.astype(np.int32)).tolist() == expected.tolist()

@@ -147,7 +147,7 @@ def hesitant():
     """A model that is sure only once it has heard for half a second that nothing follows."""
     weights = np.zeros(len(SIGNS), np.float32)
     weights[Evidence._fields.index("heard_after")] = 4
-    weights[Evidence._fields.index("talk_after")] = -6
+    weights[Evidence._fields.index("talk_after")] = -4
     weights[Evidence._fields.index("is_priority")] = 9
     weights[Evidence._fields.index("gain")] = 0.01
     doubts = np.zeros((1, len(SIGNS)), np.float32), np.full(1, 50, np.float32)
@@ -164,9 +164,14 @@ def test_a_near_miss_is_obeyed_at_a_second_look_when_no_talk_follows():
     assert [one for block in np.array_split(samples, 431) for one in listener.feed(block)] == whole
 
 
-def test_a_near_miss_is_refused_when_talk_follows():
-    first, *_ = detect(stream(1.0, "left", 0.3, TALK, 1.0)[0], hesitant(), priority=())
-    assert (first.heard.command, first.reason) == ("left", "unsure")
+@pytest.mark.parametrize("words", [("left",), ("left", 0.25, "down")])
+def test_near_misses_are_not_obeyed_when_talk_follows(words):
+    def obeyed_before_the_talk(*after):
+        got = detect(stream(1.0, *words, *after, 1.0)[0], hesitant(), priority=())
+        return [one.command for one in got if isinstance(one, Command) and one.start < 2]
+
+    assert obeyed_before_the_talk(0.25, TALK) == []
+    assert obeyed_before_the_talk() == list(words[::2])
 
 
 def test_a_move_that_waits_for_its_second_look_never_follows_a_stop():
@@ -174,6 +179,23 @@ def test_a_move_that_waits_for_its_second_look_never_follows_a_stop():
     first, second = detect(np.pad(samples, RATE_HZ), hesitant())
     assert (first.heard.command, second.command) == ("left", "stop")
     assert first.heard.at == second.at
+
+
+@pytest.mark.parametrize("gap_s", [0.15, 0.3, 0.5])
+def test_commands_in_quick_succession_do_not_count_against_each_other(gap_s):
+    samples, _ = stream(1.0, "left", gap_s, "down", gap_s, "yes", 2.0)
+    whole, listener = detect(samples), Listener(MODEL)
+    assert obeyed(whole) == ["left", "down", "yes"]
+    assert [one for block in np.array_split(samples, 97) for one in listener.feed(block)] == whole
+
+
+@pytest.mark.parametrize(("after", "wait_s"), [((), 0.7), ((0.25, "ah"), 1.6)])
+def test_a_near_miss_waits_for_a_next_command_only_if_speech_follows(after, wait_s):
+    model = replace(MODEL, tuning=replace(hesitant().tuning, threshold=50.0))
+    listener = Listener(model, ListenSettings(words=("left",), priority=()))
+    (answer,) = listener.feed(stream(1.0, "left", *after, 5.0)[0])
+    assert answer.reason == "unsure"
+    assert answer.heard.at - answer.heard.end == pytest.approx(wait_s, abs=0.05)
 
 
 def test_a_word_inside_talk_does_not_excuse_the_talk_before_it():

@@ -1,6 +1,7 @@
 #include <stdlib.h>
 
 #include "counts.h"
+#include "history.h"
 #include "tests.h"
 #include "trellis.h"
 
@@ -112,4 +113,26 @@ void test_takes_that_do_not_fit(const rec_kernels *kernels) {
     for (int i = 0; i < 3; i++)
         CHECK(!rec_trellis_scores(&chain.hmm, 1, chain.frames, NULL, FRAMES, firsts + i, ends + i,
                                   1, 0, INFINITY, &out));
+}
+
+void test_history_stays_inside_its_rows(const rec_kernels *kernels) {
+    (void)kernels;
+    enum { ROWS = 12 };
+    for (int round = 0; round < 200; round++) {
+        const rec_history history = {ROWS,
+                                     random_below(ROWS + 3),
+                                     random_floats(ROWS, -60, 0),
+                                     random_floats(ROWS, -60, 0),
+                                     random_floats(ROWS, 0, 1),
+                                     NEW(float, ROWS)};
+        const int first = random_below(3 * ROWS) - ROWS, count = 1 + random_below(ROWS);
+        const int end = first + count;
+        CHECK(rec_history_low_power(&history, first, end, random_below(4)) <=
+              rec_history_peak_power(&history, first, end, 0));
+        CHECK(rec_history_speech_frames(&history, first, end, 2, 0.1f, 0.5f, 0) <=
+              rec_history_speech_frames(&history, first, end, 2, 0, 0, 1));
+        const int stays = rec_history_stays(&history, first, NEW(int32_t, count), NEW(float, count),
+                                            count, NEW(int32_t, 1), NEW(float, 1), NEW(float, 1));
+        CHECK(stays == (first >= 0 && end <= ROWS));
+    }
 }

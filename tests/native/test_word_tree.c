@@ -30,7 +30,7 @@ void test_speech_is_the_mean_of_the_tied_states(const rec_kernels *kernels) {
 static double follow(const rec_word_tree *tree, const int *word, int length,
                      float gains[FRAMES][REC_MAX_COMPONENTS], int place, int t) {
     double best = place == length - 1 ? tree->log_step : -INFINITY;
-    for (int jump = 0; t + 1 < FRAMES && jump <= (place % 3 ? 1 : 2); jump++)
+    for (int jump = 0; t + 1 < FRAMES && jump <= 2; jump++)
         if (place + jump < length)
             best = fmax(best, (jump == 2 ? tree->log_skip : tree->log_step) +
                                   follow(tree, word, length, gains, place + jump, t + 1));

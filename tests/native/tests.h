@@ -29,6 +29,7 @@
     X(a_hasty_decoder_reports_in_the_last_state)     \
     X(an_unfinished_phrase_hides_none_after_a_pause) \
     X(counts_add_up)                                 \
+    X(history_stays_inside_its_rows)                 \
     X(takes_that_do_not_fit)                         \
     X(decoder_finds_a_phrase)                        \
     X(tied_states_and_overlong_phrases)              \
