@@ -26,8 +26,8 @@ BASE = Tuning(
     priority_settle_s=0.0,
     priority_bonus=8.0,
     confidence=_FIRST_GUESS,
-    threshold=-1.0,
-    priority_threshold=-0.5,
+    threshold=-0.8,
+    priority_threshold=-1.0,
     talk_margin=7.0,
 )
 FORMAT_1 = replace(

@@ -83,7 +83,9 @@ class Pipeline:
         ):
             return
         for place in range(len(choices)):
-            choices[place] = self._through_both_stages(choices, place, beam, is_early)
+            if not (choice := self._through_both_stages(choices, place, beam, is_early)):
+                return
+            choices[place] = choice
         if is_early and choices[0].word not in self._vocabulary.priority:
             return
         is_same = first_sight.words == tuple(choice.word for choice in choices)
@@ -124,7 +126,7 @@ class Pipeline:
 
     def _through_both_stages(
         self, choices: Sequence[_Choice], place: int, beam: float, is_early: bool
-    ) -> _Choice:
+    ) -> _Choice | None:
         words, choice = tuple(choice.word for choice in choices), choices[place]
         take = Takes.single(choice.take.frames, choice.take.filler_scores)
         allowed = self._vocabulary.listened if is_early else self._alternatives(words, place)
@@ -132,7 +134,9 @@ class Pipeline:
         favoured = self._vocabulary.priority if is_early else ()
         verdict = self.stages.decide(take, allowed or (choice.word,), beam, favoured, choice.word)
         if verdict.best != choice.word:
-            choice = self._aligned(verdict.best, choice.take, math.inf) or choice
+            if not (other := self._aligned(verdict.best, choice.take, beam)):
+                return None
+            choice = other
         words = (*words[:place], choice.word, *words[place + 1 :])
         margin = self._rival_margin(verdict, words, place)
         return choice._replace(scores=verdict.scores, rival_margin=margin)

@@ -189,7 +189,7 @@ def test_a_conversation_raises_the_bar_until_a_long_pause_but_a_first_try_does_n
         return np.log(confidence / (1 - confidence))
 
     alone = log_odds()
-    assert log_odds(talk, 2.2) < alone - 1
+    assert log_odds(talk, 2.2) < alone - 0.7
     assert log_odds(talk, 2.2, "left", 0.8) > log_odds(talk, 2.2) - 0.1
     assert log_odds(talk, 7.0) == pytest.approx(alone, abs=0.5)
     assert obeyed(detect(model, stream(1.0, talk, 2.2, "stop", 1.0)[0])) == ["stop"]

@@ -5,6 +5,7 @@ import pytest
 from support.flite import stream
 
 from recognizer.decision.classifier import Classifier
+from recognizer.decision.detection import Command
 from recognizer.decision.listener import Listener
 from recognizer.decision.settings import ListenSettings
 from recognizer.decision.stages import count_votes
@@ -33,13 +34,14 @@ def test_a_rule_never_answers_a_word_that_is_not_listened_for():
     assert classifier.classify(stream(0.3, "left", 0.3)[0]).best == "left"
 
 
-def heard_with_rule(tmp_path, said, rival, offset):
+def heard_with_rule(tmp_path, said, rival, offset, threshold=-100.0):
     grammar = tmp_path / "steps.gram"
     grammar.write_text(f"#JSGF V1.0;\ngrammar steps;\npublic <s> = go ({said} | {rival});\n")
     model = with_rule(offset, (said,), rival, said)
-    eager = replace(model.tuning, threshold=-100.0)
+    eager = replace(model.tuning, threshold=threshold)
     listener = Listener(replace(model, tuning=eager), ListenSettings(grammar=grammar))
-    return [each.words for each in listener.feed(stream(1.0, f"go {said}", 1.5)[0])]
+    heard = listener.feed(stream(1.0, f"go {said}", 1.5)[0])
+    return [each.words for each in heard if isinstance(each, Command)]
 
 
 def test_stage_two_settles_words_within_a_phrase(tmp_path):
@@ -47,9 +49,10 @@ def test_stage_two_settles_words_within_a_phrase(tmp_path):
     assert heard_with_rule(tmp_path, "down", "no", 1e5) == [("go", "no")]
 
 
-def test_no_rule_can_put_a_word_into_a_phrase_that_sounds_nothing_like_it(tmp_path):
-    assert heard_with_rule(tmp_path, "five", "left", 0) == [("go", "five")]
-    assert heard_with_rule(tmp_path, "five", "left", 1e5) == []
+def test_no_rule_can_get_a_word_obeyed_that_sounds_nothing_like_it(tmp_path):
+    usual = load_model("en").tuning.threshold
+    assert heard_with_rule(tmp_path, "five", "left", 0, usual) == [("go", "five")]
+    assert heard_with_rule(tmp_path, "five", "left", 1e5, usual) == []
 
 
 def test_a_tie_in_votes_goes_to_the_larger_sum_of_distances():

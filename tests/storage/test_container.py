@@ -67,6 +67,7 @@ def small_model(kind):
             pairs=(),
             forward=True,
             phones=None,
+            tuning=replace(model.tuning, threshold=-50.0),  # its confidence suits other features
         )
     go, stop = words
     pair = Pair(go.name, stop.name, go.hmm, stop.hmm, 0.5, (go.name, stop.name))
