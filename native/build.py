@@ -8,7 +8,7 @@ from cffi import FFI
 # Relative to the project's root, where builds run, because setuptools refuses absolute paths.
 FOLDER = Path("native")
 HEADERS = [
-    *("kernels", "encoder", "front_end", "hmm", "trellis", "viterbi", "counts"),
+    *("kernels", "encoder", "front_end", "hmm", "trellis", "viterbi", "posteriors", "counts"),
     *("filler", "word_tree", "decoder", "spotter", "history"),
     *("mixer", "decimator", "pacer", "ring", "vad_input"),
 ]

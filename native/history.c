@@ -62,7 +62,7 @@ float rec_history_speech_frames(const rec_history *history, int first, int end, 
     for (int t = first; t < end && t < history->row_count; t++) {
         const float power = history->powers[t - history->lag];
         const float against = history->quiet[t] - history->speech[t] + margin;
-        if (!(against < 17.0f) || power < faint) continue;
+        if (!(against < REC_NEGLIGIBLE_LOG) || power < faint) continue;
         if (!with_muted && history->muted[t - history->lag] != 0.0f) continue;
         const float share = power >= loud ? 1.0f : logf(power / faint) / logf(loud / faint);
         count += share / (1.0f + expf(against));

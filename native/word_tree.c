@@ -33,7 +33,9 @@ double rec_word_tree_best(const rec_word_tree *tree, const rec_filler *filler, c
         const node_scores *parent = path + depth - (depth > 0), *skipped = parent - may_skip;
         const float *emissions = tied + tree->tied_states[node];
         node_scores *own = &path[depth];
-        const int first = depth ? skipped->first + 1 : 0;
+        const int first = !depth                           ? 0
+                          : parent->first < skipped->first ? parent->first + 1
+                                                           : skipped->first + 1;
         const int last_entry = !depth                       ? frame_count
                                : parent->end > skipped->end ? parent->end
                                                             : skipped->end;

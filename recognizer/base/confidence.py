@@ -51,7 +51,7 @@ def examples_of(rehearsal: Rehearsal, tuning: Tuning) -> Iterator[Example]:
     for trial, is_right in judged_trials(rehearsal, tuning):
         evidence, weight = trial.evidence, 1.0 if is_right else _MISHEARD_WEIGHT
         if not is_right and (is_all_talk or any(said_during(trial, item) for item in talk)):
-            can_wait = not evidence.is_priority and evidence.heard_after**2 < 0.8 * AFTER_S
+            can_wait = not evidence.is_priority and evidence.heard_after_s < 0.8 * AFTER_S
             weight = _TALK_WEIGHT * (_FIRST_LOOK_WEIGHT if can_wait else 1)
         yield Example(evidence, is_right, weight)
 

@@ -9,7 +9,7 @@ import torch
 from torch.nn import functional
 
 from recognizer.arrays import Float32s
-from recognizer.base.fit import step_classes
+from recognizer.base.fit import delayed
 from recognizer.base.labelled import QUIET, Labelled
 from recognizer.base.network import EncoderModule
 from recognizer.base.objective import Objective
@@ -47,7 +47,7 @@ def export_encoder(
         for sound, classes in (maker.make() for _ in range(_SCENES)):
             measures = mfcc.extract(sound)[None, :, : mfcc.dimension]
             outputs.append(module(torch.from_numpy(measures))[0])
-            labels.append(torch.from_numpy(step_classes(classes)))
+            labels.append(torch.from_numpy(delayed(classes)[1::2]))
     states = torch.cat(labels).long()
     is_english = (states >= QUIET) & (states < labelled.english_classes)
     encoded, states = torch.cat(outputs)[is_english], states[is_english]
@@ -62,7 +62,7 @@ def export_encoder(
     whitening, centre = (axes / spreads.sqrt()).T.flip(0), encoded[spoken].mean(dim=0)
     means = _parted(
         (centroids - centre) @ whitening.T,
-        counts,
+        torch.bincount(states, minlength=len(counts)) + 1,
         encoded,
         (encoded - centre) @ whitening.T,
         objective,

@@ -14,7 +14,7 @@ from tqdm import trange
 from recognizer.arrays import Float32s, Int32s
 from recognizer.base.labelled import Labelled
 from recognizer.base.network import LOOK_AHEAD_HOPS, EncoderModule
-from recognizer.base.objective import Objective
+from recognizer.base.objective import Objective, SequenceObjective
 from recognizer.base.optimiser import Muon, fastest_precision
 from recognizer.base.scenes import SCENE_HOPS, SceneMaker
 from recognizer.features.front_end import FrontEnd
@@ -25,7 +25,10 @@ _BATCH_HOPS = 640
 _NEW_SCENES_A_STEP = 6  # making a scene costs half as much as learning from it, so each is reused
 _POOL_SCENES = 4000
 _LEARNING_RATE = 4e-3
-_DECAY_SHARE = 0.7  # of the steps, over which the rate falls to zero
+_DECAY_SHARE = 0.45  # of the steps, over which the rate falls to zero
+_SEQUENCE_SHARE = 0.2  # the last steps, which take half as long again
+# Beside MMI, frame labels keep the states Gaussian and on time, and foreign words apart.
+_FRAME_WEIGHT, _FOREIGN_WEIGHT = 0.25, 0.5
 _CHECKPOINT_STEPS = 200
 
 Scene = tuple[Float32s, Int32s]
@@ -58,27 +61,35 @@ def fit_encoder(
         part.load_state_dict(state)  # type: ignore[attr-defined]
 
     @torch.compile
-    def loss_of(inputs: torch.Tensor, classes: torch.Tensor) -> tuple[torch.Tensor, torch.Tensor]:
+    def loss_of(inputs: torch.Tensor, classes: torch.Tensor) -> tuple[torch.Tensor, ...]:
         with fastest_precision():
             encoded = network(inputs).flatten(0, 1)
-            return objective(encoded, classes), encoded
+            logits = objective.logits(encoded)
+            return objective(encoded, logits, classes), encoded, logits
 
     progress = trange(done, steps, desc="encoder", mininterval=10)
-    mean_loss = 0.0
+    mean_loss, sequences = 0.0, None
     for step, (inputs, labels) in zip(progress, batches, strict=False):
-        classes = torch.from_numpy(labels).long().flatten()
-        loss, encoded = loss_of(torch.from_numpy(inputs), classes)
-        loss = (loss + objective.foreign_loss(encoded, classes)) / len(classes)
-        torch.autograd.backward(loss)
+        classes = torch.from_numpy(labels[:, 1::2]).long().flatten()
+        frame_loss, encoded, logits = loss_of(torch.from_numpy(inputs), classes)
+        foreign_loss = objective.foreign_loss(encoded, classes)
+        if step < (1 - _SEQUENCE_SHARE) * steps:
+            loss = frame_loss + foreign_loss
+        else:
+            sequences = sequences or SequenceObjective(objective.english, (c for _, c in batches))
+            loss = sequences.surrogate_loss(logits, labels)
+            loss = loss + _FRAME_WEIGHT * frame_loss + _FOREIGN_WEIGHT * foreign_loss
+        torch.autograd.backward(loss / len(classes))
         torch.nn.utils.clip_grad_norm_([*network.parameters(), *objective.parameters()], 2.0)
-        rate = _LEARNING_RATE * min((step + 1) / 100, 1, (1 - step / steps) / _DECAY_SHARE)
+        rate = _LEARNING_RATE * min((step + 1 - done) / 100, 1, (1 - step / steps) / _DECAY_SHARE)
         for optimiser in optimisers:
             for group in optimiser.param_groups:
                 group["lr"] = rate
             optimiser.step()
             optimiser.zero_grad()
-        mean_loss += max(0.01, 1 / (step + 1 - done)) * (loss.item() - mean_loss)
-        progress.set_postfix(loss=mean_loss, refresh=False)
+        share = max(0.01, 1 / (step + 1 - done))
+        mean_loss += share * (frame_loss.item() / len(classes) - mean_loss)
+        progress.set_postfix(frame_loss=mean_loss, refresh=False)
         if (step + 1) % _CHECKPOINT_STEPS == 0 or step + 1 == steps:
             states = [part.state_dict() for part in parts]  # type: ignore[attr-defined]
             inputs_scaling = {"means": network.means, "scales": network.scales}
@@ -116,9 +127,9 @@ def _in_another_process(batches: Iterator[Scene]) -> Iterator[Scene]:
         worker.kill()
 
 
-def step_classes(classes: Int32s) -> Int32s:
-    """The class that each of the encoder's steps should name, from the class of each hop."""
-    return np.pad(classes, (LOOK_AHEAD_HOPS, 0))[1 : len(classes) : 2]
+def delayed(classes: Int32s) -> Int32s:
+    """The class that the encoder should name at each hop. Its steps fall on the odd hops."""
+    return np.pad(classes, (LOOK_AHEAD_HOPS, 0))[: len(classes)]
 
 
 _COSINES = dct(np.eye(40), norm="ortho")[:, 1:].astype(np.float32)  # bands x cepstra
@@ -139,4 +150,4 @@ def _varied(random: Random, scene: Scene) -> Scene:
         mixing[:, low : high + 1] = mixing[:, [low]] * (1 - share) + mixing[:, [high]] * share
     if random.random() < 0.6:
         measures[:, 1:40] = measures[:, 1:40] @ (_COSINES.T @ mixing @ _COSINES).astype(np.float32)
-    return measures, step_classes(scene[1][hops])
+    return measures, delayed(scene[1][hops])

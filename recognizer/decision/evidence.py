@@ -68,6 +68,14 @@ class Evidence(NamedTuple):
     far_talk: float  # faint speech that was going on already, such as a television's
     is_priority: float = 0.0  # such a word is meant whatever is said around it
 
+    @property
+    def heard_after_s(self) -> float:
+        return self.heard_after**2
+
+    @property
+    def talk_after_s(self) -> float:
+        return self.talk_after**2
+
     def if_nothing_followed(self) -> "Evidence":
         return self._replace(talk_just_after=0, talk_after=0, speech_after=0, sound_after=0)
 

@@ -133,7 +133,7 @@ class Listener:
         Readings keep their order, so that no command can overtake another."""
         if not (reading := self._latest(hypothesis)):
             return []
-        wait_s = _NEXT_COMMAND_S if reading.evidence.talk_after**2 > NEAR_S / 2 else AFTER_S
+        wait_s = _NEXT_COMMAND_S if reading.evidence.talk_after_s > NEAR_S / 2 else AFTER_S
         last_frame = hypothesis.spans[-1].end + self._front_end.frames_in(wait_s)
         is_sure = self.policy.is_sure(reading)
         if not is_sure and last_frame > self._spotter.frame_count:
@@ -154,7 +154,7 @@ class Listener:
         if not self._doubts:
             return None
         doubt = self._doubts.pop()
-        is_all_heard = doubt.reading.evidence.heard_after**2 > 0.99 * AFTER_S
+        is_all_heard = doubt.reading.evidence.heard_after_s > 0.99 * AFTER_S
         return doubt.reading if is_all_heard else self._looked_at_again(doubt)
 
     def _looked_at_again(self, doubt: _Doubt) -> Reading:

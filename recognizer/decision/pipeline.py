@@ -5,7 +5,6 @@ from collections.abc import Iterator, Mapping, Sequence
 from functools import lru_cache
 from typing import NamedTuple
 
-from recognizer.arrays import Float32s
 from recognizer.decision.evidence import (
     WIDEST_MARGIN,
     Evidence,
@@ -34,15 +33,10 @@ class Reading(NamedTuple):
     is_early: bool  # a priority word, judged as soon as it ends
 
 
-class _Take(NamedTuple):
-    first: int  # row of the history
-    frames: Float32s
-    filler_scores: Float32s
-
-
 class _Choice(NamedTuple):
     word: int
-    take: _Take
+    take: Takes  # the sound in which it was looked for
+    take_row: int  # of the history, where that starts
     fit: WordFit
     path: Alignment
     scores: Mapping[int, float]  # stage one's, of the words that could stand here
@@ -71,8 +65,8 @@ class Pipeline:
         tuning, talk_row = self._model.tuning, talk_from - history.first_frame
         beam = tuning.priority_beam if is_early else tuning.beam
         choices = []
-        for span, take in zip(spans, self._takes(spans, history), strict=True):
-            if not (choice := self._aligned(span.word, take, beam)):
+        for span, (take, row) in zip(spans, self._takes(spans, history), strict=True):
+            if not (choice := self._aligned(span.word, take, row, beam)):
                 return
             choices.append(choice)
         # Most hypotheses are scraps of talk, and scoring every rival for them would be dear.
@@ -97,7 +91,7 @@ class Pipeline:
     def _is_hopeless(self, reading: Reading) -> bool:
         return reading.best_log_odds < self._hopeless_log_odds
 
-    def _takes(self, spans: Sequence[Span], history: History) -> Iterator[_Take]:
+    def _takes(self, spans: Sequence[Span], history: History) -> Iterator[tuple[Takes, int]]:
         slack, origin = self._model.front_end.frames_in(_SLACK_S), history.first_frame
         for place, span in enumerate(spans):
             first, end = max(origin, span.first - slack), span.end + slack
@@ -105,9 +99,9 @@ class Pipeline:
             end = min(end, spans[place + 1].first) if place + 1 < len(spans) else end
             rows = slice(first - origin, end - origin)
             scores = self._model.filler.beside_word(history.quiet[rows], history.speech[rows])
-            yield _Take(rows.start, history.frames[rows], scores)
+            yield Takes.single(history.frames[rows], scores), rows.start
 
-    def _aligned(self, word: int, take: _Take, beam: float) -> _Choice | None:
+    def _aligned(self, word: int, take: Takes, row: int, beam: float) -> _Choice | None:
         """As if it had no rival. None if no path of the word fits."""
         model = self._model.words[word]
         path = align(model.hmm, take.frames, take.filler_scores, beam)
@@ -115,9 +109,9 @@ class Pipeline:
         if not inside:
             return None
         first, end = inside[0], inside[-1] + 1
-        rows = take.first + first, take.first + end
-        fit = WordFit(model, *rows, path.states[first:end], path.emissions[first:end])
-        return _Choice(word, take, fit, path, {}, WIDEST_MARGIN)
+        states, emissions = path.states[first:end], path.emissions[first:end]
+        fit = WordFit(model, row + first, row + end, states, emissions)
+        return _Choice(word, take, row, fit, path, {}, WIDEST_MARGIN)
 
     def _shortened(self, choices: Sequence[_Choice]) -> Iterator[Sequence[_Choice]]:
         for part in (choices[1:], choices[:-1]):
@@ -128,13 +122,14 @@ class Pipeline:
         self, choices: Sequence[_Choice], place: int, beam: float, is_early: bool
     ) -> _Choice | None:
         words, choice = tuple(choice.word for choice in choices), choices[place]
-        take = Takes.single(choice.take.frames, choice.take.filler_scores)
         allowed = self._vocabulary.listened if is_early else self._alternatives(words, place)
         # In doubt between "up" and a "stop" whose hiss was drowned, the robot must not move.
         favoured = self._vocabulary.priority if is_early else ()
-        verdict = self.stages.decide(take, allowed or (choice.word,), beam, favoured, choice.word)
+        verdict = self.stages.decide(
+            choice.take, allowed or (choice.word,), beam, favoured, choice.word
+        )
         if verdict.best != choice.word:
-            if not (other := self._aligned(verdict.best, choice.take, beam)):
+            if not (other := self._aligned(verdict.best, choice.take, choice.take_row, beam)):
                 return None
             choice = other
         words = (*words[:place], choice.word, *words[place + 1 :])
@@ -167,7 +162,8 @@ class Pipeline:
 
     def _log_odds(self, evidence: Evidence) -> tuple[float, float]:
         confidence, alone = self._model.tuning.confidence, evidence.if_nothing_followed()
-        return confidence.log_odds(evidence), confidence.log_odds(alone)
+        log_odds = confidence.log_odds(evidence)
+        return log_odds, log_odds if alone == evidence else confidence.log_odds(alone)
 
     def _with_margins(
         self, reading: Reading, choices: Sequence[_Choice], history: History
@@ -185,10 +181,11 @@ class Pipeline:
     def _other_word_margin(self, choice: _Choice) -> float:
         """Over the model's other words, the word's own world model, and the language's words."""
         beam = self._model.tuning.beam
-        _, frames, filler_scores = choice.take
+        frames, filler_scores = choice.take.frames, choice.take.filler_scores
+        assert filler_scores is not None
+        # The word itself comes first, so that the others can be given up once they fall behind it.
         hmms = (choice.fit.word.hmm, *self._other_hmms(choice.word, tuple(choice.scores)))
-        take = Takes.single(frames, filler_scores)
-        _, *scores = self.stages.scorer(hmms, beam).score_rivals(take, 0).tolist()
+        _, *scores = self.stages.scorer(hmms, beam).score_rivals(choice.take, 0).tolist()
         if self._common_words:
             own = choice.path.emissions
             scores.append(self._common_words.best_score(frames, filler_scores, own, beam / 2))

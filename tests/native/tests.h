@@ -36,6 +36,7 @@
     X(decoder_finds_the_best_reading)                \
     X(decoder_survives_random_networks)              \
     X(viterbi_matches_every_path)                    \
+    X(posteriors_match_every_path)                   \
     X(spotter_hears_a_buzz)
 
 #define DECLARE(name) void test_##name(const rec_kernels *kernels);
