@@ -4,17 +4,20 @@
 
 int rec_history_stays(const rec_history *history, int first, const int32_t *states,
                       const float *emissions, int frame_count, int32_t *lengths, float *gains,
-                      float *speech_gains) {
+                      float *speech_gains, float *over_quiet, int *passed_count) {
     if (first < 0 || frame_count > history->row_count - first) return 0;
     const float *quiet = history->quiet + first, *speech = history->speech + first;
-    int count = 0;
+    int count = *passed_count = 0;
     for (int t = 0; t < frame_count; count++) {
         const int start = t;
-        double gain = 0.0, speech_gain = 0.0;
+        double gain = 0.0, speech_gain = 0.0, sum = 0.0;
+        if (t && states[t] == states[t - 1] + 2) over_quiet[(*passed_count)++] = 0.0f;
         for (; t < frame_count && states[t] == states[start]; t++) {
             gain += emissions[t] - rec_log_add(quiet[t], speech[t]);
             speech_gain += speech[t] - quiet[t];
+            sum += emissions[t] - quiet[t];
         }
+        over_quiet[(*passed_count)++] = (float)sum;
         lengths[count] = t - start;
         gains[count] = (float)(gain / (t - start));
         speech_gains[count] = (float)(speech_gain / (t - start));

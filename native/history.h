@@ -15,10 +15,12 @@ typedef struct {
 
 /* Divides a path that starts in row `first` into its stays in one state, and returns their count.
    For each it writes the frames, and the means of two log-likelihood ratios: the path's over the
-   filler's, and the filler's speech over its quiet. Returns 0 if the path leaves the history. */
+   filler's, and the filler's speech over its quiet. `over_quiet` gets the path's summed ratio over
+   quiet for each state that it passes, which is 0 for a skipped one: at most twice frame_count of
+   them. Returns 0 if the path leaves the history. */
 int rec_history_stays(const rec_history *history, int first, const int32_t *states,
                       const float *emissions, int frame_count, int32_t *lengths, float *gains,
-                      float *speech_gains);
+                      float *speech_gains, float *over_quiet, int *passed_count);
 float rec_history_peak_power(const rec_history *history, int first, int end, int with_muted);
 /* The power that `rank` rows lie under, or 0 if there are no more than that. */
 float rec_history_low_power(const rec_history *history, int first, int end, int rank);

@@ -5,6 +5,8 @@ from dataclasses import dataclass, field
 from functools import cached_property
 from typing import Any
 
+import numpy as np
+
 from recognizer.arrays import Float32s
 from recognizer.checks import require, require_array
 from recognizer.errors import RecognizerError
@@ -30,11 +32,14 @@ class Word:
     # States x (features + 1). A linear classifier on the mean frame of each state, which tells the
     # word, said alone, from what passes for it. It gives log-odds, so having none counts as zero.
     verifier: Float32s | None = None
+    pause_states: tuple[int, ...] = ()  # of a typed phrase; each lies between two of its words
 
     def __post_init__(self) -> None:
         require(self.name.strip() and self.name.isprintable(), "a word's name is not text")
         require(1 <= self.typical_frames <= 1000, "a word's length is impossible")
         require(abs(self.typical_gain) < 1e4, "a word's gain is impossible")
+        inside = np.flatnonzero(self.hmm.startprob == 0).tolist() if self.pause_states else []
+        require({*self.pause_states} <= {*inside}, "a pause lies outside its phrase")
         if self.verifier is not None:
             shape = (len(self.hmm.startprob), self.hmm.densities.dimension + 1)
             require_array(self.verifier, "a word's verifier", shape)

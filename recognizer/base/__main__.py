@@ -66,7 +66,7 @@ def _build(labelled: Labelled, args: argparse.Namespace) -> None:
     streams = partial(rehearsals, labelled, english, "default")
     english = replace(english, tuning=fit_tuning(base.tuning, streams, [FIRST_ROUND_SHARE]))
     english = with_verifiers(english, drills(labelled, english))
-    tuning = fit_tuning(english.tuning, partial(rehearsals, labelled, english, "default"), [1.0])
+    tuning = fit_tuning(english.tuning, partial(rehearsals, labelled, english, "default"))
     write_container(replace(base, tuning=tuning), args.output)
     if args.english:
         save_model(replace(english, tuning=tuning), args.english)

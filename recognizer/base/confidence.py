@@ -18,7 +18,7 @@ _DOUBTS = 20
 _PULL = 2.5  # on the weights of evidence that is scaled to a variance of 1
 _STEPS = 500
 FIRST_ROUND_SHARE = 0.15
-_MISHEARD_WEIGHT = 3.0  # a wrong command is worse than a missed one
+_MISHEARD_WEIGHT = 1.5  # a wrong command is worse than a missed one
 _TALK_WEIGHT = 3.0  # a robot hears far more talk than commands
 _FIRST_LOOK_WEIGHT = 2.0  # on top of that: a command that is refused at first is only delayed
 # A far voice that finishes a phrase is mostly lost in the rehearsals' noise, and so is seldom met

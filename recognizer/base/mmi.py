@@ -8,7 +8,7 @@ from collections.abc import Sequence
 from typing import NamedTuple
 
 import numpy as np
-from scipy.sparse import csr_array, diags_array
+from scipy.sparse import csr_array, diags
 
 from recognizer.arrays import Float32s, Float64s, Int32s
 from recognizer.base.labelled import QUIET
@@ -38,7 +38,7 @@ class Chain(NamedTuple):
     def graph(self) -> Struct:
         """The numerator. Its faint leak bears labels that no path could follow."""
         count, moves = len(self.states), [1.0, 1.0, _SKIP, _LEAP, _LEAP][: len(self.states)]
-        arcs = csr_array(diags_array(moves, offsets=range(len(moves)), shape=(count, count)))
+        arcs = csr_array(diags(moves, list(range(len(moves))), shape=(count, count)))
         times = self.firsts - _TOLERANCE_STEPS, self.lasts + _TOLERANCE_STEPS
         return _graph(self.states, *times, arcs, np.full(count, 1e-30))
 

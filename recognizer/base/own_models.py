@@ -20,11 +20,11 @@ _WORDS = 8
 
 
 def few_take_models(
-    labelled: Labelled, base: Base, recipe: str, count: int, seed: int = 0
+    labelled: Labelled, base: Base, recipe: str, count: int
 ) -> Iterator[tuple[Model, list[Clip]]]:
     """From one person or from many, each with takes to try it on. Words played backwards stand for
     words that the encoder never met."""
-    random = np.random.default_rng(seed)
+    random = np.random.default_rng(0)
     for number in range(count):
         use = "words" if number % 4 == 3 else "foreign-words"
         tried = labelled.clips(use, held_out=True)

@@ -41,8 +41,9 @@ def rehearsals(
     base with the `recipe`. With cepstral features there are only those."""
     rehearser, count = _Rehearser(labelled, seed=round(100 * share)), round(share * _STREAMS)
     for number in range(count if recipe == "default" else 0):
-        if number % 2 == 0 or not model.phones:
-            yield rehearser.after_talk(model)
+        yield rehearser.after_talk(model, model.default_words)
+        if number % 2 == 0:
+            yield rehearser.after_talk(model, model.priority_words)
         yield rehearser.single_words(model)
         yield rehearser.no_commands(model)
         yield rehearser.no_commands(model)
@@ -50,6 +51,7 @@ def rehearsals(
         yield rehearser.urgent_words(model)
         yield rehearser.half_phrases(model)
         if model.phones:
+            yield rehearser.typed_after_talk(model)
             yield rehearser.unfinished_phrases(model)
             yield rehearser.phrases(model)
             yield rehearser.talk_beside_a_large_grammar(model)
@@ -152,11 +154,20 @@ class _Rehearser:
         talker_db = (-20, -8) if random.random() < 0.3 else None
         return self._stager.stage(model, settings, items, talker_db=talker_db)
 
-    def after_talk(self, model: Model) -> Rehearsal:
-        word = str(self._random.choice(model.default_words))
+    def after_talk(self, model: Model, words: Sequence[str]) -> Rehearsal:
+        word = str(self._random.choice(words))
         talk = self._stager.talk(500, True)._replace(pause_s=self._random.uniform(0.7, 2))
         take = self._stager.take(self._some(self._takes_of(word), 1)[0])
         return self._stager.stage(model, ListenSettings(), [talk, take])
+
+    def typed_after_talk(self, model: Model) -> Rehearsal:
+        """From the same corpora as the talk, or only their microphones would tell the two apart."""
+        stager = self._stager
+        ((clip, timed),) = self._some([one for one in self._stretches if len(one[1]) == 1], 1)
+        pauses_s = 0.1, self._random.uniform(0.6, 1.8)
+        items = [stager.talk(1000, True)._replace(pause_s=pause_s) for pause_s in pauses_s]
+        items.append(stager.item(clip, timed, 7, "command"))
+        return stager.stage(model, ListenSettings(words=(timed[0][0],), priority=()), items)
 
     def half_phrases(self, model: Model) -> Rehearsal:
         """The grammar wants two words. Often one is said, and a scrap may pass for the other."""

@@ -15,18 +15,18 @@ _FIRST_GUESS = ConfidenceModel(
 )
 # Chosen on streams from the held-out speakers of the training corpora.
 BASE = Tuning(
-    beam=70.0,
-    phrase_beam=160.0,
+    beam=60.0,
+    phrase_beam=140.0,
     priority_beam=120.0,
     phrase_penalty=16.0,
     word_penalty=0.0,
     pause_cost=14.0,
-    speech_handicap=8.0,
-    settle_s=0.08,
+    speech_handicap=4.0,
+    settle_s=0.14,  # the next word may start with a closure, which is silent for about that long
     priority_settle_s=0.0,
     priority_bonus=8.0,
     confidence=_FIRST_GUESS,
-    threshold=-0.8,
+    threshold=-1.0,
     priority_threshold=-1.0,
     talk_margin=7.0,
 )
@@ -37,7 +37,6 @@ FORMAT_1 = replace(
     priority_beam=200.0,
     word_penalty=8.0,
     pause_cost=0.5,
-    speech_handicap=4.0,
     settle_s=0.12,
     priority_settle_s=0.04,
     priority_bonus=40.0,

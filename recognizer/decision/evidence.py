@@ -4,14 +4,16 @@ A model's confidence is fitted to exactly these measures, so they are part of th
 """
 
 import math
-from collections.abc import Sequence
-from itertools import pairwise
+from bisect import bisect
+from collections.abc import Iterator, Sequence
+from itertools import accumulate, pairwise
+from operator import sub
 from typing import NamedTuple
 
 import numpy as np
 
 from recognizer.arrays import Float32s, Int32s
-from recognizer.hmm.history import History
+from recognizer.hmm.history import History, Stays
 from recognizer.hmm.phones import STATES_PER_PHONE
 from recognizer.model import Model, Word
 
@@ -21,6 +23,10 @@ AFTER_S = 0.6  # talk later than this after the words counts for nothing
 WIDEST_MARGIN = 300.0
 # Speech this far under the words' peak counts as talk not at all, and in full.
 _TALK_UNDER_DB = (20.0, 6.0)
+# A word that was adapted to a voice fits all its speech far better than is typical, which proves
+# nothing. A typed word never gets so far above its typical gain.
+_MOST_GAIN = 4.0
+_SYLLABLE_STATES = 3 * STATES_PER_PHONE
 
 
 class WordFit(NamedTuple):
@@ -31,6 +37,16 @@ class WordFit(NamedTuple):
     emissions: Float32s  # and its log-likelihood
 
 
+class _Spoken(NamedTuple):
+    """One word. A typed phrase has several, so that it is weighed as a grammar's phrase is."""
+
+    first: int
+    end: int
+    typical_frames: float
+    typical_gain: float
+    stays: Stays
+
+
 class Evidence(NamedTuple):
     # These can only raise the confidence. A gain is a log-likelihood ratio per frame.
     gain: float  # of the words over the filler's free phones, less their typical gain
@@ -39,6 +55,7 @@ class Evidence(NamedTuple):
     state_gain: float
     worst_sound_gain: float
     worst_sound_speech_gain: float  # low when a sound of the word was never spoken
+    weakest_syllable: float  # its gain over quiet for each state; low when it was hurried through
     length: float  # that the words usually have; chance seldom makes a long phrase
     rival_margin: float  # over the nearest phrase with another meaning
     other_word_margin: float  # over the nearest word that could not stand here
@@ -76,11 +93,15 @@ class Evidence(NamedTuple):
     def talk_after_s(self) -> float:
         return self.talk_after**2
 
+    def as_priority(self) -> "Evidence":
+        """A "stop" after a pause is as urgent in a conversation as out of one."""
+        return self._replace(is_priority=1, talk_earlier=0, conversation=0)
+
     def if_nothing_followed(self) -> "Evidence":
         return self._replace(talk_just_after=0, talk_after=0, speech_after=0, sound_after=0)
 
 
-SIGNS = (1,) * 10 + (-1,) * 16 + (0,) * 5
+SIGNS = (1,) * 11 + (-1,) * 16 + (0,) * 5
 
 
 def gather_evidence(
@@ -89,18 +110,14 @@ def gather_evidence(
     """Of the talk before row `talk_from`, only what is near the words counts. The margins over
     other words are dear to find, and are left at their widest."""
     frames_in, margin = model.front_end.frames_in, model.tuning.talk_margin
-    words = [history.stays(fit.first, fit.states, fit.emissions) for fit in fits]
-    lengths = [length for word in words for length in word.lengths]
-    gains = [
-        gain - fit.word.typical_gain
-        for fit, word in zip(fits, words, strict=True)
-        for gain in word.gains
-    ]
-    speech_gains = [gain for word in words for gain in word.speech_gains]
-    skips = sum(b - a == 2 for fit in fits for a, b in pairwise(fit.states.tolist()))
-    stretches = [math.log((fit.end - fit.first) / fit.word.typical_frames) for fit in fits]
+    words = [word for fit in fits for word in _spoken_words(fit, history)]
+    lengths = [length for word in words for length in word.stays.lengths]
+    gains = [gain - word.typical_gain for word in words for gain in word.stays.gains]
+    speech_gains = [gain for word in words for gain in word.stays.speech_gains]
+    over_quiet = [gain for word in words for gain in word.stays.over_quiet]
+    stretches = [math.log((word.end - word.first) / word.typical_frames) for word in words]
 
-    peaks = [history.peak_power(fit.first, fit.end, with_muted=True) + 1e-12 for fit in fits]
+    peaks = [history.peak_power(word.first, word.end, with_muted=True) + 1e-12 for word in words]
     first, end, peak, now = fits[0].first, fits[-1].end, max(peaks), len(history.frames)
     noise = history.low_power(first - frames_in(1), now, frames_in(0.1)) + 1e-12
     talk_powers = peak * 10 ** (-_TALK_UNDER_DB[0] / 10), peak * 10 ** (-_TALK_UNDER_DB[1] / 10)
@@ -120,22 +137,25 @@ def gather_evidence(
     # A verifier knows its word as it sounds after a pause, and would miss "go stop".
     after_a_pause = max(0, 1 - math.sqrt(talk_s(near, first, with_muted=True)) / 0.3)
     return Evidence(
-        gain=_squeezed(_weighted_mean(gains, lengths)),
-        speech_gain=_squeezed(min(_weighted_mean(w.speech_gains, w.lengths) for w in words)),
-        state_gain=_squeezed(_mean(gains)),
-        worst_sound_gain=_squeezed(_worst_sound(gains)),
-        worst_sound_speech_gain=_squeezed(_worst_sound(speech_gains)),
+        gain=_squeezed(min(_weighted_mean(gains, lengths), _MOST_GAIN)),
+        speech_gain=_squeezed(
+            min(_weighted_mean(w.stays.speech_gains, w.stays.lengths) for w in words)
+        ),
+        state_gain=_squeezed(min(_mean(gains), _MOST_GAIN)),
+        worst_sound_gain=_squeezed(_lowest_mean(gains, STATES_PER_PHONE)),
+        worst_sound_speech_gain=_squeezed(_lowest_mean(speech_gains, STATES_PER_PHONE)),
+        weakest_syllable=_squeezed(_lowest_mean(over_quiet, _SYLLABLE_STATES)),
         length=math.log(min(sum(fit.word.typical_frames for fit in fits) / frames_in(1), 4)),
         rival_margin=squeezed_margin(WIDEST_MARGIN),
         other_word_margin=squeezed_margin(WIDEST_MARGIN),
         verification=_verification(fits, history.frames) * after_a_pause,
         heard_after=math.sqrt(min(now - end, frames_in(AFTER_S)) / frames_in(1)),
-        skipped_states=skips / len(lengths),
+        skipped_states=len(over_quiet) / len(lengths) - 1,
         unevenness=math.log(_mean(lengths)) - _mean([*map(math.log, lengths)]),
         too_short=max(0.0, -min(stretches)),
         too_long=max(0.0, max(stretches) - 0.5),
         faintness=min(math.log10(peak / min(peaks)), 5) ** 2 / 3,  # "a" and "of" are faint too
-        talk_in_pauses=max((talk_s(a.end, b.first) for a, b in pairwise(fits)), default=0),
+        talk_in_pauses=max((talk_s(a.end, b.first) for a, b in pairwise(words)), default=0),
         talk_just_before=math.sqrt(talk_s(near, first)),
         talk_before=math.sqrt(talk_s(max(before, talk_from), near)),
         talk_earlier=math.sqrt(talk_s(max(earlier, talk_from), before)),
@@ -151,6 +171,24 @@ def gather_evidence(
         typical_gain=_squeezed(fits[0].word.typical_gain),
         clarity=min(math.log10(peak / noise), 4),
     )
+
+
+def _spoken_words(fit: WordFit, history: History) -> Iterator[_Spoken]:
+    word, parts = fit.word, []
+    for first, end in _between_pauses(fit.states, word.pause_states):
+        stays = history.stays(fit.first + first, fit.states[first:end], fit.emissions[first:end])
+        parts.append((fit.first + first, fit.first + end, stays))
+    frames_a_state = word.typical_frames / sum(len(stays.over_quiet) for *_, stays in parts)
+    for first, end, stays in parts:
+        yield _Spoken(first, end, frames_a_state * len(stays.over_quiet), word.typical_gain, stays)
+
+
+def _between_pauses(states: Int32s, pauses: Sequence[int]) -> list[tuple[int, int]]:
+    if not pauses:
+        return [(0, len(states))]
+    places = [-1 if state in pauses else bisect(pauses, state) for state in states.tolist()]
+    changes = [frame for frame in range(1, len(places)) if places[frame] != places[frame - 1]]
+    return [(a, b) for a, b in pairwise([0, *changes, len(places)]) if places[a] >= 0]
 
 
 def state_means(frames: Float32s, states: Int32s, state_count: int) -> Float32s:
@@ -185,7 +223,7 @@ def _weighted_mean(values: Sequence[float], weights: Sequence[int]) -> float:
     return sum(value * weight for value, weight in zip(values, weights, strict=True)) / sum(weights)
 
 
-def _worst_sound(values: Sequence[float]) -> float:
-    """The lowest mean over as many states as a phone has."""
-    firsts = range(max(1, len(values) - STATES_PER_PHONE + 1))
-    return min(_mean(values[first : first + STATES_PER_PHONE]) for first in firsts)
+def _lowest_mean(values: Sequence[float], count: int) -> float:
+    """Of any `count` values in a row, or of all if there are fewer."""
+    sums, count = [0.0, *accumulate(values)], min(count, len(values))
+    return float(min(map(sub, sums[count:], sums))) / count

@@ -154,9 +154,9 @@ class Pipeline:
         self, choices: Sequence[_Choice], history: History, talk_row: int, is_early: bool
     ) -> Reading:
         fits, words = [one.fit for one in choices], tuple(one.word for one in choices)
-        evidence = gather_evidence(self._model, fits, history, talk_row)._replace(
-            is_priority=self._vocabulary.is_priority(words)
-        )
+        evidence = gather_evidence(self._model, fits, history, talk_row)
+        if self._vocabulary.is_priority(words):
+            evidence = evidence.as_priority()
         bounds = tuple((history.first_frame + f.first, history.first_frame + f.end) for f in fits)
         return Reading(words, bounds, evidence, *self._log_odds(evidence), is_early)
 

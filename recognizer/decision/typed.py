@@ -67,12 +67,14 @@ def typed_word(base: Model | Base, name: str, lexicon: "Lexicon") -> Word:
     if not {phone for variants in words for one in variants for phone in one} <= {*phones.names}:
         raise RecognizerError(f"the model lacks a sound of {name!r:.60}; use the model `en`")
     usual_s = phones.typical_phone_s * (0.5 + sum(len(variants[0]) for variants in words))
+    hmm, pause_states = phones.compose(words, base.filler)
     return Word(
         name,
-        phones.compose(words, base.filler),
+        hmm,
         min(max(1, base.front_end.frames_in(usual_s)), 1000),
         phones.typical_gain,
         pronunciations=tuple(map(" ".join, words[0])) if len(words) == 1 else (),
+        pause_states=pause_states,
     )
 
 

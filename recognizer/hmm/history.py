@@ -13,6 +13,7 @@ class Stays(NamedTuple):
     lengths: list[int]  # frames
     gains: list[float]  # of the path over the filler
     speech_gains: list[float]  # of the filler's speech over its quiet
+    over_quiet: list[float]  # the path's summed gain, with a 0 put in for each state that it skips
 
 
 class History:
@@ -34,10 +35,12 @@ class History:
         """Of a path that starts in the row `first`."""
         size = min(len(states), len(emissions))
         outputs = [ffi.new(kind, size) for kind in ("int32_t[]", "float[]", "float[]")]
+        over_quiet, passed = ffi.new("float[]", 2 * size), ffi.new("int *")
         path = lend(states), lend(emissions), size
-        count = lib.rec_history_stays(self._native, first, *path, *outputs)
+        count = lib.rec_history_stays(self._native, first, *path, *outputs, over_quiet, passed)
         require(count, "a path lies outside the history")
-        return Stays(*(ffi.unpack(output, count) for output in outputs))
+        lengths, gains, speech_gains = (ffi.unpack(output, count) for output in outputs)
+        return Stays(lengths, gains, speech_gains, ffi.unpack(over_quiet, passed[0]))
 
     def peak_power(self, first: int, end: int, *, with_muted: bool = False) -> float:
         return float(lib.rec_history_peak_power(self._native, first, end, with_muted))

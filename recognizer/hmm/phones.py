@@ -75,8 +75,11 @@ class PhoneModel:
             ].tolist()
         ]
 
-    def compose(self, words: Sequence[Sequence[Pronunciation]], filler: Filler) -> Hmm:
-        """The HMM of words in a row, each in any of its pronunciations, with or without pauses."""
+    def compose(
+        self, words: Sequence[Sequence[Pronunciation]], filler: Filler
+    ) -> tuple[Hmm, tuple[int, ...]]:
+        """The HMM of words in a row, each in any of its pronunciations, and the states in which it
+        may pause between them."""
         assert filler.tied_means is not None and isinstance(filler.quiet.densities, Mixtures)
         pause = -1
         states: list[int] = []
@@ -103,9 +106,11 @@ class PhoneModel:
         sources, targets, chances = zip(*links, strict=True)
         startprob[starts], exitprob[ends], transmat[sources, targets] = 1, _STEP, chances
         means = filler.tied_means[states][:, None]
-        means[np.equal(states, pause)] = filler.quiet.densities.means[0, 0]
+        pauses = np.flatnonzero(np.equal(states, pause))
+        means[pauses] = filler.quiet.densities.means[0, 0]
         densities = Mixtures(np.ones((len(states), 1), np.float32), means, np.ones_like(means))
-        return Hmm(startprob, transmat, exitprob, np.arange(len(states), dtype=np.int32), densities)
+        hmm = Hmm(startprob, transmat, exitprob, np.arange(len(states), dtype=np.int32), densities)
+        return hmm, tuple(pauses.tolist())
 
     @cached_property
     def _numbers(self) -> dict[str, int]:

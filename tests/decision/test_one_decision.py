@@ -61,10 +61,8 @@ def test_a_pair_rule_can_overrule_stop_on_a_stream_too():
     for offset, expected in ((-100, "stop"), (100, "start")):
         rule = Pair("start", "stop", twin.hmm, stop.hmm, offset, ("stop",))
         model = replace(with_words(MODEL, [twin]), pairs=(rule,), default_words=("start", "stop"))
-        assert obeyed(detect(samples, model, sensitivity=0.8)) == [expected]
-        assert (
-            Classifier(model, ListenSettings(sensitivity=0.8)).classify(samples).command == expected
-        )
+        assert obeyed(detect(samples, model)) == [expected]
+        assert Classifier(model).classify(samples).command == expected
 
 
 def test_a_word_gains_nothing_by_having_no_world_model():

@@ -5,10 +5,11 @@ from pathlib import Path
 
 import numpy as np
 import pytest
-from support.flite import stream
+from support.flite import RATE_HZ, stream
 
 from recognizer import Recognizer, RecognizerError
 from recognizer.decision.classifier import Classifier
+from recognizer.decision.grammar import grammar_source
 from recognizer.decision.settings import ListenSettings
 from recognizer.decision.typed import typed_word
 from recognizer.hmm.phones import CommonWords
@@ -16,6 +17,7 @@ from recognizer.hmm.scoring import Scorer
 from recognizer.hmm.takes import Takes
 from recognizer.lexicon import Lexicon
 from recognizer.model_file import load_model
+from recognizer.training.trials import run_trials
 
 FORMAT_1 = Path(__file__).parents[1] / "fixtures" / "format1" / "default.model"
 
@@ -53,6 +55,29 @@ def test_a_typed_phrase_bears_a_pause_and_is_obeyed_whole_or_not_at_all():
     assert [each.words for each in ears.feed(stream(1.0, *parts, 2.0)[0])] == [
         ("open the gripper",)
     ]
+
+
+def test_a_typed_phrase_is_weighed_word_by_word_as_a_grammars_is():
+    samples, times = stream(1.0, "open the", 0.2, "gripper", 2.0, hiss=3e-5)
+    samples[round(times[1][0] * RATE_HZ) :] *= 0.03
+    typed, parsed = (
+        run_trials(load_model("en"), ListenSettings(priority=(), **settings), samples)[0].evidence
+        for settings in (
+            {"words": ["open the gripper"]},
+            {"grammar": grammar_source("public <s> = open the gripper;")},
+        )
+    )
+    assert typed.faintness == pytest.approx(parsed.faintness, rel=0.1) and typed.faintness > 1
+    for name in ("gain", "speech_gain", "weakest_syllable", "skipped_states"):
+        assert getattr(typed, name) == pytest.approx(getattr(parsed, name), abs=0.15)
+    assert Recognizer(words=["open the gripper"]).feed(samples) == []
+
+
+@pytest.mark.parametrize("voice", ["rms", "slt", "awb"])
+@pytest.mark.parametrize("ending", ["up", "now", "off", "again"])
+def test_a_short_last_word_that_was_not_said_is_not_made_up(voice, ending):
+    phrase = f"turn the kitchen light {ending}"
+    assert commands("turn the kitchen light", phrase, words=[phrase], voice=voice) == [phrase]
 
 
 def test_the_wake_word_and_priority_may_be_typed_phrases():

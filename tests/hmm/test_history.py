@@ -50,6 +50,8 @@ def test_stays():
     assert stays.lengths == [2, 1, 3]
     assert stays.gains == pytest.approx([gains[part].mean() for part in parts], abs=1e-4)
     assert stays.speech_gains == pytest.approx([speech_gains[p].mean() for p in parts], abs=1e-4)
+    first, second, last = ((emissions - history.quiet[7:13])[part].sum() for part in parts)
+    assert stays.over_quiet == pytest.approx([first, second, 0, last], abs=1e-3)
     for first in (-1, ROWS - 5):
         with pytest.raises(ValueError, match="outside the history"):
             history.stays(first, states, emissions)

@@ -132,7 +132,8 @@ void test_history_stays_inside_its_rows(const rec_kernels *kernels) {
         CHECK(rec_history_speech_frames(&history, first, end, 2, 0.1f, 0.5f, 0) <=
               rec_history_speech_frames(&history, first, end, 2, 0, 0, 1));
         const int stays = rec_history_stays(&history, first, NEW(int32_t, count), NEW(float, count),
-                                            count, NEW(int32_t, 1), NEW(float, 1), NEW(float, 1));
+                                            count, NEW(int32_t, 1), NEW(float, 1), NEW(float, 1),
+                                            NEW(float, 1), NEW(int, 1));
         CHECK(stays == (first >= 0 && end <= ROWS));
     }
 }

@@ -1,15 +1,21 @@
 """Adding words to a model, built the way that its own words were."""
 
+import math
 from collections.abc import Mapping
 from dataclasses import asdict, replace
 
-from recognizer.model import Model
+import numpy as np
+
+from recognizer.model import Model, Word
 from recognizer.training.first_models import fit_model
 from recognizer.training.recipe import Recipe, load_recipe
 from recognizer.training.trainer import variance_prior
 from recognizer.training.training_set import TrainingSet
 from recognizer.training.typical import describe_word
 from recognizer.training.word_models import structure_for
+
+_SHARED_LEAD = 0.3
+_MOST_HANDICAP = 12.0
 
 
 def recipe_of(model: Model) -> Recipe:
@@ -34,9 +40,18 @@ def add_new_words(
         own = data.of_word(label)
         structure = structure_for(own, model.front_end, recipe, phoneme_counts.get(name))
         hmm = fit_model(own.takes, own.cut, structure, prior)
-        words.append(describe_word(name, hmm, own, model.filler, prior))
+        word = describe_word(name, hmm, own, model.filler, prior)
+        words.append(_beside_typed_words(word, model.phones.typical_gain) if model.phones else word)
     default_words = (*model.default_words, *(word.name for word in words[len(model.words) :]))
     return replace(model, words=tuple(words), default_words=default_words)
+
+
+def _beside_typed_words(word: Word, typed_gain: float) -> Word:
+    """A recorded word also learns the sound of any word that is said clearly and alone. It pays
+    back part of its lead over typed words in each frame, or it would steal from them."""
+    handicap = min(_SHARED_LEAD * max(0, word.typical_gain - typed_gain), _MOST_HANDICAP)
+    transmat = word.hmm.transmat * np.float32(math.exp(-handicap))
+    return replace(word, hmm=replace(word.hmm, transmat=transmat))
 
 
 def _alike(usual: object, noted: object) -> bool:

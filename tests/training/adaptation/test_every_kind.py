@@ -53,3 +53,15 @@ def test_a_new_voice_and_a_new_word_are_learned(kind, folders, tmp_path):
 @pytest.mark.parametrize("notes", [{}, {"recipe": 7}, {"recipe": {"gaussians": "x", "new": 1}}])
 def test_a_model_without_usable_notes_gets_the_default_recipe(notes):
     assert recipe_of(replace(load_model("en"), training=notes)) == load_recipe("default")
+
+
+def test_a_recorded_word_beside_typed_ones_is_heard_and_gives_up_some_of_its_lead(tmp_path):
+    write_takes(tmp_path, ["banana"], "slt", (0.85, 0.93, 1.1))
+    (tmp_path / "banana").rename(tmp_path / "банан")
+    english = load_model("en")
+    adapted = adapt(english, scan_dataset(tmp_path))
+    word = adapted.find_word("банан")
+    handicap = -np.log(word.hmm.transmat[0].sum())
+    assert 1 < handicap < (word.typical_gain - english.phones.typical_gain) / 2
+    takes = [stream(0.3, said, 0.3, voice="slt")[0] for said in ("banana", "no", "down")]
+    assert [Classifier(adapted).classify(take).command for take in takes] == ["банан", "no", "down"]
