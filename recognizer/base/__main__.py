@@ -11,7 +11,7 @@ from recognizer.base import tunings
 from recognizer.base.confidence import FIRST_ROUND_SHARE, fit_tuning
 from recognizer.base.corpora import read_corpus_list
 from recognizer.base.english import build_english
-from recognizer.base.export import export_encoder, export_phones
+from recognizer.base.export import export_filler, export_phones
 from recognizer.base.fit import fit_encoder
 from recognizer.base.labelled import Labelled, label_corpora
 from recognizer.base.rehearsals import drills, rehearsals
@@ -35,6 +35,9 @@ def main() -> None:
     )
     parser.add_argument("--steps", type=int, default=38_000, help="of the encoder's training")
     parser.add_argument(
+        "--afresh", action="store_true", help="do not go on from the installed base's weights"
+    )
+    parser.add_argument(
         "--piper", metavar="VOICE", type=Path, nargs="+", default=(), help="Piper's .onnx files"
     )
     parser.add_argument(
@@ -49,7 +52,9 @@ def main() -> None:
     args.work.mkdir(parents=True, exist_ok=True)
     try:
         listed = read_corpus_list(args.corpora, args.speech)
-        labelled = label_corpora(listed, args.work, load_base(), args.piper)
+        labelled = label_corpora(
+            listed, args.work, load_base(), args.piper, ties_afresh=args.afresh
+        )
         if args.other_tunings:
             _fit_other_tunings(labelled, args.other_tunings, args.output.parent)
         else:
@@ -60,8 +65,10 @@ def main() -> None:
 
 def _build(labelled: Labelled, args: argparse.Namespace) -> None:
     mfcc = mfcc_front_end(40, 39, deltas=False)
-    trained = fit_encoder(labelled, mfcc, args.work / "checkpoint.pt", args.steps)
-    base = Base(*export_encoder(*trained, labelled, mfcc), tunings.BASE, export_phones(labelled))
+    earlier = None if args.afresh else load_base()
+    encoder, means = fit_encoder(labelled, mfcc, args.work / "checkpoint.pt", args.steps, earlier)
+    front_end = replace(mfcc, encoder=encoder)
+    base = Base(front_end, export_filler(means), tunings.BASE, export_phones(labelled))
     english = build_english(base, labelled)
     streams = partial(rehearsals, labelled, english, "default")
     english = replace(english, tuning=fit_tuning(base.tuning, streams, [FIRST_ROUND_SHARE]))

@@ -1,22 +1,19 @@
-"""Forced alignment: which state of which phone is spoken in each 10 ms. The labels are a model's.
-
-PocketSphinx aligns a few sentences. Gaussians on an earlier base's features start from those, and
-then align everything, which is many times quicker.
-"""
+"""Forced alignment: which state of which phone is spoken in each 10 ms, by an earlier base."""
 
 import re
-from collections.abc import Iterable, Iterator, Sequence
+from collections.abc import Iterator, Sequence
 from typing import NamedTuple
 
 import numpy as np
+from numpy.typing import NDArray
 
 from recognizer.arrays import Float32s, Int32s
 from recognizer.base.cache import Int16s, as_floats
 from recognizer.binding import lend, lib
 from recognizer.errors import RecognizerError
 from recognizer.features.front_end import HOP_SAMPLES
+from recognizer.hmm.densities import Mixtures
 from recognizer.hmm.phones import STATES_PER_PHONE
-from recognizer.hmm.scoring import emissions
 from recognizer.lexicon import PHONES, Lexicon
 from recognizer.model import Base
 
@@ -24,6 +21,8 @@ PHONE_STATES = STATES_PER_PHONE * len(PHONES)
 WORD_EDGE = len(PHONES)  # stands for the phone before a word's first, and after its last
 CONTEXT_SHAPE = (PHONE_STATES, len(PHONES) + 1, len(PHONES) + 1)
 NO_PHONE = -1
+# Classes from 1 on are the tied states, and after them the states of foreign words.
+QUIET, UNKNOWN = 0, -1
 _PHONE_NUMBERS = {phone: number for number, phone in enumerate(PHONES)}
 
 
@@ -35,6 +34,18 @@ class Aligned(NamedTuple):
 
 def spoken_words(text: str) -> list[str]:
     return re.findall(r"\w+(?:'\w+)?", text.lower().replace("’", "'"))
+
+
+def classes_by_context(tying: NDArray[np.integer]) -> Int32s:
+    """Indexed by a context, or by NO_PHONE."""
+    return np.append(tying.ravel() + 1, QUIET).astype(np.int32)
+
+
+def class_means(base: Base) -> Float32s:
+    """The mean of quiet, and of each tied state."""
+    quiet = base.filler.quiet.densities
+    assert isinstance(quiet, Mixtures) and base.filler.tied_means is not None
+    return np.vstack([quiet.means[0], base.filler.tied_means])
 
 
 def evened(contexts: Int32s) -> Int32s:
@@ -55,19 +66,13 @@ def evened(contexts: Int32s) -> Int32s:
 
 
 class Aligner:
-    def __init__(self, base: Base, sentences: Sequence[tuple[Int16s, str]]) -> None:
-        """Learns from `sentences`, of which a few hundred are enough."""
+    def __init__(self, base: Base) -> None:
+        assert base.phones
         self._base = base
         self._lexicon = Lexicon()
         self._variants: dict[str, list[list[int]]] = {}
-        takes = [self.features(samples) for samples, _ in sentences]
-        seeds = _pocketsphinx_states(sentences[::4], [len(frames) for frames in takes[::4]])
-        self._fit(takes[::4], list(seeds))
-        for _ in range(3):
-            found = [self.align(f, text) for f, (_, text) in zip(takes, sentences, strict=True)]
-            kept = [(f, one.contexts) for f, one in zip(takes, found, strict=True) if one]
-            per_state = CONTEXT_SHAPE[1] * CONTEXT_SHAPE[2]
-            self._fit([f for f, _ in kept], [contexts // per_state for _, contexts in kept])
+        self._means = class_means(base)
+        self._class_of = classes_by_context(base.phones.tying)
 
     def features(self, samples: Int16s) -> Float32s:
         """One row for each hop, between the encoder's frames."""
@@ -84,11 +89,9 @@ class Aligner:
             contexts, places, sources = self._graph(words)
         except RecognizerError:  # a word in another script
             return None
-        scores = np.empty((len(frames), PHONE_STATES + 1), np.float32)
-        scores[:, :-1] = np.hstack([frames, np.square(frames)]) @ self._weights + self._biases
-        scores[:, -1] = emissions(self._base.filler.quiet, frames)[:, 0]
+        scores = frames @ self._means.T - 0.5 * np.square(self._means).sum(axis=1)
         scores -= scores.max(axis=1, keepdims=True)
-        columns = (contexts // (CONTEXT_SHAPE[1] * CONTEXT_SHAPE[2])) % (PHONE_STATES + 1)
+        columns = self._class_of[contexts]
         path = np.zeros(len(frames), np.int32)
         score = lib.rec_viterbi(
             lend(scores),
@@ -133,53 +136,9 @@ class Aligner:
             self._variants[word] = [list(_contexts(phones)) for phones in variants]
         return self._variants[word]
 
-    def _fit(self, takes: Sequence[Float32s], states: Sequence[Int32s]) -> None:
-        frames, labels = np.concatenate(takes), np.concatenate(states)
-        groups = [frames[labels == state] for state in range(PHONE_STATES)]
-        for state in range(STATES_PER_PHONE):  # PocketSphinx knows no schwa
-            schwa, stressed = (STATES_PER_PHONE * _PHONE_NUMBERS[p] + state for p in ("AX", "AH"))
-            groups[schwa] = groups[schwa] if len(groups[schwa]) else groups[stressed]
-        means = np.array([group.sum(axis=0) / (len(group) + 1) for group in groups])
-        errors = [np.square(g - mean).sum(axis=0) for g, mean in zip(groups, means, strict=True)]
-        variances = (np.array(errors) + 200) / (np.array([[len(group)] for group in groups]) + 200)
-        self._weights = np.hstack([means / variances, -0.5 / variances]).T.astype(np.float32)
-        terms = np.square(means) / variances + np.log(2 * np.pi * variances)
-        self._biases = (-0.5 * terms.sum(axis=1)).astype(np.float32)
-
 
 def _contexts(phones: Sequence[str]) -> Iterator[int]:
     numbers = [WORD_EDGE, *(_PHONE_NUMBERS[phone] for phone in phones), WORD_EDGE]
     for left, phone, right in zip(numbers, numbers[1:], numbers[2:], strict=False):
         for state in range(STATES_PER_PHONE * phone, STATES_PER_PHONE * (phone + 1)):
             yield (state * CONTEXT_SHAPE[1] + left) * CONTEXT_SHAPE[2] + right
-
-
-def _pocketsphinx_states(
-    sentences: Iterable[tuple[Int16s, str]], hop_counts: Iterable[int]
-) -> Iterator[Int32s]:
-    """The phone state of each hop. A sentence with a word that it lacks gets none."""
-    from pocketsphinx import Decoder
-
-    decoder = Decoder(samprate=16000, bestpath=False, lm=None, loglevel="FATAL")
-
-    def decode(samples: Int16s) -> None:
-        decoder.start_utt()
-        decoder.process_raw(samples.tobytes(), full_utt=True)
-        decoder.end_utt()
-
-    for (samples, text), hop_count in zip(sentences, hop_counts, strict=True):
-        states = np.full(hop_count, NO_PHONE, np.int32)
-        try:
-            decoder.set_align_text(" ".join(spoken_words(text)))
-            decode(samples)
-            decoder.set_alignment()
-            decode(samples)
-        except RuntimeError:
-            yield states
-            continue
-        for phone in decoder.get_alignment().phones():
-            for index, state in enumerate(phone if phone.name in _PHONE_NUMBERS else ()):
-                first = state.start + 1  # its window is centred a hop after the frame's start
-                number = STATES_PER_PHONE * _PHONE_NUMBERS[phone.name] + index
-                states[first : first + state.duration] = number
-        yield states

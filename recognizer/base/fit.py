@@ -3,7 +3,7 @@
 import itertools
 import multiprocessing
 from collections import deque
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from pathlib import Path
 
 import numpy as np
@@ -12,22 +12,29 @@ from scipy.fft import dct
 from tqdm import trange
 
 from recognizer.arrays import Float32s, Int32s
+from recognizer.base.alignment import class_means
 from recognizer.base.labelled import Labelled
+from recognizer.base.mmi import Mmi, at_steps
 from recognizer.base.network import LOOK_AHEAD_HOPS, EncoderModule
-from recognizer.base.objective import Objective, SequenceObjective
+from recognizer.base.objective import SHARPNESS, Objective
 from recognizer.base.optimiser import Muon, fastest_precision
 from recognizer.base.scenes import SCENE_HOPS, SceneMaker
+from recognizer.features.encoder import Encoder
 from recognizer.features.front_end import FrontEnd
+from recognizer.model import Base
 from recognizer.training.augment import Random
 
-_BATCH_SCENES = 14
+_BATCH_SCENES = 20
 _BATCH_HOPS = 640
-_NEW_SCENES_A_STEP = 6  # making a scene costs half as much as learning from it, so each is reused
-_POOL_SCENES = 4000
-_LEARNING_RATE = 4e-3
-_DECAY_SHARE = 0.45  # of the steps, over which the rate falls to zero
-_SEQUENCE_SHARE = 0.2  # the last steps, which take half as long again
-# Beside MMI, frame labels keep the states Gaussian and on time, and foreign words apart.
+_NEW_SCENES_A_STEP = 5  # making a scene costs as much as learning from it, so each is reused
+_FIRST_SCENES = 400
+_POOL_SCENES = 12_000
+_BIGRAM_BATCHES = 400
+_LEARNING_RATE = 3e-3
+_WARM_UP_STEPS = 200
+_DECAY_SHARE = 0.75  # of the steps, over which the rate falls to zero
+_FRAMES_ONLY_SHARE = 0.3  # of a run that starts afresh
+# Beside MMI, frame labels keep the states on time, and foreign words apart.
 _FRAME_WEIGHT, _FOREIGN_WEIGHT = 0.25, 0.5
 _CHECKPOINT_STEPS = 200
 
@@ -35,74 +42,87 @@ Scene = tuple[Float32s, Int32s]
 
 
 def fit_encoder(
-    labelled: Labelled, front_end: FrontEnd, checkpoint: Path, steps: int
-) -> tuple[EncoderModule, Objective]:
+    labelled: Labelled, front_end: FrontEnd, checkpoint: Path, steps: int, earlier: Base | None
+) -> tuple[Encoder, Float32s]:
+    """The encoder, and the mean of each class. It goes on from the `earlier` base, if given."""
     torch.manual_seed(0)
     saved = torch.load(checkpoint, weights_only=True) if checkpoint.exists() else None
     done = saved["step"] if saved else 0
     batches = _in_another_process(_batches(labelled, front_end, np.random.default_rng(done)))
-    if saved:
-        means, scales = saved["means"].numpy(), saved["scales"].numpy()
+    first_classes = (classes for _, classes in itertools.islice(batches, _BIGRAM_BATCHES))
+    mmi = Mmi(labelled.phone_of_class, first_classes)
+    measures = np.concatenate([inputs for inputs, _ in itertools.islice(batches, 10)])
+    if earlier and earlier.front_end.encoder:
+        network = EncoderModule.continuing(earlier.front_end.encoder, torch.from_numpy(measures))
     else:
-        measures = np.concatenate([inputs for inputs, _ in itertools.islice(batches, 10)])
-        means, scales = measures.mean(axis=(0, 1)), 1 / measures.std(axis=(0, 1))
-    network, objective = EncoderModule(means, scales), Objective(labelled)
-    matrices: list[torch.Tensor] = [
-        p for name, p in network.named_parameters() if "pointwise" in name
-    ]
-    matrices.append(network.first.weight)
-    rest = [p for p in network.parameters() if all(p is not matrix for matrix in matrices)]
-    optimisers = [
-        Muon(matrices, weight_decay=0.05),
-        torch.optim.AdamW([*rest, *objective.parameters()], weight_decay=0.01, fused=True),
-    ]
+        network = EncoderModule(measures.mean(axis=(0, 1)), 1 / measures.std(axis=(0, 1)))
+    objective = Objective(labelled, mmi.priors, class_means(earlier) if earlier else None)
+    optimisers = _optimisers(network, objective)
     parts = [network, objective, *optimisers]
     for part, state in zip(parts, saved["parts"] if saved else [], strict=False):
         part.load_state_dict(state)  # type: ignore[attr-defined]
 
     @torch.compile
-    def loss_of(inputs: torch.Tensor, classes: torch.Tensor) -> tuple[torch.Tensor, ...]:
+    def forward(inputs: torch.Tensor, classes: torch.Tensor) -> tuple[torch.Tensor, ...]:
         with fastest_precision():
             encoded = network(inputs).flatten(0, 1)
-            logits = objective.logits(encoded)
-            return objective(encoded, logits, classes), encoded, logits
+            scores = objective.scores(encoded)
+            return objective.frame_loss(encoded, scores, classes), encoded, SHARPNESS * scores
 
-    progress = trange(done, steps, desc="encoder", mininterval=10)
-    mean_loss, sequences = 0.0, None
+    progress, mean_loss = trange(done, steps, desc="encoder", mininterval=10), 0.0
     for step, (inputs, labels) in zip(progress, batches, strict=False):
-        classes = torch.from_numpy(labels[:, 1::2]).long().flatten()
-        frame_loss, encoded, logits = loss_of(torch.from_numpy(inputs), classes)
-        foreign_loss = objective.foreign_loss(encoded, classes)
-        if step < (1 - _SEQUENCE_SHARE) * steps:
-            loss = frame_loss + foreign_loss
+        classes = torch.from_numpy(at_steps(labels)).long().flatten()
+        frame_loss, encoded, logits = forward(torch.from_numpy(inputs), classes)
+        loss = _FRAME_WEIGHT * frame_loss + objective.whitening_loss(encoded, classes)
+        loss = loss + _FOREIGN_WEIGHT * objective.foreign_loss(encoded, classes)
+        if earlier or step >= _FRAMES_ONLY_SHARE * steps:
+            by_scene = logits.detach().numpy().reshape(len(labels), -1, objective.english)
+            slopes = torch.from_numpy(mmi.slopes(by_scene, labels)).view_as(logits)
+            torch.autograd.backward([-loss, logits], [None, slopes])
         else:
-            sequences = sequences or SequenceObjective(objective.english, (c for _, c in batches))
-            loss = sequences.surrogate_loss(logits, labels)
-            loss = loss + _FRAME_WEIGHT * frame_loss + _FOREIGN_WEIGHT * foreign_loss
-        torch.autograd.backward(loss / len(classes))
-        torch.nn.utils.clip_grad_norm_([*network.parameters(), *objective.parameters()], 2.0)
-        rate = _LEARNING_RATE * min((step + 1 - done) / 100, 1, (1 - step / steps) / _DECAY_SHARE)
-        for optimiser in optimisers:
-            for group in optimiser.param_groups:
-                group["lr"] = rate
-            optimiser.step()
-            optimiser.zero_grad()
+            torch.autograd.backward(-loss)
+        rate = min((step + 1 - done) / _WARM_UP_STEPS, 1, (1 - step / steps) / _DECAY_SHARE)
+        _climb(optimisers, _LEARNING_RATE * rate, len(classes))
         share = max(0.01, 1 / (step + 1 - done))
         mean_loss += share * (frame_loss.item() / len(classes) - mean_loss)
         progress.set_postfix(frame_loss=mean_loss, refresh=False)
         if (step + 1) % _CHECKPOINT_STEPS == 0 or step + 1 == steps:
             states = [part.state_dict() for part in parts]  # type: ignore[attr-defined]
-            inputs_scaling = {"means": network.means, "scales": network.scales}
-            torch.save({"step": step + 1, "parts": states, **inputs_scaling}, f"{checkpoint}.part")
+            torch.save({"step": step + 1, "parts": states}, f"{checkpoint}.part")
             Path(f"{checkpoint}.part").replace(checkpoint)
-    return network.eval(), objective
+    return network.export(), np.array(objective.means.detach().numpy())
+
+
+def _optimisers(network: EncoderModule, objective: Objective) -> list[torch.optim.Optimizer]:
+    matrices: list[torch.Tensor] = [
+        p for name, p in network.named_parameters() if "pointwise" in name
+    ]
+    matrices.append(network.first.weight)
+    rest = [p for p in network.parameters() if all(p is not matrix for matrix in matrices)]
+    return [
+        Muon(matrices, weight_decay=0.05),
+        torch.optim.AdamW([*rest, *objective.parameters()], weight_decay=0.01, fused=True),
+    ]
+
+
+def _climb(optimisers: Sequence[torch.optim.Optimizer], rate: float, frame_count: int) -> None:
+    """The gradients are those of the objective, summed over the frames."""
+    parameters = [p for one in optimisers for group in one.param_groups for p in group["params"]]
+    for parameter in parameters:
+        parameter.grad.div_(-frame_count)
+    torch.nn.utils.clip_grad_norm_(parameters, 2.0)
+    for optimiser in optimisers:
+        for group in optimiser.param_groups:
+            group["lr"] = rate
+        optimiser.step()
+        optimiser.zero_grad()
 
 
 def _batches(labelled: Labelled, front_end: FrontEnd, random: Random) -> Iterator[Scene]:
     maker = SceneMaker(labelled, random)
     pool: deque[Scene] = deque(maxlen=_POOL_SCENES)
     while True:
-        for _ in range(_NEW_SCENES_A_STEP if pool else 200):
+        for _ in range(_NEW_SCENES_A_STEP if pool else _FIRST_SCENES):
             sound, classes = maker.make()
             pool.append((front_end.extract(sound)[:, : front_end.dimension].copy(), classes))
         batch = [_varied(random, pool[i]) for i in random.integers(len(pool), size=_BATCH_SCENES)]
@@ -127,8 +147,8 @@ def _in_another_process(batches: Iterator[Scene]) -> Iterator[Scene]:
         worker.kill()
 
 
-def delayed(classes: Int32s) -> Int32s:
-    """The class that the encoder should name at each hop. Its steps fall on the odd hops."""
+def _delayed(classes: Int32s) -> Int32s:
+    """The class that the encoder should name at each hop."""
     return np.pad(classes, (LOOK_AHEAD_HOPS, 0))[: len(classes)]
 
 
@@ -150,4 +170,4 @@ def _varied(random: Random, scene: Scene) -> Scene:
         mixing[:, low : high + 1] = mixing[:, [low]] * (1 - share) + mixing[:, [high]] * share
     if random.random() < 0.6:
         measures[:, 1:40] = measures[:, 1:40] @ (_COSINES.T @ mixing @ _COSINES).astype(np.float32)
-    return measures, delayed(scene[1][hops])
+    return measures, _delayed(scene[1][hops])

@@ -1,7 +1,7 @@
 """All the corpora, decoded and with a model-labelled class for every 10 ms."""
 
 import logging
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
 from functools import cached_property, partial
 from pathlib import Path
@@ -13,7 +13,14 @@ from tqdm import tqdm
 
 from recognizer.arrays import Float32s, Int32s
 from recognizer.audio.files import read_audio
-from recognizer.base.alignment import Aligned, Aligner, evened, spoken_words
+from recognizer.base.alignment import (
+    QUIET,
+    Aligned,
+    Aligner,
+    classes_by_context,
+    evened,
+    spoken_words,
+)
 from recognizer.base.cache import Int16s, as_floats, cached, cached_audio
 from recognizer.base.corpora import Corpus, CorpusList, Recording
 from recognizer.base.synthetic import short_texts, speak_all
@@ -22,16 +29,14 @@ from recognizer.base.tying import ContextSums, tie_states
 from recognizer.base.word_states import align_word_states
 from recognizer.errors import RecognizerError
 from recognizer.features.front_end import HOP_SAMPLES
+from recognizer.hmm.phones import STATES_PER_PHONE
 from recognizer.model import Base
 from recognizer.training.filter_bank import mfcc_front_end
 
 _log = logging.getLogger(__name__)
 
-# Classes from 1 on are the tied states, and after them the states of foreign words.
-QUIET, UNKNOWN = 0, -1
 TIED_STATES = 880
-_SYNTHETIC_TEXTS = 5000
-_ALIGNER_SENTENCES = 500
+_SYNTHETIC_TEXTS = 7000
 _DROPPED_PERCENT = {"sentences": 3, "words": 4, "synthetic": 8}  # those that fit their text worst
 _DROPPED_TRANSCRIBED_PERCENT = 15
 _TYING_CEPSTRA = 12
@@ -57,6 +62,13 @@ class Labelled:
     def english_classes(self) -> int:
         return int(self.tying.max()) + 2
 
+    @cached_property
+    def phone_of_class(self) -> NDArray[np.int64]:
+        """Quiet counts as one more phone."""
+        phones = np.full(self.english_classes, len(self.tying) // STATES_PER_PHONE)
+        phones[self.tying + 1] = np.arange(len(self.tying))[:, None, None] // STATES_PER_PHONE
+        return phones
+
     def clips(self, use: str, *, held_out: bool = False) -> list[Clip]:
         corpora = (self.held_out if held_out else self.training).get(use, [])
         return [clip for _, clips in corpora for clip in clips]
@@ -69,15 +81,30 @@ class _Decoded(NamedTuple):
 
 
 def label_corpora(
-    listed: CorpusList, work: Path, earlier: Base, piper_voices: Sequence[Path] = ()
+    listed: CorpusList,
+    work: Path,
+    earlier: Base,
+    piper_voices: Sequence[Path] = (),
+    *,
+    ties_afresh: bool = False,
 ) -> Labelled:
-    """Resumes from the files in `work`. The `earlier` base's features serve the alignment."""
+    """Resumes from the files in `work`. The `earlier` base aligns the words, and its states stay
+    tied as they are unless `ties_afresh`."""
     decoded = [_decode(corpus, work, earlier) for corpus in listed.corpora]
     decoded.append(_synthesise(decoded, listed, work, piper_voices))
-    english = [part for part in decoded if part.corpus.use in _DROPPED_PERCENT]
-    tying, aligned = cached(work / "english.labels", partial(_align, english, earlier))
+    aligned = {
+        part.corpus.name: cached(
+            work / f"{part.corpus.name}.labels", partial(_align, part, earlier)
+        )
+        for part in decoded
+        if part.corpus.use in _DROPPED_PERCENT
+    }
+    assert earlier.phones
+    tying = earlier.phones.tying.astype(np.int32)
+    if ties_afresh:
+        tying = cached(work / "tying", partial(_tied_afresh, decoded, aligned, earlier))
     labelled = Labelled(tying, listed.reserved_words, int(tying.max()) + 2)
-    class_of = np.append(tying.ravel() + 1, QUIET).astype(np.int32)
+    class_of = classes_by_context(tying)
     for part in decoded:
         corpus = part.corpus
         labels: list[tuple[Int32s, list[tuple[str, int, int]]] | None]
@@ -143,42 +170,39 @@ def _synthesise(
     return _Decoded(Corpus("synthetic", "files", work, "synthetic"), recordings, audio)
 
 
-def _align(
-    english: Sequence[_Decoded], earlier: Base
-) -> tuple[Int32s, dict[str, list[Aligned | None]]]:
-    sentences = [
-        (samples, one.text)
-        for part in english
-        for one, samples in zip(part.recordings, part.audio, strict=True)
-        if part.corpus.use == "sentences" and not part.corpus.transcribe
+def _align(part: _Decoded, earlier: Base) -> list[Aligned | None]:
+    corpus, aligner = part.corpus, Aligner(earlier)
+    recordings = tqdm(part.recordings, corpus.name, mininterval=10)
+    found = [
+        aligner.align(aligner.features(samples), one.text) if one.text else None
+        for one, samples in zip(recordings, part.audio, strict=True)
     ]
-    aligner = Aligner(earlier, sentences[:: max(1, len(sentences) // _ALIGNER_SENTENCES)])
+    dropped = _DROPPED_TRANSCRIBED_PERCENT if corpus.transcribe else _DROPPED_PERCENT[corpus.use]
+    limit = np.percentile([one.misfit for one in found if one], 100 - dropped)
+    return [one if one and one.misfit <= limit else None for one in found]
+
+
+def _tied_afresh(
+    decoded: Sequence[_Decoded], aligned: Mapping[str, Sequence[Aligned | None]], earlier: Base
+) -> Int32s:
+    sentences = [
+        (samples, one.contexts)
+        for corpus, _, audio in decoded
+        if corpus.use == "sentences" and not corpus.transcribe
+        for samples, one in zip(audio, aligned[corpus.name], strict=True)
+        if one
+    ]
     # The earlier encoder may have learnt to ignore context, which the cepstra still show.
-    cepstra = mfcc_front_end(cepstra=_TYING_CEPSTRA, voicing=False)
-    lag, shown = round(cepstra.delay_samples / HOP_SAMPLES), 2 * (1 + _TYING_CEPSTRA)
-    scales = (
-        2
-        / cepstra.extract(as_floats(np.concatenate([s for s, _ in sentences[::200]]))).std(0)[
-            :shown
-        ]
-    )
+    cepstra, aligner = mfcc_front_end(cepstra=_TYING_CEPSTRA, voicing=False), Aligner(earlier)
+    lag, shown = cepstra.delay_frames, 2 * (1 + _TYING_CEPSTRA)
+    sample = as_floats(np.concatenate([samples for samples, _ in sentences[::200]]))
+    scales = 2 / cepstra.extract(sample).std(axis=0)[:shown]
     heard = ContextSums(earlier.front_end.dimension + shown)
-    aligned: dict[str, list[Aligned | None]] = {}
-    for corpus, recordings, audio in english:
-        found = []
-        for one, samples in zip(tqdm(recordings, corpus.name, mininterval=10), audio, strict=True):
-            frames = aligner.features(samples)
-            found.append(result := aligner.align(frames, one.text))
-            if result and corpus.use == "sentences" and not corpus.transcribe:
-                plain = cepstra.extract_take(as_floats(samples))[lag : lag + len(frames), :shown]
-                heard.add(result.contexts, np.hstack([frames, (plain - plain.mean(0)) * scales]))
-        misfits = [one.misfit for one in found if one]
-        dropped = (
-            _DROPPED_TRANSCRIBED_PERCENT if corpus.transcribe else _DROPPED_PERCENT[corpus.use]
-        )
-        limit = np.percentile(misfits, 100 - dropped)
-        aligned[corpus.name] = [one if one and one.misfit <= limit else None for one in found]
-    return tie_states(heard, TIED_STATES), aligned
+    for samples, contexts in tqdm(sentences, "tying", mininterval=10):
+        frames = aligner.features(samples)
+        plain = cepstra.extract_take(as_floats(samples))[lag : lag + len(frames), :shown]
+        heard.add(contexts, np.hstack([frames, (plain - plain.mean(axis=0)) * scales]))
+    return tie_states(heard, TIED_STATES)
 
 
 def _foreign_states(part: _Decoded) -> list[Int32s]:

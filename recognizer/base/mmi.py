@@ -1,25 +1,37 @@
 """Lattice-free maximum mutual information (Povey and others, 2016).
 
 Frame labels ask the encoder to name each frame. This asks what the decoder needs: that the states
-which were said, at about their labelled times, beat every other row of states.
+which were said, at about their labelled times, beat every other row of states. It is boosted
+(Povey and others, 2008): the more of a row's phones are wrong, the wider the margin must be.
 """
 
-from collections.abc import Sequence
+from collections.abc import Iterable
 from typing import NamedTuple
 
 import numpy as np
+from numpy.typing import NDArray
+from scipy.ndimage import maximum_filter1d
 from scipy.sparse import csr_array, diags
 
 from recognizer.arrays import Float32s, Float64s, Int32s
-from recognizer.base.labelled import QUIET
+from recognizer.base.alignment import QUIET
 from recognizer.binding import Struct, lend, lib
+from recognizer.hmm.phones import SKIP_CHANCE, STEP_CHANCE
 
 _TOLERANCE_STEPS = 2  # how far a state may stray from its labelled time
-_SKIP = 0.5  # against a stay or a step, as in a typed word
+_SKIP = SKIP_CHANCE / STEP_CHANCE  # against a stay or a step
 _LEAP = 1e-3  # over more states, which hurried speech can need
 _LEAK = 1e-4  # to any state, where two pieces of a scene meet
 _RAREST_ARC = 2e-4
 _LEAST_SHARE = 1e-4  # of a step's probability, for a state to be followed
+_ACOUSTIC_SCALE = 0.6  # frames are not independent, so their scores are too sure
+_BOOST = 0.3  # for each step in a wrong phone
+_LOWEST_LOG = -27.0  # under the best state of a step
+
+
+def at_steps(classes: Int32s) -> Int32s:
+    """Of the classes of hops, those at which the encoder takes a step."""
+    return classes[..., 1::2]
 
 
 class Chain(NamedTuple):
@@ -65,20 +77,51 @@ class Bigram:
         chances = np.eye(len(states)) + steps + _SKIP * (steps * (states != QUIET)) @ steps
         arcs = csr_array(chances * (chances > _RAREST_ARC))
         always = np.zeros_like(states), np.full_like(states, np.iinfo(np.int32).max)
-        return _graph(states, *always, arcs, _LEAK * self._steps / self._steps.sum())
+        return _graph(states, *always, arcs, _LEAK * self.priors.astype(float))
 
 
-def mmi_slopes(likelihoods: Float32s, chains: Sequence[Chain], denominator: Struct) -> Float32s:
-    """How the chains' log-probability grows with the log of each likelihood. Both are scenes x
-    steps x states, and no likelihood is zero."""
-    slopes = np.zeros_like(likelihoods)
-    for chain, scene, sums in zip(chains, likelihoods, slopes, strict=True):
-        for graph, least, sign in ((chain.graph(), 0.0, 1), (denominator, _LEAST_SHARE, -1)):
-            if not lib.rec_add_posteriors(
-                graph.pointer, lend(scene), *scene.shape, least, sign, lend(sums)
-            ):
-                raise MemoryError
-    return slopes
+class Mmi:
+    """Classes are scenes x hops, at the times at which the encoder names them."""
+
+    def __init__(self, phone_of: NDArray[np.int64], batches: Iterable[Int32s]) -> None:
+        """The denominator is learnt from the `batches`."""
+        self._phone_of = phone_of
+        bigram = Bigram(len(phone_of))
+        for classes in batches:
+            for row in self._known(classes):
+                bigram.add(Chain.of(row))
+        self.priors, self._denominator = bigram.priors, bigram.graph()
+
+    def slopes(self, logits: Float32s, classes: Int32s) -> Float32s:
+        """How the objective grows with each of the `logits`, which are scenes x steps x states,
+        without the priors."""
+        slopes = np.zeros_like(logits)
+        for scene, labels, sums in zip(logits, classes, slopes, strict=True):
+            known = self._known(labels)
+            boosts = np.float32(_BOOST) * self._right_phones(known)
+            scores = _ACOUSTIC_SCALE * scene - boosts.take(self._phone_of, axis=1)
+            scores -= scores.max(axis=1, keepdims=True)
+            # Where the words are not known, all paths are made to pause alike.
+            unknown = at_steps(known != labels)
+            scores[unknown], scores[unknown, QUIET] = _LOWEST_LOG, 0
+            likelihoods = np.exp(np.maximum(scores, _LOWEST_LOG, out=scores), out=scores)
+            numerator = Chain.of(known).graph()
+            for graph, least, sign in ((numerator, 0, 1), (self._denominator, _LEAST_SHARE, -1)):
+                if not lib.rec_add_posteriors(
+                    graph.pointer, lend(likelihoods), *scene.shape, least, sign, lend(sums)
+                ):
+                    raise MemoryError
+            sums[unknown] = 0
+        return slopes
+
+    def _known(self, classes: Int32s) -> Int32s:
+        return np.where((classes >= QUIET) & (classes < len(self._phone_of)), classes, QUIET)
+
+    def _right_phones(self, classes: Int32s) -> NDArray[np.bool_]:
+        """Steps x phones: those that the numerator allows."""
+        is_said = self._phone_of[classes, None] == np.arange(self._phone_of.max() + 1)
+        is_near = maximum_filter1d(is_said, 4 * _TOLERANCE_STEPS + 3, axis=0)
+        return np.asarray(at_steps(is_near.T).T)
 
 
 def _graph(

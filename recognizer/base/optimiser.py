@@ -37,8 +37,9 @@ def _orthogonalised(matrix: torch.Tensor) -> torch.Tensor:
         return _orthogonalised(matrix.T).T
     linear, cubic, quintic = _NEWTON_SCHULZ
     matrix = matrix / matrix.square().sum().sqrt().clamp(min=1e-7)
-    for _ in range(5):
-        gram = matrix @ matrix.T
-        factor = torch.addmm(gram, gram, gram, beta=cubic, alpha=quintic)
-        matrix = torch.addmm(matrix, factor, matrix, beta=linear)
+    with fastest_precision():
+        for _ in range(5):
+            gram = matrix @ matrix.T
+            factor = torch.addmm(gram, gram, gram, beta=cubic, alpha=quintic)
+            matrix = torch.addmm(matrix, factor, matrix, beta=linear)
     return matrix

@@ -5,9 +5,10 @@ from typing import NamedTuple
 import numpy as np
 
 from recognizer.arrays import Float32s, Int32s
+from recognizer.base.alignment import QUIET, UNKNOWN
 from recognizer.base.cache import as_floats
 from recognizer.base.effects import HomeAugmenter, burst, music, stretch
-from recognizer.base.labelled import QUIET, UNKNOWN, Clip, Labelled
+from recognizer.base.labelled import Clip, Labelled
 from recognizer.features.front_end import HOP_SAMPLES
 from recognizer.training.augment import Random, change_speed, decibels, excerpt, rms
 
@@ -19,7 +20,7 @@ _SHARES = {
     "synthetic": 0.07,
     "words": 0.1,
     "foreign-words": 0.09,
-    "spliced": 0.02,
+    "spliced": 0.05,
     "sound": 0.015,
     "event": 0.065,
 }
@@ -47,7 +48,11 @@ class SceneMaker:
             if pairs:
                 shares = np.cumsum([weight * len(clip.classes) for weight, clip in pairs])
                 self._clips[use] = [clip for _, clip in pairs], shares / shares[-1]
-        sources = {"cut": "sentences", "spliced": "foreign-words", "sound": "", "event": ""}
+        self._words_by: dict[str, list[Clip]] = {}
+        for use in self._clips.keys() & {"words", "foreign-words"}:
+            for clip in self._clips[use][0]:
+                self._words_by.setdefault(clip.speaker, []).append(clip)
+        sources = {"cut": "sentences", "spliced": "words", "sound": "", "event": ""}
         self._kinds = [kind for kind in _SHARES if sources.get(kind, kind) in ("", *self._clips)]
         shares = np.array([_SHARES[kind] for kind in self._kinds])
         self._shares = shares / shares.sum()
@@ -138,13 +143,28 @@ class SceneMaker:
         if kind == "cut":
             return self.in_another_voice(self._cut_words(), 0.35)
         if kind == "spliced":
-            # Halves of two words teach sounds, where whole words could be learnt by heart.
-            head, tail = self._word("foreign-words"), self._word("foreign-words")
-            end, first = len(head.classes) // 2, len(tail.classes) // 2
-            samples = [head.samples[: end * HOP_SAMPLES], tail.samples[first * HOP_SAMPLES :]]
-            classes = [head.classes[:end], tail.classes[first:]]
-            return self.in_another_voice(Piece(np.concatenate(samples), np.concatenate(classes)), 0)
-        return self.in_another_voice(self._word(kind), 0.12)
+            return self.in_another_voice(self._spliced(), 0.05)
+        return self.in_another_voice(self._word(self.pick(kind)), 0.12)
+
+    def _spliced(self) -> Piece:
+        """The start of one word and the end of another by the same person. They teach sounds, where
+        a few words said alone could be learnt by heart, and told by their first half."""
+        random = self._random
+        is_foreign = "foreign-words" in self._clips and random.random() < 0.3
+        first = self.pick("foreign-words" if is_foreign else "words")
+        own = self._words_by[first.speaker]
+        head, tail = self._word(first), self._word(own[random.integers(len(own))])
+        share = random.uniform(0.3, 0.7)
+        end, start = (int(np.quantile(np.flatnonzero(p.classes), share)) for p in (head, tail))
+        join = tail.samples[start * HOP_SAMPLES :].copy()
+        fading = np.linspace(1, 0, HOP_SAMPLES, dtype=np.float32)
+        join[:HOP_SAMPLES] += fading * (
+            head.samples[end * HOP_SAMPLES :][:HOP_SAMPLES] - join[:HOP_SAMPLES]
+        )
+        return Piece(
+            np.concatenate([head.samples[: end * HOP_SAMPLES], join]),
+            np.concatenate([head.classes[:end], tail.classes[start:]]),
+        )
 
     def _cut_words(self) -> Piece:
         """A word or two from a sentence. One before a pause is said most like a command."""
@@ -174,8 +194,7 @@ class SceneMaker:
         samples = samples[: hops * HOP_SAMPLES] / rms(samples) * decibels(random, -10, 2)
         return Piece(samples, np.zeros(hops, np.int32))
 
-    def _word(self, use: str) -> Piece:
-        clip = self.pick(use)
+    def _word(self, clip: Clip) -> Piece:
         spoken = np.flatnonzero(clip.classes)
         before, after = self._random.choice([0, 3, 10, 25], 2)
         piece = cut(clip, spoken[0] - before, spoken[-1] + 1 + after)

@@ -14,7 +14,7 @@ from recognizer.model import Base
 WHISPER = "openai/whisper-base"
 _MARGIN_SAMPLES = SAMPLE_RATE_HZ // 5
 _SILENCE_SAMPLES = SAMPLE_RATE_HZ  # after a sentence, in place of the rest of Whisper's 30 s
-_LONGEST_SAMPLES = int(5.7 * SAMPLE_RATE_HZ)  # longer speech costs Whisper most
+_LONGEST_SAMPLES = 10 * SAMPLE_RATE_HZ  # longer speech costs Whisper most
 _BATCH = 32
 _MOST_TOKENS_A_SECOND = 5
 _PROMPT = ["<|startoftranscript|>", "<|en|>", "<|transcribe|>", "<|notimestamps|>"]

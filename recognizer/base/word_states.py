@@ -19,7 +19,7 @@ _SLACK_HOPS = 5  # how far past its loud part a word may reach
 def align_word_states(words: dict[str, list[Float32s]]) -> dict[str, list[Int32s]]:
     """For each take, the state of every hop, or -1 outside the word."""
     front_end = mfcc_front_end(cepstra=12)
-    lag = round(front_end.delay_samples / HOP_SAMPLES)
+    lag = front_end.delay_frames
     paths: dict[str, list[Int32s]] = {}
     for word, recordings in words.items():
         levelled = [0.5 * samples / (np.abs(samples).max() + 1e-6) for samples in recordings]

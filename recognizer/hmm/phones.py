@@ -20,7 +20,7 @@ from recognizer.hmm.scoring import require_fit
 STATES_PER_PHONE = 3
 # Staying costs the same as moving on, so a slow speaker loses nothing. A quick one may skip any
 # state inside a word.
-_STEP, _SKIP = 0.5, 0.25
+STEP_CHANCE, SKIP_CHANCE = 0.5, 0.25
 
 Pronunciation = Sequence[str]
 
@@ -88,7 +88,7 @@ class PhoneModel:
         ends: list[int] = []
         for variants in words:
             if ends:
-                links += [(end, len(states), _STEP) for end in ends]
+                links += [(end, len(states), STEP_CHANCE) for end in ends]
                 ends.append(len(states))
                 states.append(pause)
             before, ends = ends, []
@@ -97,14 +97,14 @@ class PhoneModel:
                 states += self.tied_states(phones)
                 last = len(states) - 1
                 starts += [] if before else [first]
-                links += [(end, first, _STEP) for end in before]
-                links += [(state, state + 1, _STEP) for state in range(first, last)]
-                links += [(state, state + 2, _SKIP) for state in range(first, last - 1)]
+                links += [(end, first, STEP_CHANCE) for end in before]
+                links += [(state, state + 1, STEP_CHANCE) for state in range(first, last)]
+                links += [(state, state + 2, SKIP_CHANCE) for state in range(first, last - 1)]
                 ends.append(last)
         startprob, exitprob = np.zeros((2, len(states)), np.float32)
-        transmat = np.eye(len(states), dtype=np.float32) * np.float32(_STEP)
+        transmat = np.eye(len(states), dtype=np.float32) * np.float32(STEP_CHANCE)
         sources, targets, chances = zip(*links, strict=True)
-        startprob[starts], exitprob[ends], transmat[sources, targets] = 1, _STEP, chances
+        startprob[starts], exitprob[ends], transmat[sources, targets] = 1, STEP_CHANCE, chances
         means = filler.tied_means[states][:, None]
         pauses = np.flatnonzero(np.equal(states, pause))
         means[pauses] = filler.quiet.densities.means[0, 0]
@@ -133,8 +133,8 @@ class CommonWords:
             tied_states=tree.tied_states,
             depths=tree.depths,
             ends_word=ends_word,
-            log_step=math.log(_STEP),
-            log_skip=math.log(_SKIP),
+            log_step=math.log(STEP_CHANCE),
+            log_skip=math.log(SKIP_CHANCE),
         )
 
     def best_score(

@@ -4,9 +4,9 @@ from dataclasses import replace
 
 import numpy as np
 import pytest
-from support.random_parts import buzz_in_noise, floats, random_encoder
+from support.random_parts import buzz_in_noise, random_encoder
 
-from recognizer.model_file import load_model
+from recognizer.model_file import load_base, load_model
 from recognizer.training.filter_bank import mfcc_front_end
 
 SOUND = buzz_in_noise(16000)
@@ -67,11 +67,11 @@ def test_the_shipped_encoder_matches_numpy():
 
 def test_an_exported_network_computes_what_pytorch_does():
     torch = pytest.importorskip("torch")
-    from recognizer.base.network import DIMENSION, EncoderModule
+    from recognizer.base.network import EncoderModule
 
     torch.manual_seed(0)
     torch.set_num_threads(1)
-    random, cepstra = np.random.default_rng(0), mfcc_front_end(40, 39, deltas=False)
+    cepstra = mfcc_front_end(40, 39, deltas=False)
     measures = measures_after_silence(cepstra)
     sounding = measures[SILENT_HOPS:]
     network = EncoderModule(sounding.mean(axis=0), 1 / (sounding.std(axis=0) + 1))
@@ -79,7 +79,26 @@ def test_an_exported_network_computes_what_pytorch_does():
         for _ in range(20):  # gives the normalisation layers statistics to fold in
             network(torch.from_numpy(sounding)[None])
         outputs = network.eval()(torch.from_numpy(measures)[None])[0, SILENT_HOPS // 2 :].numpy()
-    whitening, centre = floats(random.normal(size=(DIMENSION, DIMENSION))), outputs.mean(axis=0)
-    frames = replace(cepstra, encoder=network.export(whitening, centre)).extract(SOUND)
-    expected = (outputs - centre) @ whitening.T
-    assert (frames - expected).std() < 0.03 * expected.std()  # the weights are rounded to 8 bits
+    frames = replace(cepstra, encoder=network.export()).extract(SOUND)
+    assert (frames - outputs).std() < 0.03 * outputs.std(axis=0).mean()  # the weights have 8 bits
+
+
+@pytest.mark.parametrize("block_count", [14, 8])
+def test_training_goes_on_from_an_exported_encoder_even_a_smaller_one(block_count, monkeypatch):
+    torch = pytest.importorskip("torch")
+    from recognizer.base.network import EncoderModule
+
+    monkeypatch.setattr("recognizer.base.network._NEW_BLOCK_GAIN", 0)
+    shipped = load_base().front_end
+    whole, cepstra = shipped.encoder, replace(shipped, encoder=None)
+    encoder = replace(
+        whole,
+        dilations=whole.dilations[:block_count],
+        depthwise=whole.depthwise[:block_count],
+        layers=(*whole.layers[:-1][: 1 + block_count], whole.layers[-1]),
+    )
+    measures = torch.from_numpy(measures_after_silence(cepstra))[None]
+    with torch.no_grad():
+        outputs = EncoderModule.continuing(encoder, measures)(measures)[0, SILENT_HOPS // 2 :]
+    frames = replace(shipped, encoder=encoder).extract(SOUND)
+    assert (frames - outputs.numpy()).std() < 0.03 * frames.std(axis=0).mean()
