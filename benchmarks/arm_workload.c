@@ -5,7 +5,7 @@
 #include "models.h"
 
 /* The sizes of the English model. */
-enum { BANDS = 40, STACKED = 4, CHANNELS = 256, BLOCKS = 9, TAPS = 5, DIMENSION = 96 };
+enum { BANDS = 40, STACKED = 4, CHANNELS = 256, BLOCKS = 14, TAPS = 5, DIMENSION = 96 };
 enum { PHONE_STATES = 880, SAMPLES = 2 * REC_HOP };
 
 /* Instructions are counted from one call of this to the next. */
@@ -41,7 +41,7 @@ int main(int argc, char **argv) {
     const rec_front_end_settings *settings = cepstral_settings(BANDS, 1);
     const rec_layer states = blank_layer(PHONE_STATES, DIMENSION);
     const float *sound = random_sound(SAMPLES);
-    float *measures = NEW(float, 2 * settings->stride), *encoded = NEW(float, DIMENSION);
+    float *measures = NEW(float, 2 * settings->stride), encoded[1][REC_MAX_LAYER_WIDTH];
     float *scores = NEW(float, states.rows);
     /* As in speech, a few states are likely and nearly all are negligible. */
     float *typical_scores = random_floats(PHONE_STATES, -60.0f, -20.0f);
@@ -54,9 +54,10 @@ int main(int argc, char **argv) {
     count_mark();
     rec_encoder_push(encoder, measures);
     rec_encoder_push(encoder, measures + settings->stride);
-    rec_encoder_step(encoder, encoded);
+    rec_encoder_queue(encoder);
+    rec_encoder_run(encoder, encoded);
     count_mark();
-    kernels->layer(&states, encoded, NULL, scores);
+    kernels->layer(&states, encoded[0], NULL, scores);
     count_mark();
     kernels->log_sum_exp(typical_scores, PHONE_STATES);
     count_mark();

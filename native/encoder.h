@@ -5,6 +5,8 @@
 #include "kernels.h"
 
 #define REC_MAX_TAPS 16
+/* The weights outgrow the caches, so each layer is fetched once for this many steps. */
+#define REC_BATCH_STEPS 8
 
 /* api */
 typedef struct {
@@ -26,8 +28,10 @@ void rec_encoder_destroy(rec_encoder *encoder);
 /* Steps after which the past no longer shows in the output. */
 int rec_encoder_memory(const rec_encoder *encoder);
 void rec_encoder_push(rec_encoder *encoder, const float *measures);
-/* Encodes the latest stacked frames. Called after every second push. `out` has room for the
-   padded rows of the last layer. */
-void rec_encoder_step(rec_encoder *encoder, float *out);
+/* Sets the latest stacked frames aside as one more step, and returns how many now wait. Called
+   after every second push. At most REC_BATCH_STEPS may wait. */
+int rec_encoder_queue(rec_encoder *encoder);
+/* Encodes the steps that wait, and returns how many. How they are grouped changes nothing. */
+int rec_encoder_run(rec_encoder *encoder, float out[][REC_MAX_LAYER_WIDTH]);
 
 #endif

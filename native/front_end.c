@@ -27,30 +27,40 @@ static int nearest_codeword(const rec_front_end *front_end, const float *feature
     return nearest;
 }
 
-/* Returns whether these measures completed a frame. */
-static int push(rec_front_end *front_end, const float *measures, float *frame) {
+/* These three return where the next frame goes. */
+static float *write_frame(const rec_front_end *front_end, float *features, float *frame) {
     const rec_front_end_settings *settings = front_end->settings;
-    if (front_end->encoder) {
-        rec_encoder_push(front_end->encoder, measures);
-        front_end->odd_hop = !front_end->odd_hop;
-        if (front_end->odd_hop) return 0;
-    }
-    REC_ALIGNED float features[REC_MAX_STRIDE];
-    const int last_lanes = rec_padded(front_end->feature_count, REC_LANES) - REC_LANES;
-    memset(features + last_lanes, 0, REC_LANES * sizeof(float));
-    if (front_end->encoder)
-        rec_encoder_step(front_end->encoder, features);
-    else if (settings->with_deltas)
-        rec_deltas_push(&front_end->deltas, measures, front_end->measure_count, features);
-    else
-        memcpy(features, measures, (size_t)front_end->measure_count * sizeof(float));
+    for (int i = front_end->feature_count; i % REC_LANES; i++) features[i] = 0.0f;
     if (settings->codeword_count) {
         int codeword = nearest_codeword(front_end, features);
         memset(features, 0, REC_LANES * sizeof(float));
         features[0] = (float)codeword;
     }
     memcpy(frame, features, (size_t)settings->stride * sizeof(float));
-    return 1;
+    return frame + settings->stride;
+}
+
+static float *encode_waiting(rec_front_end *front_end, float *frame) {
+    REC_ALIGNED float encoded[REC_BATCH_STEPS][REC_MAX_LAYER_WIDTH];
+    const int count = rec_encoder_run(front_end->encoder, encoded);
+    for (int step = 0; step < count; step++) frame = write_frame(front_end, encoded[step], frame);
+    return frame;
+}
+
+static float *push(rec_front_end *front_end, const float *measures, float *frame) {
+    if (front_end->encoder) {
+        rec_encoder_push(front_end->encoder, measures);
+        front_end->odd_hop = !front_end->odd_hop;
+        const int is_full =
+            !front_end->odd_hop && rec_encoder_queue(front_end->encoder) == REC_BATCH_STEPS;
+        return is_full ? encode_waiting(front_end, frame) : frame;
+    }
+    REC_ALIGNED float features[REC_MAX_STRIDE];
+    if (front_end->settings->with_deltas)
+        rec_deltas_push(&front_end->deltas, measures, front_end->measure_count, features);
+    else
+        memcpy(features, measures, (size_t)front_end->measure_count * sizeof(float));
+    return write_frame(front_end, features, frame);
 }
 
 rec_front_end *rec_front_end_create(const rec_kernels *kernels,
@@ -73,9 +83,10 @@ rec_front_end *rec_front_end_create(const rec_kernels *kernels,
         front_end->feature_count = settings->encoder->dimension;
         memory_hops = 2 * rec_encoder_memory(front_end->encoder);
     }
-    float silence[REC_MAX_MEASURES], unused[REC_MAX_STRIDE];
+    float silence[REC_MAX_MEASURES], unused[REC_BATCH_STEPS * REC_MAX_STRIDE];
     rec_mfcc_measure(&front_end->mfcc, silence);
     for (int hop = 0; hop < memory_hops; hop++) push(front_end, silence, unused);
+    if (front_end->encoder) encode_waiting(front_end, unused);
     return front_end;
 }
 
@@ -84,27 +95,17 @@ void rec_front_end_destroy(rec_front_end *front_end) {
     free(front_end);
 }
 
-int rec_front_end_next(rec_front_end *front_end, const float *samples, int count, float *frame,
-                       int *complete) {
-    int taken = 0;
-    *complete = 0;
-    while (taken < count && !*complete) {
+int rec_front_end_process(rec_front_end *front_end, const float *samples, int count,
+                          float *frames) {
+    float *next = frames;
+    for (int taken = 0; taken < count;) {
         taken += rec_mfcc_take(&front_end->mfcc, samples + taken, count - taken);
         if (rec_mfcc_ready(&front_end->mfcc)) {
             float measures[REC_MAX_MEASURES];
             rec_mfcc_measure(&front_end->mfcc, measures);
-            *complete = push(front_end, measures, frame);
+            next = push(front_end, measures, next);
         }
     }
-    return taken;
-}
-
-int rec_front_end_process(rec_front_end *front_end, const float *samples, int count,
-                          float *frames) {
-    int frame_count = 0;
-    for (int taken = 0, complete; taken < count; frame_count += complete) {
-        float *frame = frames + (size_t)frame_count * (size_t)front_end->settings->stride;
-        taken += rec_front_end_next(front_end, samples + taken, count - taken, frame, &complete);
-    }
-    return frame_count;
+    if (front_end->encoder) next = encode_waiting(front_end, next);
+    return (int)((next - frames) / front_end->settings->stride);
 }

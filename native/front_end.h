@@ -1,4 +1,4 @@
-/* Samples to feature frames: cepstra, then differences or the encoder, then perhaps a codebook. */
+/* Samples to feature frames: MFCCs, then deltas or the encoder, then perhaps a codebook. */
 #ifndef REC_FRONT_END_H
 #define REC_FRONT_END_H
 
@@ -25,9 +25,5 @@ void rec_front_end_destroy(rec_front_end *front_end);
 /* Takes all the samples and returns the frames written: at most count / 160 + 1. */
 int rec_front_end_process(rec_front_end *front_end, const float *samples, int count, float *frames);
 /* end api */
-
-/* Takes samples until a frame is complete, and returns how many. Sets *complete. */
-int rec_front_end_next(rec_front_end *front_end, const float *samples, int count, float *frame,
-                       int *complete);
 
 #endif

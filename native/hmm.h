@@ -42,9 +42,8 @@ static inline int rec_hmm_codeword(const rec_hmm *hmm, const float *frame) {
     return frame[0] >= 0.0f && frame[0] < (float)hmm->component_count ? (int)frame[0] : 0;
 }
 
-#define REC_NEGLIGIBLE_LOG                                                \
-    17.0f /* a term this far under another is lost in a float's precision \
-           */
+/* A term this far under another is lost in a float's precision. */
+#define REC_NEGLIGIBLE_LOG 17.0f
 
 static inline double rec_log_add(double a, double b) {
     double high = a > b ? a : b, low = a > b ? b : a;

@@ -31,6 +31,8 @@ typedef struct rec_kernels rec_kernels;
 
 /* The fastest set that this processor runs, or the portable one. Static storage. */
 const rec_kernels *rec_kernels_select(int portable);
+/* Every set that this processor runs, from the portable one at 0 to the fastest; then NULL. */
+const rec_kernels *rec_kernels_at(int index);
 const char *rec_kernels_name(const rec_kernels *kernels);
 
 /* scales * (weights . x) + biases, with 8-bit weights.

@@ -1,6 +1,7 @@
 #include "spotter.h"
 
 #include <stdlib.h>
+#include <string.h>
 
 #define TILT 0.7f /* a pre-emphasis that lets fricatives count beside vowels */
 
@@ -10,7 +11,10 @@ struct rec_spotter {
     const rec_filler *filler;
     rec_spotter_output *output;
     float tilted[2 * REC_HOP], last_sample; /* a frame is one hop or two */
-    int graph_count, tilted_count;
+    int graph_count, tilted_count, frame_samples;
+    /* The front end runs some samples ahead, and their frames wait here. */
+    float frames[REC_BATCH_STEPS * REC_MAX_STRIDE];
+    int samples_ahead, next_frame;
 };
 
 rec_spotter *rec_spotter_create(const rec_front_end_settings *front_end, const rec_filler *filler,
@@ -19,6 +23,7 @@ rec_spotter *rec_spotter_create(const rec_front_end_settings *front_end, const r
     rec_spotter *spotter = calloc(1, sizeof *spotter);
     if (!spotter) return NULL;
     spotter->filler = filler, spotter->output = output, spotter->graph_count = graph_count;
+    spotter->frame_samples = front_end->encoder ? 2 * REC_HOP : REC_HOP;
     int is_whole = !!(spotter->front_end = rec_front_end_create(filler->quiet->kernels, front_end));
     for (int i = 0; i < graph_count; i++)
         is_whole &= !!(spotter->decoders[i] = rec_decoder_create(graphs[i]));
@@ -53,8 +58,13 @@ static float take_power(rec_spotter *spotter) {
 }
 
 /* Returns whether there is a phrase to report. */
-static int decode(rec_spotter *spotter, const float *frame, int row) {
+static int decode_next_frame(rec_spotter *spotter) {
     rec_spotter_output *output = spotter->output;
+    const int row = (int)(output->frame_count % output->history_length);
+    const int stride = spotter->filler->quiet->stride;
+    const float *frame =
+        memcpy(output->frames + row * stride, spotter->frames + spotter->next_frame++ * stride,
+               (size_t)stride * sizeof(float));
     REC_ALIGNED float tied_scores[REC_MAX_COMPONENTS];
     const float quiet = output->quiet[row] = rec_hmm_density(spotter->filler->quiet, 0, frame);
     const float speech = output->speech[row] =
@@ -73,18 +83,24 @@ static int decode(rec_spotter *spotter, const float *frame, int row) {
     return word_count > 0;
 }
 
+static int least(int a, int b) { return a < b ? a : b; }
+
 int rec_spotter_feed(rec_spotter *spotter, const float *samples, int count) {
-    rec_spotter_output *output = spotter->output;
-    int taken = 0, complete;
-    for (int i = 0; i < REC_MAX_GRAPHS; i++) output->phrases[i].word_count = 0;
+    int taken = 0;
+    for (int i = 0; i < REC_MAX_GRAPHS; i++) spotter->output->phrases[i].word_count = 0;
     while (taken < count) {
-        const int row = (int)(output->frame_count % output->history_length);
-        float *frame = output->frames + row * spotter->filler->quiet->stride;
-        const int more = rec_front_end_next(spotter->front_end, samples + taken, count - taken,
-                                            frame, &complete);
+        const int lacking = spotter->frame_samples - spotter->tilted_count;
+        if (!spotter->samples_ahead) {
+            spotter->samples_ahead =
+                least(count - taken, lacking + (REC_BATCH_STEPS - 1) * spotter->frame_samples);
+            spotter->next_frame = 0;
+            rec_front_end_process(spotter->front_end, samples + taken, spotter->samples_ahead,
+                                  spotter->frames);
+        }
+        const int more = least(least(count - taken, spotter->samples_ahead), lacking);
         add_samples(spotter, samples + taken, more);
-        taken += more;
-        if (!complete || decode(spotter, frame, row)) break;
+        taken += more, spotter->samples_ahead -= more;
+        if (more == lacking && decode_next_frame(spotter)) break;
     }
     return taken;
 }

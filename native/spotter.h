@@ -29,7 +29,8 @@ rec_spotter *rec_spotter_create(const rec_front_end_settings *front_end, const r
                                 const rec_graph *const *graphs, int graph_count,
                                 rec_spotter_output *output);
 void rec_spotter_destroy(rec_spotter *spotter);
-/* Takes samples until there is a phrase to report, and returns how many it took. */
+/* Takes samples until there is a phrase to report, and returns how many it took. It may have
+   looked at the rest, so they must come first in the next call. */
 int rec_spotter_feed(rec_spotter *spotter, const float *samples, int count);
 /* end api */
 

@@ -10,15 +10,15 @@ static const struct {
 } tests[] = {ALL_TESTS(ENTRY)};
 
 int main(int argc, char **argv) {
-    const rec_kernels *portable = rec_kernels_select(1), *best = rec_kernels_select(0);
+    const rec_kernels *best = rec_kernels_select(0);
     int run_count = 0, failed_count = 0;
     if (argc > 1 && strcmp(argv[1], rec_kernels_name(best))) {
         printf("expected the %s kernels, but got the %s ones\n", argv[1], rec_kernels_name(best));
         return 1;
     }
-    for (int set = 0; set < (best == portable ? 1 : 2); set++)
+    for (int set = 0; rec_kernels_at(set); set++)
         for (size_t i = 0; i < sizeof tests / sizeof *tests; i++, run_count++) {
-            const rec_kernels *kernels = set ? best : portable;
+            const rec_kernels *kernels = rec_kernels_at(set);
             tests[i].run(kernels);
             release_all();
             if (!take_failure_count()) continue;
