@@ -8,8 +8,8 @@ from cffi import FFI
 # Relative to the project's root, where builds run, because setuptools refuses absolute paths.
 FOLDER = Path("native")
 HEADERS = [
-    *("kernels", "encoder", "front_end", "hmm", "trellis", "viterbi", "posteriors", "counts"),
-    *("filler", "word_tree", "decoder", "spotter", "history"),
+    *("kernels", "encoder", "front_end", "hmm", "filler", "trellis", "viterbi", "posteriors"),
+    *("counts", "decoder", "spotter", "history"),
     *("mixer", "decimator", "pacer", "ring", "vad_input"),
 ]
 

@@ -17,9 +17,8 @@ typedef struct {
 } rec_filler;
 /* end api */
 
-/* Writes the log-likelihood of each tied state; `out` has room for REC_MAX_COMPONENTS. */
-void rec_filler_tied_states(const rec_filler *filler, const float *frame, float *out);
-/* The log-likelihood of speech. It also writes the tied states' scores, if there are any. */
+/* The log-likelihood of speech. It also writes those of the tied states, if there are any, so
+   `tied_scores` has room for the rows of their layer. */
 float rec_filler_speech(const rec_filler *filler, const float *frame, float *tied_scores);
 
 #endif

@@ -14,10 +14,26 @@ static inline double bar_after(const double *column, int state_count, double bea
     return beam < INFINITY ? best - 2.0 * beam : -INFINITY;
 }
 
-/* Scores are kept relative to the filler, so a path that starts at any frame starts from
- * zero. `lead` is NULL, or holds the best score of any word so far before each frame. */
+typedef struct {        /* what the words that are scored on one take share */
+    double *lead;       /* the best score of any word so far, before each frame */
+    float *tied_scores; /* frames x `width`, or NULL */
+    size_t width;
+    const int32_t *tied_states; /* of the present word's densities */
+} race;
+
+static inline float emission(const rec_hmm *hmm, int state, const float *frame, int t,
+                             const race *shared) {
+    const int density = hmm->state_density[state];
+    if (shared && shared->tied_scores && shared->tied_states[density] >= 0)
+        return shared
+            ->tied_scores[(size_t)t * shared->width + (size_t)shared->tied_states[density]];
+    return rec_hmm_density(hmm, density, frame);
+}
+
+/* Scores are kept relative to the filler, so a path that starts at any frame starts from zero. */
 static inline double score_take(const rec_hmm *hmm, const float *frames, const float *filler_scores,
-                                int frame_count, int forward, double beam, double *lead) {
+                                int frame_count, int forward, double beam, const race *shared) {
+    double *lead = shared ? shared->lead : NULL;
     double columns[2][REC_MAX_STATES], best = -INFINITY, filler_total = 0.0;
     int entry_states = 0, longest_jump = 0, live_states = 0, reach = 0;
     for (int s = 0; s < hmm->state_count; s++) {
@@ -53,7 +69,7 @@ static inline double score_take(const rec_hmm *hmm, const float *frames, const f
                 now[s] = -INFINITY;
                 continue;
             }
-            now[s] = score + rec_hmm_density(hmm, hmm->state_density[s], frames) - edge;
+            now[s] = score + emission(hmm, s, frames, t, shared) - edge;
             live_states = s + 1;
             if (lead && now[s] > lead[t + 1]) lead[t + 1] = now[s];
             if (filler_scores || t == frame_count - 1)
@@ -66,19 +82,32 @@ static inline double score_take(const rec_hmm *hmm, const float *frames, const f
 
 /* Two calls, so that each is compiled without the other's branches. */
 static double score_either_way(const rec_hmm *hmm, const float *frames, const float *filler_scores,
-                               int frame_count, int forward, double beam, double *lead) {
-    return forward ? score_take(hmm, frames, filler_scores, frame_count, 1, beam, lead)
-                   : score_take(hmm, frames, filler_scores, frame_count, 0, beam, lead);
+                               int frame_count, int forward, double beam, const race *shared) {
+    return forward ? score_take(hmm, frames, filler_scores, frame_count, 1, beam, shared)
+                   : score_take(hmm, frames, filler_scores, frame_count, 0, beam, shared);
 }
 
 int rec_trellis_rivals(const rec_hmm *const *hmms, int hmm_count, int likeliest,
-                       const float *frames, const float *filler_scores, int frame_count,
-                       int forward, double beam, double *out) {
-    double *lead = calloc((size_t)frame_count + 1, sizeof *lead);
+                       const rec_filler *filler, const int32_t *tied_states, const float *frames,
+                       const float *filler_scores, int frame_count, int forward, double beam,
+                       double *out) {
+    const size_t count = (size_t)frame_count,
+                 width = filler ? (size_t)filler->tied_states->rows : 0;
+    double *lead = malloc((count + 1) * sizeof *lead + count * width * sizeof(float));
     if (!lead) return 0;
+    race shared = {lead, filler ? (float *)(lead + count + 1) : NULL, width, tied_states};
+    for (size_t t = 0; t <= count; t++) lead[t] = 0.0;
+    for (size_t t = 0; filler && t < count; t++)
+        rec_filler_speech(filler, frames + t * (size_t)hmms[0]->stride,
+                          shared.tied_scores + t * width);
+    for (int i = 0; filler && i < likeliest % hmm_count; i++)
+        shared.tied_states += hmms[i]->density_count;
     for (int turn = 0; turn < hmm_count; turn++) {
         const int i = (likeliest + turn) % hmm_count;
-        out[i] = score_either_way(hmms[i], frames, filler_scores, frame_count, forward, beam, lead);
+        if (!i) shared.tied_states = tied_states;
+        out[i] =
+            score_either_way(hmms[i], frames, filler_scores, frame_count, forward, beam, &shared);
+        if (filler) shared.tied_states += hmms[i]->density_count;
     }
     free(lead);
     return 1;

@@ -8,7 +8,7 @@
 #ifndef REC_TRELLIS_H
 #define REC_TRELLIS_H
 
-#include "hmm.h"
+#include "filler.h"
 
 /* api */
 /* Take i is frames take_first[i] to take_end[i]. Writes take_count x hmm_count scores, which
@@ -20,10 +20,12 @@ int rec_trellis_scores(const rec_hmm *const *hmms, int hmm_count, const float *f
                        double *out);
 /* Scores one take, and also drops states more than `beam` under those of an earlier word, so that
    a rival costs little unless it is near. The word `likeliest` goes first. Needs `filler_scores`.
+   With a `filler`, `tied_states` is as in rec_graph, and each is scored once for all the words.
    Returns 0 when out of memory. */
 int rec_trellis_rivals(const rec_hmm *const *hmms, int hmm_count, int likeliest,
-                       const float *frames, const float *filler_scores, int frame_count,
-                       int forward, double beam, double *out);
+                       const rec_filler *filler, const int32_t *tied_states, const float *frames,
+                       const float *filler_scores, int frame_count, int forward, double beam,
+                       double *out);
 /* Writes the best path's state for each frame, -1 outside the word, and that state's
    log-likelihood. Returns its score, or NaN when out of memory. */
 double rec_trellis_align(const rec_hmm *hmm, const float *frames, const float *filler_scores,

@@ -33,7 +33,7 @@ def main() -> None:
     parser.add_argument(
         "--corpora", metavar="LIST", type=Path, default=SHIPPED / "base/corpora.yaml"
     )
-    parser.add_argument("--steps", type=int, default=38_000, help="of the encoder's training")
+    parser.add_argument("--steps", type=int, default=20_000, help="of the encoder's training")
     parser.add_argument(
         "--afresh", action="store_true", help="do not go on from the installed base's weights"
     )

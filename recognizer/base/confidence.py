@@ -1,4 +1,9 @@
-"""Fits the confidence: the odds that a reading is right and was meant, from its evidence."""
+"""Fits the confidence: the odds that a reading is right and was meant, from its evidence.
+
+The listener may look at the same words up to three times, and obeys at the first look that is
+sure. So a command needs only one sure look, but talk must fail at all of them. Fitted in that way,
+the confidence learns to wait where the next half second would tell the two apart.
+"""
 
 from collections.abc import Callable, Iterable, Iterator, Sequence
 from dataclasses import replace
@@ -8,26 +13,31 @@ import numpy as np
 from scipy.optimize import minimize
 from scipy.special import expit
 
-from recognizer.arrays import Float64s
+from recognizer.arrays import SAMPLE_RATE_HZ, Float64s
 from recognizer.base.staging import Item, Rehearsal
-from recognizer.decision.evidence import AFTER_S, SIGNS, Evidence
+from recognizer.decision.evidence import SIGNS, Evidence
 from recognizer.training.trials import Trial, run_trials
 from recognizer.tuning import ConfidenceModel, Tuning
 
 _DOUBTS = 20
 _PULL = 2.5  # on the weights of evidence that is scaled to a variance of 1
-_STEPS = 500
+_STEPS = 1000
 FIRST_ROUND_SHARE = 0.15
-_MISHEARD_WEIGHT = 1.5  # a wrong command is worse than a missed one
+_MISHEARD_WEIGHT = 4.0  # a wrong command is worse than a missed one
 _TALK_WEIGHT = 3.0  # a robot hears far more talk than commands
-_FIRST_LOOK_WEIGHT = 2.0  # on top of that: a command that is refused at first is only delayed
+# On top of that. The rehearsals are full of priority words inside phrases, and real talk is not.
+_RUNNING_TALK_WEIGHT = 4.0
+_RUNNING_TALK_S = 0.04  # just before the word
+_DELAY_WEIGHT = 0.05  # of a command that is refused at its first look, beside one that is missed
+_HESITATION = 2.0  # added to the thresholds, so that the later looks are seen too
+_SAME_WORDS_SAMPLES = SAMPLE_RATE_HZ // 5
 # A far voice that finishes a phrase is mostly lost in the rehearsals' noise, and so is seldom met
 # as clearly as in a silent room. It moves the robot wrongly, so it counts for at least this much.
 _LEAST_FAINTNESS_WEIGHT = 1.2
 
 
 class Example(NamedTuple):
-    evidence: Evidence
+    looks: list[Evidence]  # at the same words, in their order
     is_right: bool
     weight: float = 1.0
 
@@ -45,15 +55,32 @@ def fit_tuning(
     return start
 
 
-def examples_of(rehearsal: Rehearsal, tuning: Tuning) -> Iterator[Example]:
+def examples_of(rehearsal: Rehearsal, tuning: Tuning) -> list[Example]:
     talk = [item for item in rehearsal.items if item.kind != "command"]
     is_all_talk = all(item.kind == "talk" for item in rehearsal.items)
-    for trial, is_right in judged_trials(rehearsal, tuning):
-        evidence, weight = trial.evidence, 1.0 if is_right else _MISHEARD_WEIGHT
-        if not is_right and (is_all_talk or any(said_during(trial, item) for item in talk)):
-            can_wait = not evidence.is_priority and evidence.heard_after_s < 0.8 * AFTER_S
-            weight = _TALK_WEIGHT * (_FIRST_LOOK_WEIGHT if can_wait else 1)
-        yield Example(evidence, is_right, weight)
+    hesitant = replace(
+        tuning,
+        threshold=tuning.threshold + _HESITATION,
+        priority_threshold=tuning.priority_threshold + _HESITATION,
+    )
+    latest: dict[tuple[tuple[str, ...], bool], tuple[int, Example]] = {}
+    examples = []
+    for trial, is_right in judged_trials(rehearsal, hesitant):
+        first, example = latest.get((trial.words, is_right), (0, None))
+        if not example or abs(trial.first - first) > _SAME_WORDS_SAMPLES:
+            is_talk = is_all_talk or any(said_during(trial, item) for item in talk)
+            weight = 1.0 if is_right else _weight_of_mistake(trial.evidence, is_talk)
+            examples.append(example := Example([], is_right, weight))
+            latest[trial.words, is_right] = trial.first, example
+        example.looks.append(trial.evidence)
+    return examples
+
+
+def _weight_of_mistake(evidence: Evidence, is_talk: bool) -> float:
+    if not is_talk:
+        return _MISHEARD_WEIGHT
+    is_running = evidence.is_priority and evidence.talk_just_before**2 > _RUNNING_TALK_S
+    return _TALK_WEIGHT * (_RUNNING_TALK_WEIGHT if is_running else 1)
 
 
 def judged_trials(rehearsal: Rehearsal, tuning: Tuning) -> Iterator[tuple[Trial, bool]]:
@@ -93,7 +120,11 @@ def said_during(trial: Trial, item: Item) -> tuple[str, ...]:
 
 def fit_confidence(examples: Sequence[Example], doubts: int = _DOUBTS) -> ConfidenceModel:
     """The likeliest weights that keep the signs of SIGNS."""
-    evidence, outcomes, shares = (np.array(column, float) for column in zip(*examples, strict=True))
+    evidence = np.array([look for one in examples for look in one.looks], float)
+    sizes, outcomes, shares = np.array([(len(looks), *rest) for looks, *rest in examples]).T
+    owners = np.repeat(np.arange(len(examples)), sizes.astype(int))
+    firsts = np.flatnonzero(np.diff(owners, prepend=-1))
+    hurries = _DELAY_WEIGHT * shares * outcomes
     signs, count = np.array(SIGNS), len(SIGNS)
     means, scales = evidence.mean(axis=0), np.where(signs, signs, 1) / (evidence.std(axis=0) + 0.05)
     # The last input is a 1, for the biases. Row 0 of the weights is the regression's.
@@ -104,9 +135,13 @@ def fit_confidence(examples: Sequence[Example], doubts: int = _DOUBTS) -> Confid
         sums = flat.reshape(1 + doubts, -1).astype(np.float32) @ inputs.T
         tails = np.exp(-np.abs(sums[1:]))
         log_odds = sums[0] - (np.log1p(tails) - np.minimum(sums[1:], 0)).sum(axis=0, dtype=float)
-        errors = (shares * (expit(log_odds) - outcomes)).astype(np.float32)
+        best = np.logaddexp.reduceat(2 * log_odds, firsts) / 2  # a smooth maximum of the looks
+        loss = shares @ (np.logaddexp(0, best) - outcomes * best) + pulls @ flat**2 / 2
+        loss += hurries @ np.logaddexp(0, -log_odds[firsts])
+        errors = (shares * (expit(best) - outcomes))[owners] * np.exp(2 * (log_odds - best[owners]))
+        errors[firsts] -= hurries * expit(-log_odds[firsts])
+        errors = errors.astype(np.float32)
         slopes = np.vstack([errors, errors * np.where(sums[1:] > 0, tails, 1) / (1 + tails)])
-        loss = shares @ (np.logaddexp(0, log_odds) - outcomes * log_odds) + pulls @ flat**2 / 2
         return float(loss), (slopes @ inputs).ravel() + pulls * flat
 
     lows = np.tile(np.r_[np.where(signs, 0, -np.inf), -np.inf], (1 + doubts, 1))

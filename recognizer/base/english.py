@@ -20,8 +20,8 @@ _log = logging.getLogger(__name__)
 
 COMMANDS = ("go", "stop", "left", "right", "up", "down", "yes", "no")
 DIGITS = ("zero", "one", "two", "three", "four", "five", "six", "seven", "eight", "nine")
-_TAKES = 10_000
-_MOST_PAIRS = 14
+_TAKES = 16_000
+_MOST_PAIRS = 20
 _TAKES_A_SCENE = 10
 _SLACK_S = 0.14
 

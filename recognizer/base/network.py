@@ -19,7 +19,6 @@ DIMENSION = 96
 TAPS = 5
 DILATIONS = (1,) * 9 + (2,) * 5
 _USUAL_WEIGHT = 0.1  # where training leaves a block's weights; a step's effect depends on it
-_NEW_BLOCK_GAIN = 0.02
 _ANOTHER_SHAPE = RecognizerError("the installed encoder does not fit into this one; add --afresh")
 
 
@@ -44,12 +43,12 @@ class Block(nn.Module):
             mixed = mixed + past[:, tap * self.dilation : tap * self.dilation + steps] * taps[tap]
         return mixed
 
-    def take_over(self, depthwise: Float32s, layer: Layer, state: Tensor) -> None:
-        """Unfolds an exported block's normalisation, for inputs like `state`."""
+    def take_over(self, depthwise: Float32s, layer: Layer, share: float, state: Tensor) -> None:
+        """Does a share of an exported block's work, on inputs like `state`."""
         weights = _weights(layer)
         self.depthwise.copy_(torch.tensor(depthwise))
         self.pointwise.weight.copy_(_USUAL_WEIGHT * weights / weights.std(dim=1, keepdim=True))
-        sums = functional.linear(self.mixed(state), weights, torch.tensor(layer.biases))
+        sums = share * functional.linear(self.mixed(state), weights, torch.tensor(layer.biases))
         self.norm.weight.copy_(sums.std(dim=(0, 1)))
         self.norm.bias.copy_(sums.mean(dim=(0, 1)))
 
@@ -80,26 +79,23 @@ class EncoderModule(nn.Module):
     @classmethod
     @torch.no_grad()
     def continuing(cls, encoder: Encoder, measures: Tensor) -> "EncoderModule":
-        """A network that computes nearly what `encoder` does, on inputs like `measures`. Blocks
-        that the encoder lacks start out doing next to nothing."""
+        """A network that computes what `encoder` does, on inputs like `measures`. If it has more
+        blocks, two share the work of one, and a hundred steps mend the difference. Blocks that
+        start out doing nothing are never put to use."""
         module = cls(encoder.input_means.copy(), encoder.input_scales.copy())
         first, *inner, last = encoder.layers
-        places = _places_of(encoder.dilations.tolist())
+        sources = _sources_in(encoder.dilations.tolist())
         if encoder.depthwise.shape[1:] != (TAPS, CHANNELS) or encoder.dimension != DIMENSION:
             raise _ANOTHER_SHAPE
         for linear, layer in ((module.first, first), (module.last, last)):
             linear.weight.copy_(_weights(layer)[:, : linear.in_features])
             linear.bias.copy_(torch.tensor(layer.biases))
         state = module.first(module._stacked(measures))
-        earlier = dict(zip(places, zip(encoder.depthwise, inner, strict=True), strict=True))
-        for place, block in enumerate(module.blocks):
+        for source, block in zip(sources, module.blocks, strict=True):
             assert isinstance(block, Block)
-            if place in earlier:
-                block.take_over(*earlier[place], state)
-            else:
-                block.depthwise[:-1] *= 0.3
-                block.pointwise.weight.normal_(0, _USUAL_WEIGHT)
-                block.norm.weight.fill_(_NEW_BLOCK_GAIN)
+            block.take_over(
+                encoder.depthwise[source], inner[source], 1 / sources.count(source), state
+            )
             state = block(state)
         return module
 
@@ -131,12 +127,12 @@ def _weights(layer: Layer) -> Tensor:
     return torch.from_numpy(layer.weights * layer.scales[:, None])
 
 
-def _places_of(dilations: Sequence[int]) -> list[int]:
-    """Among DILATIONS, spread evenly over the blocks of the same dilation."""
-    places = []
-    for dilation in sorted({*dilations}):
-        room, count = np.flatnonzero(np.equal(DILATIONS, dilation)), dilations.count(dilation)
-        if count > len(room):
+def _sources_in(dilations: Sequence[int]) -> list[int]:
+    """For each of DILATIONS, an earlier block with the same dilation."""
+    sources = []
+    for dilation in sorted({*dilations, *DILATIONS}):
+        earlier, count = np.flatnonzero(np.equal(dilations, dilation)), DILATIONS.count(dilation)
+        if not 0 < len(earlier) <= count:
             raise _ANOTHER_SHAPE
-        places += room[np.linspace(0, len(room) - 1, count).round().astype(int)].tolist()
-    return places
+        sources += earlier[np.arange(count) * len(earlier) // count].tolist()
+    return sources

@@ -14,9 +14,9 @@ from recognizer.base.alignment import QUIET
 from recognizer.base.labelled import Labelled
 from recognizer.base.network import DIMENSION
 
-SHARPNESS = 0.8  # of the Gaussians' log-likelihoods, as a frame's log-odds
+SHARPNESS = 0.55  # of the Gaussians' log-likelihoods, as a frame's log-odds
 _PHONE_WEIGHT = 0.3
-_WHITENING = 0.03
+_WHITENING = 0.015
 _SPREAD_RATE = 0.05
 _FOREIGN_PULL = 0.002
 

@@ -13,7 +13,7 @@ from recognizer.arrays import Float32s
 from recognizer.base.labelled import Clip, Labelled
 from recognizer.base.own_models import few_take_models
 from recognizer.base.scenes import SHORTEST_CUT_HOPS, SceneMaker
-from recognizer.base.staging import Item, Rehearsal, Stager, in_a_row, trimmed
+from recognizer.base.staging import Item, Rehearsal, Stager, in_a_row, parted, trimmed
 from recognizer.decision.grammar import grammar_source
 from recognizer.decision.settings import ListenSettings
 from recognizer.features.front_end import HOP_SAMPLES
@@ -24,6 +24,7 @@ from recognizer.model import Base, Model
 from recognizer.training.augment import decibels
 
 _PAUSE_HOPS = 14  # a stretch between two such pauses is said much as a command is
+_LONGEST_STRETCH = 14  # words
 _STREAMS = 300  # of each kind
 _DRILLS = 300
 _OWN_MODELS = 12
@@ -32,6 +33,7 @@ _COMMON_WORDS = 3000
 _LONG_LETTERS = 8  # one odd sound in so long a phrase is an accent, and not another phrase
 
 Thing = TypeVar("Thing")
+Stretch = tuple[Clip, list[tuple[str, int, int]]]  # words between two pauses
 
 
 def rehearsals(
@@ -52,6 +54,9 @@ def rehearsals(
         yield rehearser.half_phrases(model)
         if model.phones:
             yield rehearser.typed_after_talk(model)
+            yield rehearser.beside_television(model)
+            yield rehearser.urgent_in_phrases(model, comes_first=False)
+            yield rehearser.urgent_in_phrases(model, comes_first=True)
             yield rehearser.unfinished_phrases(model)
             yield rehearser.phrases(model)
             yield rehearser.talk_beside_a_large_grammar(model)
@@ -100,9 +105,10 @@ class _Rehearser:
             (clip, words)
             for clip in labelled.clips("sentences", held_out=True)
             for words in _between_pauses(clip)
-            if len(words) <= 14 and words[-1][2] - words[0][1] > SHORTEST_CUT_HOPS
+            if len(words) <= _LONGEST_STRETCH and words[-1][2] - words[0][1] > SHORTEST_CUT_HOPS
             if all(word in self._common for word, _, _ in words)
         ]
+        self._stretches_of = cache(self._find_stretches_of)
         self._neighbours = cache(self._find_neighbours)
         self._fitting = cache(self._find_fitting)
         self._takes_of = cache(self._find_takes_of)
@@ -144,7 +150,7 @@ class _Rehearser:
                 row = [trimmed(other)._replace(kind="joined"), take]
             elif kind < 0.75:
                 talk = trimmed(self._stager.talk(int(random.choice([60, 600])), True))
-                row = [talk._replace(samples=talk.samples * decibels(random, -8, 0)), take]
+                row = [talk._replace(samples=talk.samples * decibels(random, -8, 5)), take]
             else:
                 row = [take, trimmed(self._stager.talk(60, True))] if kind < 0.85 else [take]
             longest_s = 1.5 if row[0].kind == "talk" and random.random() < 0.4 else 0.12
@@ -153,6 +159,25 @@ class _Rehearser:
         settings = ListenSettings(words=model.default_words, priority=(word,))
         talker_db = (-20, -8) if random.random() < 0.3 else None
         return self._stager.stage(model, settings, items, talker_db=talker_db)
+
+    def urgent_in_phrases(self, model: Model, *, comes_first: bool) -> Rehearsal:
+        """A priority word is run together with a few others, as in "stop now" or "no no stop"."""
+        items = []
+        for clip, timed in self._some(self._stretches_of(2, 4), 2):
+            whole = self._stager.item(clip, timed, 7, "talk", varied=False)
+            head, tail = parted(whole, 1 if comes_first else len(timed) - 1)
+            items += [
+                head._replace(kind="joined" if comes_first else "talk", pause_s=0.0),
+                tail._replace(kind="talk" if comes_first else "joined", pause_s=2.0),
+            ]
+        words = dict.fromkeys(item.words[0].word for item in items if item.kind == "joined")
+        return self._stager.stage(model, ListenSettings(priority=tuple(words)), items)
+
+    def beside_television(self, model: Model) -> Rehearsal:
+        """A voice that never stops, well under the commands."""
+        clips = [self._maker.pick("words") for _ in range(_ITEMS)]
+        items = [self._stager.take(clip)._replace(pause_s=1.5) for clip in clips]
+        return self._stager.stage(model, ListenSettings(), items, talker_db=(-24, -15))
 
     def after_talk(self, model: Model, words: Sequence[str]) -> Rehearsal:
         word = str(self._random.choice(words))
@@ -163,7 +188,7 @@ class _Rehearser:
     def typed_after_talk(self, model: Model) -> Rehearsal:
         """From the same corpora as the talk, or only their microphones would tell the two apart."""
         stager = self._stager
-        ((clip, timed),) = self._some([one for one in self._stretches if len(one[1]) == 1], 1)
+        ((clip, timed),) = self._some(self._stretches_of(1, 1), 1)
         pauses_s = 0.1, self._random.uniform(0.6, 1.8)
         items = [stager.talk(1000, True)._replace(pause_s=pause_s) for pause_s in pauses_s]
         items.append(stager.item(clip, timed, 7, "command"))
@@ -238,7 +263,7 @@ class _Rehearser:
     def unfinished_phrases(self, model: Model) -> Rehearsal:
         """Each stretch is only the start or the end of a command."""
         random, texts = self._random, []
-        chosen = self._some([one for one in self._stretches if len(one[1]) <= 4], _ITEMS - 3)
+        chosen = self._some(self._stretches_of(1, 4), _ITEMS - 3)
         for _, timed in chosen:
             parts = [" ".join(word for word, _, _ in timed), self._any_word(model)]
             texts.append(" ".join(parts[:: random.choice([1, 1, -1])]))
@@ -247,7 +272,7 @@ class _Rehearser:
 
     def long_phrases(self, model: Model) -> Rehearsal:
         """Fluent sentences, in a grammar that has other words for each of their parts."""
-        chosen = self._some([one for one in self._stretches if len(one[1]) >= 6], 5)
+        chosen = self._some(self._stretches_of(6, _LONGEST_STRETCH), 5)
         phrases = []
         for _, timed in chosen:
             words = [word for word, _, _ in timed]
@@ -340,6 +365,9 @@ class _Rehearser:
             phones[place] = str(self._random.choice(sorted(VOWELS)))
         return " ".join(phones)
 
+    def _find_stretches_of(self, fewest_words: int, most_words: int) -> list[Stretch]:
+        return [one for one in self._stretches if fewest_words <= len(one[1]) <= most_words]
+
     def _find_neighbours(self, word: str) -> list[str]:
         own = self._lexicon.pronounce(word)[0]
         distances = {
@@ -361,9 +389,7 @@ class _Rehearser:
             if timed[0] == word and timed[2] - timed[1] > SHORTEST_CUT_HOPS
         ]
 
-    def _find_fitting(
-        self, model: Model
-    ) -> tuple[list[tuple[Clip, list[tuple[str, int, int]]]], Float32s]:
+    def _find_fitting(self, model: Model) -> tuple[list[Stretch], Float32s]:
         """Short stretches are drawn oftener, since most commands are short."""
         stretches = [one for one in self._stretches if all(_can_hear(model, w[0]) for w in one[1])]
         shares = np.array([len(words) ** -0.7 for _, words in stretches])

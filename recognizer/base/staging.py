@@ -121,6 +121,14 @@ def trimmed(item: Item) -> Item:
     return Item(item.samples[start : item.words[-1].end], words, item.kind)
 
 
+def parted(item: Item, word_count: int) -> tuple[Item, Item]:
+    """Its first words, and the rest."""
+    start = item.words[word_count].first
+    rest = [Said(word, first - start, end - start) for word, first, end in item.words[word_count:]]
+    head = Item(item.samples[:start], item.words[:word_count], item.kind)
+    return head, Item(item.samples[start:], rest, item.kind)
+
+
 def in_a_row(first: Item, second: Item, pause_s: float) -> Item:
     head = np.pad(first.samples, (0, int(pause_s * SAMPLE_RATE_HZ)))
     later = [Said(word, start + len(head), end + len(head)) for word, start, end in second.words]

@@ -22,12 +22,12 @@ BASE = Tuning(
     word_penalty=0.0,
     pause_cost=14.0,
     speech_handicap=4.0,
-    settle_s=0.14,  # the next word may start with a closure, which is silent for about that long
+    settle_s=0.12,  # the next word may start with a closure, which is silent for about that long
     priority_settle_s=0.0,
     priority_bonus=8.0,
     confidence=_FIRST_GUESS,
-    threshold=-1.0,
-    priority_threshold=-1.0,
+    threshold=-0.4,
+    priority_threshold=-0.8,
     talk_margin=7.0,
 )
 FORMAT_1 = replace(
@@ -40,8 +40,8 @@ FORMAT_1 = replace(
     settle_s=0.12,
     priority_settle_s=0.04,
     priority_bonus=40.0,
-    threshold=-0.5,
-    priority_threshold=-0.25,
+    threshold=-0.6,
+    priority_threshold=-1.0,
     talk_margin=0.0,
 )
 # MFCCs come twice as often, and single frames mislead more.

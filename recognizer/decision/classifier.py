@@ -51,8 +51,9 @@ class Classifier:
         take = Takes.single(history.frames, model.filler.beside_word(history.quiet, history.speech))
         verdict = self._pipeline.stages.decide(take, vocabulary.commands)
         spans = [Span(verdict.best, 0, len(history.frames))]
+        log_odds = model.tuning.confidence.log_odds
         readings = [
-            reading
+            reading._replace(log_odds=log_odds(reading.evidence.at_last_look()))
             for is_early in ([False, True] if verdict.best in vocabulary.priority else [False])
             for reading in self._pipeline.readings(spans, history, 0, is_early=is_early)
             if reading.words == (verdict.best,)

@@ -58,7 +58,7 @@ class Evidence(NamedTuple):
     weakest_syllable: float  # its gain over quiet for each state; low when it was hurried through
     length: float  # that the words usually have; chance seldom makes a long phrase
     rival_margin: float  # over the nearest phrase with another meaning
-    other_word_margin: float  # over the nearest word that could not stand here
+    other_word_margin: float  # over the model's nearest word that could not stand here
     verification: float  # by the word's verifier
     heard_after: float  # the time since the words, in which more talk could have shown itself
     # These can only lower it. Talk is speech about as loud as the words.
@@ -95,7 +95,12 @@ class Evidence(NamedTuple):
 
     def as_priority(self) -> "Evidence":
         """A "stop" after a pause is as urgent in a conversation as out of one."""
-        return self._replace(is_priority=1, talk_earlier=0, conversation=0)
+        running_on = min(self.talk_earlier, self.talk_before)
+        return self._replace(is_priority=1, talk_earlier=running_on, conversation=0)
+
+    def at_last_look(self) -> "Evidence":
+        """Where a recording ends, no more talk can follow."""
+        return self._replace(heard_after=math.sqrt(AFTER_S))
 
     def if_nothing_followed(self) -> "Evidence":
         return self._replace(talk_just_after=0, talk_after=0, speech_after=0, sound_after=0)

@@ -1,7 +1,7 @@
 """From a hypothesis of the decoder to words and the odds that they are a command."""
 
 import math
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Iterator, Sequence
 from functools import lru_cache
 from typing import NamedTuple
 
@@ -16,8 +16,7 @@ from recognizer.decision.stages import Stages, Verdict
 from recognizer.decision.vocabulary import Vocabulary, Words
 from recognizer.hmm.history import History
 from recognizer.hmm.hmm import Hmm
-from recognizer.hmm.phones import CommonWords
-from recognizer.hmm.scoring import Alignment, align
+from recognizer.hmm.scoring import align
 from recognizer.hmm.spotter import Span
 from recognizer.hmm.takes import Takes
 
@@ -38,9 +37,7 @@ class _Choice(NamedTuple):
     take: Takes  # the sound in which it was looked for
     take_row: int  # of the history, where that starts
     fit: WordFit
-    path: Alignment
-    scores: Mapping[int, float]  # stage one's, of the words that could stand here
-    rival_margin: float
+    verdict: Verdict | None = None  # of the two stages
 
 
 class Pipeline:
@@ -52,10 +49,6 @@ class Pipeline:
         self.stages = Stages(model)
         self._alternatives = lru_cache(256)(vocabulary.alternatives)
         self._other_hmms = lru_cache(256)(self._find_other_hmms)
-        self._common_words = None
-        if model.phones:
-            listened = [p for word in vocabulary.listened for p in model.words[word].pronunciations]
-            self._common_words = CommonWords(model.phones.common_words, model.filler, listened)
 
     def readings(
         self, spans: Sequence[Span], history: History, talk_from: int, *, is_early: bool = False
@@ -111,7 +104,7 @@ class Pipeline:
         first, end = inside[0], inside[-1] + 1
         states, emissions = path.states[first:end], path.emissions[first:end]
         fit = WordFit(model, row + first, row + end, states, emissions)
-        return _Choice(word, take, row, fit, path, {}, WIDEST_MARGIN)
+        return _Choice(word, take, row, fit)
 
     def _shortened(self, choices: Sequence[_Choice]) -> Iterator[Sequence[_Choice]]:
         for part in (choices[1:], choices[:-1]):
@@ -128,27 +121,10 @@ class Pipeline:
         verdict = self.stages.decide(
             choice.take, allowed or (choice.word,), beam, favoured, choice.word
         )
-        if verdict.best != choice.word:
-            if not (other := self._aligned(verdict.best, choice.take, choice.take_row, beam)):
-                return None
-            choice = other
-        words = (*words[:place], choice.word, *words[place + 1 :])
-        margin = self._rival_margin(verdict, words, place)
-        return choice._replace(scores=verdict.scores, rival_margin=margin)
-
-    def _rival_margin(self, verdict: Verdict, words: Words, place: int) -> float:
-        """Over the nearest word that would change the meaning. A pair that was asked knows best."""
-        vocabulary, names, scores = self._vocabulary, self._model.word_names, verdict.scores
-        own, meaning = words[place], vocabulary.meaning(words)
-        margins = {
-            word: verdict.pair_distances.get((names[own], names[word]), scores[own] - score)
-            for word, score in scores.items()
-            if word != own and score > scores[own] - WIDEST_MARGIN
-        }
-        for word in sorted(margins, key=margins.__getitem__):
-            if vocabulary.meaning((*words[:place], word, *words[place + 1 :])) != meaning:
-                return margins[word]
-        return WIDEST_MARGIN
+        if verdict.best == choice.word:
+            return choice._replace(verdict=verdict)
+        other = self._aligned(verdict.best, choice.take, choice.take_row, beam)
+        return other and other._replace(verdict=verdict)
 
     def _weigh(
         self, choices: Sequence[_Choice], history: History, talk_row: int, is_early: bool
@@ -172,24 +148,34 @@ class Pipeline:
             return reading
         doubtful = min(choices, key=lambda choice: _deficit(choice, history))
         evidence = reading.evidence._replace(
-            rival_margin=squeezed_margin(min(choice.rival_margin for choice in choices)),
+            rival_margin=squeezed_margin(self._rival_margin(reading.words, choices)),
             other_word_margin=squeezed_margin(self._other_word_margin(doubtful)),
         )
         log_odds, best = self._log_odds(evidence)
         return reading._replace(evidence=evidence, log_odds=log_odds, best_log_odds=best)
 
+    def _rival_margin(self, words: Words, choices: Sequence[_Choice]) -> float:
+        """Over the nearest word, at any place, that would change the meaning."""
+        meaning = self._vocabulary.meaning
+        rivals = [
+            (margin, (*words[:place], word, *words[place + 1 :]))
+            for place, choice in enumerate(choices)
+            if choice.verdict
+            for word, margin in self.stages.margins(choice.verdict).items()
+            if margin < WIDEST_MARGIN
+        ]
+        others = (margin for margin, rival in sorted(rivals) if meaning(rival) != meaning(words))
+        return next(others, WIDEST_MARGIN)
+
     def _other_word_margin(self, choice: _Choice) -> float:
-        """Over the model's other words, the word's own world model, and the language's words."""
-        beam = self._model.tuning.beam
-        frames, filler_scores = choice.take.frames, choice.take.filler_scores
-        assert filler_scores is not None
+        """Over the filler, the model's other words and the word's own world model."""
+        assert choice.verdict and choice.take.filler_scores is not None
         # The word itself comes first, so that the others can be given up once they fall behind it.
-        hmms = (choice.fit.word.hmm, *self._other_hmms(choice.word, tuple(choice.scores)))
-        _, *scores = self.stages.scorer(hmms, beam).score_rivals(choice.take, 0).tolist()
-        if self._common_words:
-            own = choice.path.emissions
-            scores.append(self._common_words.best_score(frames, filler_scores, own, beam / 2))
-        return choice.scores[choice.word] - max([float(filler_scores.sum()), *scores])
+        hmms = (choice.fit.word.hmm, *self._other_hmms(choice.word, tuple(choice.verdict.scores)))
+        scorer = self.stages.scorer(hmms, self._model.tuning.beam)
+        _, *scores = scorer.score_rivals(choice.take, 0).tolist()
+        best = max([float(choice.take.filler_scores.sum()), *scores])
+        return choice.verdict.scores[choice.word] - best
 
     def _find_other_hmms(self, own: int, alternatives: Words) -> tuple[Hmm, ...]:
         word = self._model.words[own]

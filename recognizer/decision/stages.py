@@ -75,8 +75,17 @@ class Stages:
         best = self._index[max(overruling, key=overruling.__getitem__)] if overruling else first
         return Verdict(scores, first, best, distances)
 
+    def margins(self, verdict: Verdict) -> dict[int, float]:
+        """Of the answer over each other word. A pair that was asked knows best."""
+        name, own = self._names[verdict.best], verdict.scores[verdict.best]
+        return {
+            word: verdict.pair_distances.get((name, self._names[word]), own - score)
+            for word, score in verdict.scores.items()
+            if word != verdict.best
+        }
+
     def _scorer(self, hmms: tuple[Hmm, ...], beam: float) -> Scorer:
-        return Scorer(hmms, forward=self._model.forward, beam=beam)
+        return Scorer(hmms, forward=self._model.forward, beam=beam, filler=self._model.filler)
 
     def _find_scorer(self, words: tuple[int, ...], beam: float) -> Scorer:
         return self._scorer(tuple(self._model.words[word].hmm for word in words), beam)

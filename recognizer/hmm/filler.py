@@ -2,6 +2,7 @@
 
 from dataclasses import dataclass
 from functools import cached_property
+from weakref import WeakKeyDictionary
 
 import numpy as np
 
@@ -46,11 +47,16 @@ class Filler:
 
     def tied_states_of(self, densities: Densities) -> Int32s:
         """For each density, the tied state that it equals, or -1."""
-        numbers = [-1] * len(densities)
-        is_single = isinstance(densities, Mixtures) and densities.weights.shape[1] == 1
-        if isinstance(densities, Mixtures) and is_single and (densities.covariances == 1).all():
-            numbers = [self._numbers.get(hash(mean.tobytes()), -1) for mean in densities.means]
-        return np.array(numbers, np.int32)
+        if (found := self._tied_states.get(densities)) is None:
+            found = self._tied_states[densities] = np.full(len(densities), -1, np.int32)
+            is_single = densities.weights.shape[1] == 1
+            if isinstance(densities, Mixtures) and is_single and (densities.covariances == 1).all():
+                found[:] = [self._numbers.get(hash(mean.tobytes()), -1) for mean in densities.means]
+        return found
+
+    @cached_property
+    def _tied_states(self) -> WeakKeyDictionary[Densities, Int32s]:
+        return WeakKeyDictionary()
 
     @cached_property
     def _numbers(self) -> dict[int, int]:

@@ -1,21 +1,16 @@
 """The sounds of a language, from which a typed word's HMM is put together."""
 
-import math
-import zlib
-from collections.abc import Collection, Sequence
+from collections.abc import Sequence
 from dataclasses import dataclass
 from functools import cached_property
 
 import numpy as np
 from numpy.typing import NDArray
 
-from recognizer.arrays import Float32s, Int32s
-from recognizer.binding import Struct, lend, lib
 from recognizer.checks import require, require_array
 from recognizer.hmm.densities import Mixtures
 from recognizer.hmm.filler import Filler
 from recognizer.hmm.hmm import Hmm
-from recognizer.hmm.scoring import require_fit
 
 STATES_PER_PHONE = 3
 # Staying costs the same as moving on, so a slow speaker loses nothing. A quick one may skip any
@@ -26,28 +21,11 @@ Pronunciation = Sequence[str]
 
 
 @dataclass(frozen=True, eq=False)
-class WordTree:
-    """The language's common words; see native/word_tree.h."""
-
-    tied_states: Int32s
-    depths: Int32s
-    keys: Int32s  # `pronunciation_key` of the word that ends at a node, or 0
-
-    def __post_init__(self) -> None:
-        for array in (self.tied_states, self.depths, self.keys):
-            require_array(array, "the word tree", (len(self.depths),), np.int32)
-        is_in_order = (np.diff(self.depths, prepend=-1) <= 1).all()
-        is_inside = ((self.depths >= 0) & (self.depths < lib.REC_MAX_TREE_DEPTH)).all()
-        require(is_in_order and is_inside, "the word tree is out of order")
-
-
-@dataclass(frozen=True, eq=False)
 class PhoneModel:
     """Which of the filler's tied states each state of a phone is, between any two neighbours."""
 
     names: tuple[str, ...]
     tying: NDArray[np.int16]  # state of a phone x phone before x phone after; last is a word's edge
-    common_words: WordTree
     typical_gain: float  # see Word
     typical_phone_s: float
 
@@ -59,8 +37,7 @@ class PhoneModel:
 
     def require_states_in(self, filler: Filler) -> None:
         count = 0 if filler.tied_means is None else len(filler.tied_means)
-        for states in (self.tying, self.common_words.tied_states):
-            require(0 <= states.min() <= states.max() < count, "a phone's state is not there")
+        require(0 <= self.tying.min() <= self.tying.max() < count, "a phone's state is not there")
         quiet = filler.quiet.densities
         require(isinstance(quiet, Mixtures) and not quiet.is_full, "a pause has no Gaussian")
 
@@ -115,58 +92,3 @@ class PhoneModel:
     @cached_property
     def _numbers(self) -> dict[str, int]:
         return {name: number for number, name in enumerate(self.names)}
-
-
-class CommonWords:
-    """Scores a sound by the common word that fits it best, of those that sound like none of
-    `left_out`."""
-
-    def __init__(self, tree: WordTree, filler: Filler, left_out: Collection[str]) -> None:
-        self._filler = filler
-        keys = {0, *map(pronunciation_key, left_out)}
-        ends = np.flatnonzero(tree.keys)
-        ends_word = np.zeros(len(tree.keys), np.int32)
-        ends_word[ends] = [key not in keys for key in tree.keys[ends].tolist()]
-        self._tree = Struct(
-            "rec_word_tree",
-            node_count=len(tree.depths),
-            tied_states=tree.tied_states,
-            depths=tree.depths,
-            ends_word=ends_word,
-            log_step=math.log(STEP_CHANCE),
-            log_skip=math.log(SKIP_CHANCE),
-        )
-
-    def best_score(
-        self, frames: Float32s, filler_scores: Float32s, own_scores: Float32s, beam: float
-    ) -> float:
-        """`own_scores` are the frames' on a path that is known, from which the beam starts."""
-        require_fit(self._filler.quiet, frames, own_scores)
-        require_fit(self._filler.quiet, frames, filler_scores)
-        score: float = lib.rec_word_tree_best(
-            self._tree.pointer,
-            self._filler.native.pointer,
-            lend(frames),
-            lend(filler_scores),
-            lend(own_scores),
-            len(frames),
-            beam,
-        )
-        if math.isnan(score):
-            raise MemoryError
-        return score
-
-
-def pronunciation_key(phones: str) -> int:
-    """A number above zero for phones with spaces between."""
-    return zlib.crc32(phones.encode()) >> 1 | 1
-
-
-def build_word_tree(phones: PhoneModel, pronunciations: Collection[Pronunciation]) -> WordTree:
-    chains = {tuple(phones.tied_states(one)): " ".join(one) for one in pronunciations}
-    prefixes = sorted({chain[:end] for chain in chains for end in range(1, len(chain) + 1)})
-    nodes = [
-        (prefix[-1], len(prefix) - 1, pronunciation_key(chains[prefix]) if prefix in chains else 0)
-        for prefix in prefixes
-    ]
-    return WordTree(*(np.array(column, np.int32) for column in zip(*nodes, strict=True)))

@@ -2,7 +2,7 @@
 
 import math
 from collections.abc import Sequence
-from typing import NamedTuple
+from typing import TYPE_CHECKING, NamedTuple
 
 import numpy as np
 
@@ -11,6 +11,9 @@ from recognizer.binding import ffi, lend, lib
 from recognizer.checks import require
 from recognizer.hmm.hmm import Hmm
 from recognizer.hmm.takes import Takes
+
+if TYPE_CHECKING:
+    from recognizer.hmm.filler import Filler
 
 # The score of a take that no path fits. It is finite, so differences of scores are never NaN.
 IMPOSSIBLE = -1e9
@@ -25,12 +28,26 @@ class Alignment(NamedTuple):
 class Scorer:
     """Scores takes against a list of models, by forward sum or best path."""
 
-    def __init__(self, hmms: Sequence[Hmm], *, forward: bool = False, beam: float = math.inf):
+    def __init__(
+        self,
+        hmms: Sequence[Hmm],
+        *,
+        forward: bool = False,
+        beam: float = math.inf,
+        filler: "Filler | None" = None,
+    ):
+        """Given the `filler`, `score_rivals` scores its tied states once for all the models."""
         self._hmms = tuple(hmms)
         self._pointers = ffi.new("rec_hmm *[]", [hmm.native.pointer for hmm in hmms])
         self._forward = forward
         self._beam = beam
         require(len({hmm.native.pointer.stride for hmm in hmms}) == 1, "the models differ in size")
+        self._filler, self._shared = filler, (ffi.NULL, ffi.NULL)
+        if filler and filler.tied_means is not None:
+            tied = np.concatenate([filler.tied_states_of(hmm.densities) for hmm in hmms])
+            # A few words are quicker by themselves.
+            if np.count_nonzero(tied >= 0) > len(filler.tied_means) // 4:
+                self._shared = filler.native.pointer, lend(tied)
 
     def score(self, takes: Takes) -> Float64s:
         """Log-likelihoods, takes x models."""
@@ -63,6 +80,7 @@ class Scorer:
             self._pointers,
             len(scores),
             likeliest,
+            *self._shared,
             lend(take.frames),
             lend(take.filler_scores),
             len(take.frames),

@@ -141,7 +141,9 @@ def test_a_word_at_the_very_edges_of_a_file_is_heard(model):
     assert 0 <= command.start < command.end <= command.at <= len(samples) / RATE_HZ + 0.001
 
 
-@pytest.mark.parametrize("speech", ["stop stop stop", "left stop", "go stop", "no no stop"])
+@pytest.mark.parametrize(
+    "speech", ["stop stop stop", "left stop", "go stop", "no no stop", "stop now", "stop it"]
+)
 @pytest.mark.parametrize("voice", ["slt", "awb", "rms"])
 def test_stop_is_heard_in_one_breath_with_other_words(model, speech, voice):
     commands = obeyed(detect(model, stream(1.0, speech, 1.0, voice=voice)[0]))

@@ -3,7 +3,6 @@
 import logging
 from pathlib import Path
 
-import numpy as np
 import pytest
 from support.flite import RATE_HZ, stream
 
@@ -12,7 +11,6 @@ from recognizer.decision.classifier import Classifier
 from recognizer.decision.grammar import grammar_source
 from recognizer.decision.settings import ListenSettings
 from recognizer.decision.typed import typed_word
-from recognizer.hmm.phones import CommonWords
 from recognizer.hmm.scoring import Scorer
 from recognizer.hmm.takes import Takes
 from recognizer.lexicon import Lexicon
@@ -146,17 +144,19 @@ def test_what_cannot_be_typed_gets_one_line(settings, message):
     assert "\n" not in str(caught.value)
 
 
-def test_the_tree_of_common_words_scores_a_word_as_its_own_hmm_does():
+def test_a_typed_word_is_made_of_the_fillers_own_gaussians():
     model = load_model("en")
-    frames = model.front_end.extract_take(stream(0.2, "house", 0.2)[0])
-    beside = model.filler.beside_word(*model.filler.score(frames))
     word = typed_word(model, "house", Lexicon())
-    (own,) = Scorer([word.hmm]).score(Takes.single(frames, beside))[0]
-
-    def best(left_out):
-        tree = CommonWords(model.phones.common_words, model.filler, left_out)
-        return tree.best_score(frames, beside, beside, np.inf)
-
-    assert best(()) == pytest.approx(own, abs=0.5)
-    assert best(word.pronunciations) < own - 5
     assert (model.filler.tied_states_of(word.hmm.densities) >= 0).all()
+
+
+@pytest.mark.parametrize("likeliest", [0, 17, 39])
+def test_many_typed_words_score_the_same_from_shared_states(likeliest):
+    model, lexicon = load_model("en"), Lexicon()
+    frames = model.front_end.extract_take(stream(0.2, "seventeen", 0.2)[0])
+    take = Takes.single(frames, model.filler.beside_word(*model.filler.score(frames)))
+    hmms = [typed_word(model, str(number), lexicon).hmm for number in range(39)]
+    hmms.insert(5, model.pairs[0].first_hmm)  # its states are its own
+    shared = Scorer(hmms, filler=model.filler).score_rivals(take, likeliest)
+    alone = Scorer(hmms).score(take)[0]
+    assert shared == pytest.approx(alone, abs=0.05) and (shared != alone).any()

@@ -83,22 +83,21 @@ def test_an_exported_network_computes_what_pytorch_does():
     assert (frames - outputs).std() < 0.03 * outputs.std(axis=0).mean()  # the weights have 8 bits
 
 
-@pytest.mark.parametrize("block_count", [14, 8])
-def test_training_goes_on_from_an_exported_encoder_even_a_smaller_one(block_count, monkeypatch):
+@pytest.mark.parametrize(("left_out", "tolerance"), [((), 0.03), ((1, 8), 0.6)])
+def test_training_goes_on_from_an_exported_encoder_even_a_smaller_one(left_out, tolerance):
     torch = pytest.importorskip("torch")
     from recognizer.base.network import EncoderModule
 
-    monkeypatch.setattr("recognizer.base.network._NEW_BLOCK_GAIN", 0)
     shipped = load_base().front_end
     whole, cepstra = shipped.encoder, replace(shipped, encoder=None)
     encoder = replace(
         whole,
-        dilations=whole.dilations[:block_count],
-        depthwise=whole.depthwise[:block_count],
-        layers=(*whole.layers[:-1][: 1 + block_count], whole.layers[-1]),
+        dilations=np.delete(whole.dilations, list(left_out)),
+        depthwise=np.delete(whole.depthwise, list(left_out), axis=0),
+        layers=tuple(one for i, one in enumerate(whole.layers, -1) if i not in left_out),
     )
     measures = torch.from_numpy(measures_after_silence(cepstra))[None]
     with torch.no_grad():
         outputs = EncoderModule.continuing(encoder, measures)(measures)[0, SILENT_HOPS // 2 :]
     frames = replace(shipped, encoder=encoder).extract(SOUND)
-    assert (frames - outputs.numpy()).std() < 0.03 * frames.std(axis=0).mean()
+    assert (frames - outputs.numpy()).std() < tolerance * frames.std(axis=0).mean()

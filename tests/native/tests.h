@@ -24,8 +24,8 @@
     X(block_size_changes_nothing)                    \
     X(wild_samples_give_finite_frames)               \
     X(trellis_matches_every_path)                    \
+    X(rivals_share_the_tied_states)                  \
     X(speech_is_the_mean_of_the_tied_states)         \
-    X(word_tree_matches_every_path)                  \
     X(a_hasty_decoder_reports_in_the_last_state)     \
     X(an_unfinished_phrase_hides_none_after_a_pause) \
     X(counts_add_up)                                 \

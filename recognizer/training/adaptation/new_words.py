@@ -34,6 +34,7 @@ def add_new_words(
     """Adds those words of `data` that the model lacks, and listens for them by default."""
     prior = variance_prior(data, model.front_end, recipe.variance_prior_frames)
     words = list(model.words)
+    has_typed_words = any((model.filler.tied_states_of(w.hmm.densities) >= 0).any() for w in words)
     for label, name in enumerate(data.names):
         if name in model.word_names:
             continue
@@ -41,7 +42,9 @@ def add_new_words(
         structure = structure_for(own, model.front_end, recipe, phoneme_counts.get(name))
         hmm = fit_model(own.takes, own.cut, structure, prior)
         word = describe_word(name, hmm, own, model.filler, prior)
-        words.append(_beside_typed_words(word, model.phones.typical_gain) if model.phones else word)
+        if model.phones and has_typed_words:
+            word = _beside_typed_words(word, model.phones.typical_gain)
+        words.append(word)
     default_words = (*model.default_words, *(word.name for word in words[len(model.words) :]))
     return replace(model, words=tuple(words), default_words=default_words)
 
