@@ -23,7 +23,7 @@ _DOUBTS = 20
 _PULL = 2.5  # on the weights of evidence that is scaled to a variance of 1
 _STEPS = 1000
 FIRST_ROUND_SHARE = 0.15
-_MISHEARD_WEIGHT = 4.0  # a wrong command is worse than a missed one
+_MISHEARD_WEIGHT = 2.0  # a wrong command is worse than a missed one
 _TALK_WEIGHT = 3.0  # a robot hears far more talk than commands
 # On top of that. The rehearsals are full of priority words inside phrases, and real talk is not.
 _RUNNING_TALK_WEIGHT = 4.0

@@ -13,10 +13,11 @@ from recognizer.base.confidence import judged_trials, said_during
 from recognizer.base.staging import Rehearsal
 from recognizer.decision.evidence import state_means
 from recognizer.hmm.scoring import align
-from recognizer.model import Model
+from recognizer.model import Model, Word
 
 _PULL = 160.0
 _STEPS = 80
+_CAUTION_LOG_ODDS = 1.5
 _HOPELESS_LOG_ODDS = -6.0  # such readings teach nothing
 
 
@@ -29,6 +30,20 @@ class Case(NamedTuple):
 
 def with_verifiers(model: Model, drills: Iterable[Rehearsal]) -> Model:
     return fit_verifiers(model, [case for drill in drills for case in cases_of(model, drill)])
+
+
+def cautious(model: Model) -> Model:
+    """Words of one syllable pass for far more sounds than most typed commands do, and these are
+    listened for by default. So their verifiers ask for more than the confidence was fitted to."""
+
+    def lowered(word: Word) -> Word:
+        if word.verifier is None or word.name in model.priority_words:
+            return word
+        verifier = word.verifier.copy()
+        verifier[:, -1] -= _CAUTION_LOG_ODDS / len(verifier)
+        return replace(word, verifier=verifier)
+
+    return replace(model, words=tuple(map(lowered, model.words)))
 
 
 def cases_of(model: Model, drill: Rehearsal) -> Iterator[Case]:

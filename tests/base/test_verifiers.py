@@ -3,8 +3,9 @@
 import numpy as np
 import pytest
 
-from recognizer.base.verifiers import Case, fit_verifier
+from recognizer.base.verifiers import Case, cautious, fit_verifier
 from recognizer.decision.evidence import state_means
+from recognizer.model_file import load_model
 
 
 def test_state_means_leave_a_skipped_state_at_zero():
@@ -24,3 +25,11 @@ def test_a_verifier_learns_only_what_the_other_evidence_misses(is_explained):
         for means, known, is_right in zip(inputs, log_odds, outcomes, strict=True)
     ]
     assert fit_verifier(cases) == pytest.approx(truth * (not is_explained), abs=0.1)
+
+
+def test_caution_lowers_a_verifier_evenly_and_spares_stop_and_words_without_one():
+    model = load_model("en")
+    lowered = cautious(model)
+    change = lowered.find_word("go").verifier - model.find_word("go").verifier
+    assert change[:, -1].sum() == pytest.approx(-1.5, abs=1e-4) and not change[:, :-1].any()
+    assert all(lowered.find_word(name) is model.find_word(name) for name in ("stop", "seven"))
