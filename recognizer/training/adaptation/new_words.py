@@ -14,7 +14,7 @@ from recognizer.training.training_set import TrainingSet
 from recognizer.training.typical import describe_word
 from recognizer.training.word_models import structure_for
 
-_SHARED_LEAD = 0.2
+_SHARED_LEAD = 0.3
 _MOST_HANDICAP = 12.0
 
 
