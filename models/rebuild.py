@@ -11,7 +11,7 @@ from recognizer.base.corpora import read_corpus_list
 from recognizer.base.english import build_english
 from recognizer.base.labelled import label_corpora
 from recognizer.base.rehearsals import drills
-from recognizer.base.verifiers import cautious, with_verifiers
+from recognizer.base.verifiers import biased, with_verifiers
 from recognizer.cli import main
 from recognizer.model_file import load_base, save_model
 
@@ -42,7 +42,7 @@ def rebuild_english(speech: Path, scratch: Path) -> int:
     labelled = label_corpora(listed, scratch, base)
     english = build_english(base, labelled)
     english = with_verifiers(english, drills(labelled, english))
-    save_model(cautious(english), MODELS / "en" / "model.bin")
+    save_model(biased(english), MODELS / "en" / "model.bin")
     return 0
 
 

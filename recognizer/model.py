@@ -22,6 +22,15 @@ MAX_WORDS = 2000
 
 
 @dataclass(frozen=True, eq=False)
+class Verifier:
+    """A linear classifier on the mean frame of each state, which tells a word, said alone, from
+    what passes for it. It gives log-odds, so having none counts as zero."""
+
+    weights: Float32s  # states x (features + 1)
+    bias: float = 0.0  # counts even when the word is run together with others
+
+
+@dataclass(frozen=True, eq=False)
 class Word:
     name: str
     hmm: Hmm
@@ -29,9 +38,7 @@ class Word:
     typical_gain: float  # log-likelihood per frame over the filler, for a new take
     world: Hmm | None = None  # what is mistaken for this word
     pronunciations: tuple[str, ...] = ()  # phones with spaces between, where they are known
-    # States x (features + 1). A linear classifier on the mean frame of each state, which tells the
-    # word, said alone, from what passes for it. It gives log-odds, so having none counts as zero.
-    verifier: Float32s | None = None
+    verifier: Verifier | None = None
     pause_states: tuple[int, ...] = ()  # of a typed phrase; each lies between two of its words
 
     def __post_init__(self) -> None:
@@ -40,9 +47,10 @@ class Word:
         require(abs(self.typical_gain) < 1e4, "a word's gain is impossible")
         inside = np.flatnonzero(self.hmm.startprob == 0).tolist() if self.pause_states else []
         require({*self.pause_states} <= {*inside}, "a pause lies outside its phrase")
-        if self.verifier is not None:
+        if self.verifier:
             shape = (len(self.hmm.startprob), self.hmm.densities.dimension + 1)
-            require_array(self.verifier, "a word's verifier", shape)
+            require_array(self.verifier.weights, "a word's verifier", shape)
+            require(abs(self.verifier.bias) < 1e4, "a verifier's bias is impossible")
 
 
 @dataclass(frozen=True, eq=False)

@@ -15,7 +15,7 @@ from recognizer.base.export import export_filler, export_phones
 from recognizer.base.fit import fit_encoder
 from recognizer.base.labelled import Labelled, label_corpora
 from recognizer.base.rehearsals import drills, rehearsals
-from recognizer.base.verifiers import cautious, with_verifiers
+from recognizer.base.verifiers import biased, with_verifiers
 from recognizer.errors import RecognizerError
 from recognizer.model import Base
 from recognizer.model_file import load_base, load_model, save_model
@@ -76,7 +76,7 @@ def _build(labelled: Labelled, args: argparse.Namespace) -> None:
     tuning = fit_tuning(english.tuning, partial(rehearsals, labelled, english, "default"))
     write_container(replace(base, tuning=tuning), args.output)
     if args.english:
-        save_model(cautious(replace(english, tuning=tuning)), args.english)
+        save_model(biased(replace(english, tuning=tuning)), args.english)
 
 
 def _fit_other_tunings(labelled: Labelled, format_1: Path, folder: Path) -> None:

@@ -19,7 +19,7 @@ from recognizer.decision.evidence import SIGNS, Evidence
 from recognizer.training.trials import Trial, run_trials
 from recognizer.tuning import ConfidenceModel, Tuning
 
-_DOUBTS = 20
+_DOUBTS = 32
 _PULL = 2.5  # on the weights of evidence that is scaled to a variance of 1
 _STEPS = 1000
 FIRST_ROUND_SHARE = 0.15
@@ -28,8 +28,8 @@ _TALK_WEIGHT = 3.0  # a robot hears far more talk than commands
 # On top of that. The rehearsals are full of priority words inside phrases, and real talk is not.
 _RUNNING_TALK_WEIGHT = 4.0
 _RUNNING_TALK_S = 0.04  # just before the word
-_DELAY_WEIGHT = 0.05  # of a command that is refused at its first look, beside one that is missed
-_HESITATION = 2.0  # added to the thresholds, so that the later looks are seen too
+_DELAY_WEIGHT = 0.15  # of a command that is refused at its first look, beside one that is missed
+_HESITATION = 3.5  # added to the thresholds, so that the later looks are seen too
 _SAME_WORDS_SAMPLES = SAMPLE_RATE_HZ // 5
 # A far voice that finishes a phrase is mostly lost in the rehearsals' noise, and so is seldom met
 # as clearly as in a silent room. It moves the robot wrongly, so it counts for at least this much.
@@ -147,6 +147,7 @@ def fit_confidence(examples: Sequence[Example], doubts: int = _DOUBTS) -> Confid
     lows = np.tile(np.r_[np.where(signs, 0, -np.inf), -np.inf], (1 + doubts, 1))
     faintness = Evidence._fields.index("faintness")
     lows[0, faintness] = _LEAST_FAINTNESS_WEIGHT / abs(scales[faintness])
+    lows[:, Evidence._fields.index("is_priority")] = 0  # priority must never cost a word anything
     first = np.maximum(np.random.default_rng(0).normal(0, 0.3, lows.shape), lows)
     first[:, -1] = 2
     bounds = [(low, None) for low in lows.ravel()]

@@ -1,6 +1,10 @@
 """The model `en`: typed words, with a second stage that is trained on real commands in noise."""
 
 import logging
+import math
+from collections import Counter
+from collections.abc import Mapping, Sequence
+from dataclasses import replace
 from itertools import combinations
 
 import numpy as np
@@ -10,9 +14,13 @@ from recognizer.base.labelled import Labelled
 from recognizer.base.scenes import SceneMaker, cut
 from recognizer.decision.typed import typed_word
 from recognizer.features.front_end import HOP_SAMPLES
+from recognizer.hmm.densities import Mixtures
+from recognizer.hmm.hmm import Hmm
 from recognizer.hmm.scoring import Scorer
 from recognizer.hmm.takes import Takes
 from recognizer.lexicon import Lexicon
+from recognizer.lexicon.distance import phonetic_distance
+from recognizer.lexicon.phones import Pronunciation
 from recognizer.model import Base, Model, Pair, Word
 from recognizer.training.methods.pairs import train_on_errors
 
@@ -20,16 +28,25 @@ _log = logging.getLogger(__name__)
 
 COMMANDS = ("go", "stop", "left", "right", "up", "down", "yes", "no")
 DIGITS = ("zero", "one", "two", "three", "four", "five", "six", "seven", "eight", "nine")
-_TAKES = 16_000
+_TAKES = 26_000
 _MOST_PAIRS = 20
 _TAKES_A_SCENE = 10
 _SLACK_S = 0.14
+_PAIR_PRIOR_FRAMES = 300.0
+_COMMON_WORDS, _NEIGHBOURS = 1500, 12
+_NEAREST, _FARTHEST = 0.45, 1.35  # a word that is nearer still is the command in another accent
+_WORLD_HANDICAP = 15.0  # in noise, one of so many words often fits a true command a little better
 
 
 def build_english(base: Base, labelled: Labelled) -> Model:
     lexicon = Lexicon()
-    words = tuple(typed_word(base, name, lexicon) for name in sorted(COMMANDS + DIGITS))
-    commands = [word for word in words if word.name in COMMANDS]
+    common = common_words(labelled, lexicon)
+    commands = [
+        replace(typed_word(base, name, lexicon), world=world_of(base, name, common, lexicon))
+        for name in sorted(COMMANDS)
+    ]
+    digits = [typed_word(base, name, lexicon) for name in DIGITS]
+    words = tuple(sorted(commands + digits, key=lambda word: word.name))
     pairs = train_pairs(commands, *noisy_takes(base, labelled, commands, _TAKES))
     return Model(
         base.front_end,
@@ -40,6 +57,41 @@ def build_english(base: Base, labelled: Labelled) -> Model:
         ("stop",),
         pairs,
         phones=base.phones,
+    )
+
+
+def common_words(labelled: Labelled, lexicon: Lexicon) -> dict[str, Sequence[Pronunciation]]:
+    """Those that the model does not store, the commonest first."""
+    counts = Counter(word for clip in labelled.clips("sentences") for word, _, _ in clip.words)
+    return {
+        word: lexicon.pronounce(word)[0]
+        for word, _ in counts.most_common(_COMMON_WORDS)
+        if word.isalpha() and word not in COMMANDS + DIGITS and lexicon.source(word) == "dictionary"
+    }
+
+
+def world_of(
+    base: Base, name: str, common: Mapping[str, Sequence[Pronunciation]], lexicon: Lexicon
+) -> Hmm:
+    """The commonest words that sound like this one, side by side. A shorter word is left out,
+    since it would win whenever noise drowns a sound, and so is one that begins with this one,
+    since "stopped" would win over "stop it"."""
+    own = lexicon.pronounce(name)[0]
+    near = dict.fromkeys(
+        ways[0]
+        for ways in common.values()
+        if len(ways[0]) >= len(own[0]) and ways[0][: len(own[0])] != own[0]
+        if _NEAREST < min(phonetic_distance(a, b) for a in own for b in ways) <= _FARTHEST
+    )
+    assert base.phones
+    hmm, _ = base.phones.compose([list(near)[:_NEIGHBOURS]], base.filler)
+    assert isinstance(hmm.densities, Mixtures)
+    means, shared = np.unique(hmm.densities.means, axis=0, return_inverse=True)
+    return replace(
+        hmm,
+        startprob=hmm.startprob * np.float32(math.exp(-_WORLD_HANDICAP)),
+        state_density=shared.ravel().astype(np.int32),
+        densities=Mixtures(hmm.densities.weights[: len(means)], means, np.ones_like(means)),
     )
 
 
@@ -82,8 +134,7 @@ def train_pairs(words: list[Word], takes: Takes, labels: Int32s) -> tuple[Pair, 
     )
     for i, j in ranked[:_MOST_PAIRS]:
         theirs, names = np.isin(labels, (i, j)), (words[i].name, words[j].name)
-        hmms = train_on_errors(
-            (words[i].hmm, words[j].hmm), takes.select(theirs), labels[theirs] == i
-        )
+        start, is_first = (words[i].hmm, words[j].hmm), labels[theirs] == i
+        hmms = train_on_errors(start, takes.select(theirs), is_first, _PAIR_PRIOR_FRAMES)
         pairs.append(Pair(*names, *hmms, checks=names))
     return tuple(pairs)

@@ -55,12 +55,13 @@ def rehearsals(
         if model.phones:
             yield rehearser.typed_after_talk(model)
             yield rehearser.beside_television(model)
+            yield from (rehearser.talk_like_priority_words(model) for _ in range(2))
             yield rehearser.urgent_in_phrases(model, comes_first=False)
             yield rehearser.urgent_in_phrases(model, comes_first=True)
             yield rehearser.unfinished_phrases(model)
             yield rehearser.phrases(model)
             yield rehearser.talk_beside_a_large_grammar(model)
-            yield rehearser.long_phrases(model)
+            yield from (rehearser.long_phrases(model) for _ in range(2))
         else:  # the first release's model, which must hear as it did
             yield rehearser.no_commands(model)
             yield rehearser.urgent_words(model)
@@ -68,7 +69,7 @@ def rehearsals(
     own = few_take_models(labelled, base, recipe, max(2, round(share * _OWN_MODELS)))
     foreign = labelled.clips("foreign-words", held_out=True)
     for other, clips in (*own, *[(one, foreign) for one in arabic] * round(3 * share)):
-        for _ in range(_STREAMS // 20):
+        for _ in range(_STREAMS // 10):
             yield rehearser.recorded_words(other, clips)
         for _ in range(_STREAMS // 30):
             yield rehearser.no_commands(other, is_english=False)
@@ -172,6 +173,15 @@ class _Rehearser:
             ]
         words = dict.fromkeys(item.words[0].word for item in items if item.kind == "joined")
         return self._stager.stage(model, ListenSettings(priority=tuple(words)), items)
+
+    def talk_like_priority_words(self, model: Model) -> Rehearsal:
+        """Talk in which words sound like the priority words, as "way" sounds like "weight"."""
+        items = [self._stager.talk(1000, True)._replace(pause_s=0.8) for _ in range(4)]
+        said = [one.word for item in items for one in item.words]
+        known = [word for word in said if word in self._common and len(word) > 2]
+        words = {self._like(word, model) for word in self._some(known, 12)} - {*said}
+        long_enough = sorted(word for word in words if len(self._common[word][0]) > 2)
+        return self._stager.stage(model, ListenSettings(priority=(*long_enough, "stop")), items)
 
     def beside_television(self, model: Model) -> Rehearsal:
         """A voice that never stops, well under the commands."""

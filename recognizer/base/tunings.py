@@ -26,7 +26,7 @@ BASE = Tuning(
     priority_settle_s=0.0,
     priority_bonus=8.0,
     confidence=_FIRST_GUESS,
-    threshold=-1.0,
+    threshold=-1.2,
     priority_threshold=-0.8,
     talk_margin=7.0,
 )

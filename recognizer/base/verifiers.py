@@ -11,13 +11,13 @@ from scipy.special import expit
 from recognizer.arrays import Float32s, Float64s
 from recognizer.base.confidence import judged_trials, said_during
 from recognizer.base.staging import Rehearsal
-from recognizer.decision.evidence import state_means
+from recognizer.decision.evidence import state_means, verifier_share
 from recognizer.hmm.scoring import align
-from recognizer.model import Model, Word
+from recognizer.model import Model, Verifier, Word
 
 _PULL = 160.0
 _STEPS = 80
-_CAUTION_LOG_ODDS = 1.5
+_BIAS, _PRIORITY_BIAS = -1.8, 1.0
 _HOPELESS_LOG_ODDS = -6.0  # such readings teach nothing
 
 
@@ -32,18 +32,16 @@ def with_verifiers(model: Model, drills: Iterable[Rehearsal]) -> Model:
     return fit_verifiers(model, [case for drill in drills for case in cases_of(model, drill)])
 
 
-def cautious(model: Model) -> Model:
+def biased(model: Model) -> Model:
     """Words of one syllable pass for far more sounds than most typed commands do, and these are
-    listened for by default. So their verifiers ask for more than the confidence was fitted to."""
+    listened for by default, so they must do better than the confidence was fitted to ask. Few
+    words pass for "stop", and a miss is worse, so it need not do as well."""
 
-    def lowered(word: Word) -> Word:
-        if word.verifier is None or word.name in model.priority_words:
-            return word
-        verifier = word.verifier.copy()
-        verifier[:, -1] -= _CAUTION_LOG_ODDS / len(verifier)
-        return replace(word, verifier=verifier)
+    def leaning(word: Word) -> Word:
+        bias = _PRIORITY_BIAS if word.name in model.priority_words else _BIAS
+        return replace(word, verifier=word.verifier and replace(word.verifier, bias=bias))
 
-    return replace(model, words=tuple(map(lowered, model.words)))
+    return replace(model, words=tuple(map(leaning, model.words)))
 
 
 def cases_of(model: Model, drill: Rehearsal) -> Iterator[Case]:
@@ -54,12 +52,13 @@ def cases_of(model: Model, drill: Rehearsal) -> Iterator[Case]:
         if (word := model.find_word(trial.words[0])) and log_odds > _HOPELESS_LOG_ODDS:
             states = align(word.hmm, trial.frames).states
             means = state_means(trial.frames, states, len(word.hmm.startprob))
-            yield Case(word.name, means, log_odds, is_right)
+            beside_s = trial.evidence.talk_just_before**2 + trial.evidence.talk_just_after**2
+            yield Case(word.name, means * verifier_share(beside_s), log_odds, is_right)
 
 
 def fit_verifiers(model: Model, cases: Sequence[Case]) -> Model:
     words = [
-        replace(word, verifier=fit_verifier(own))
+        replace(word, verifier=Verifier(fit_verifier(own)))
         if (own := [case for case in cases if case.word == word.name])
         else word
         for word in model.words

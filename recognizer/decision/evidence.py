@@ -139,8 +139,7 @@ def gather_evidence(
 
     near, before, earlier, far = (first - frames_in(s) for s in (NEAR_S, 0.6, 1.6, CONVERSATION_S))
     just_after, reach = end + frames_in(0.12), end + frames_in(AFTER_S)
-    # A verifier knows its word as it sounds after a pause, and would miss "go stop".
-    after_a_pause = max(0, 1 - math.sqrt(talk_s(near, first, with_muted=True)) / 0.3)
+    beside_s = talk_s(near, first, with_muted=True) + talk_s(end, just_after, with_muted=True)
     return Evidence(
         gain=_squeezed(min(_weighted_mean(gains, lengths), _MOST_GAIN)),
         speech_gain=_squeezed(
@@ -153,7 +152,7 @@ def gather_evidence(
         length=math.log(min(sum(fit.word.typical_frames for fit in fits) / frames_in(1), 4)),
         rival_margin=squeezed_margin(WIDEST_MARGIN),
         other_word_margin=squeezed_margin(WIDEST_MARGIN),
-        verification=_verification(fits, history.frames) * after_a_pause,
+        verification=_verification(fits, history.frames, verifier_share(beside_s)),
         heard_after=math.sqrt(min(now - end, frames_in(AFTER_S)) / frames_in(1)),
         skipped_states=len(over_quiet) / len(lengths) - 1,
         unevenness=math.log(_mean(lengths)) - _mean([*map(math.log, lengths)]),
@@ -203,12 +202,17 @@ def state_means(frames: Float32s, states: Int32s, state_count: int) -> Float32s:
     return np.asarray(np.hstack([is_in @ frames, counts]) / np.maximum(counts, 1), np.float32)
 
 
-def _verification(fits: Sequence[WordFit], frames: Float32s) -> float:
+def verifier_share(talk_beside_s: float) -> float:
+    """A verifier knows its word as it sounds alone, and would miss "go stop" and "stop it"."""
+    return max(0, 1 - math.sqrt(talk_beside_s) / 0.3)
+
+
+def _verification(fits: Sequence[WordFit], frames: Float32s, share: float) -> float:
     fit, verifier = fits[0], fits[0].word.verifier
     if verifier is None or len(fits) > 1:
         return 0.0
-    means = state_means(frames[fit.first : fit.end], fit.states, len(verifier))
-    return _squeezed(float(np.vdot(verifier, means)))
+    means = state_means(frames[fit.first : fit.end], fit.states, len(verifier.weights))
+    return _squeezed(share * float(np.vdot(verifier.weights, means)) + verifier.bias)
 
 
 def squeezed_margin(margin: float) -> float:

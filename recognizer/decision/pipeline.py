@@ -47,7 +47,7 @@ class Pipeline:
         self._model = model = vocabulary.model
         self._hopeless_log_odds = hopeless_log_odds
         self.stages = Stages(model)
-        self._alternatives = lru_cache(256)(vocabulary.alternatives)
+        self._alternatives = lru_cache(64)(vocabulary.alternatives)
         self._other_hmms = lru_cache(256)(self._find_other_hmms)
 
     def readings(
@@ -115,7 +115,7 @@ class Pipeline:
         self, choices: Sequence[_Choice], place: int, beam: float, is_early: bool
     ) -> _Choice | None:
         words, choice = tuple(choice.word for choice in choices), choices[place]
-        allowed = self._vocabulary.listened if is_early else self._alternatives(words, place)
+        allowed = self._vocabulary.listened if is_early else self._alternatives(words)[place]
         # In doubt between "up" and a "stop" whose hiss was drowned, the robot must not move.
         favoured = self._vocabulary.priority if is_early else ()
         verdict = self.stages.decide(

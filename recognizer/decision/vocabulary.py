@@ -2,7 +2,8 @@
 
 import math
 from collections.abc import Callable, Iterable, Sequence
-from functools import lru_cache
+from functools import lru_cache, reduce
+from itertools import accumulate
 
 from recognizer.decision.grammar import Grammar, Meaning
 from recognizer.decision.settings import ListenSettings
@@ -62,9 +63,11 @@ class Vocabulary:
             self.sensitivity[self._index[name]] = _checked(f"word_sensitivity of {name!r}", value)
 
         self._arcs, self._finals = self._whole_graph()
-        self._targets: dict[int, dict[int, list[int]]] = {}
+        self._leaving: dict[int, list[tuple[int, int]]] = {}  # by source: word and target
+        self._carrying: dict[int, list[tuple[int, int]]] = {}  # by word: source and target
         for source, target, word, _ in self._arcs:
-            self._targets.setdefault(source, {}).setdefault(word, []).append(target)
+            self._leaving.setdefault(source, []).append((word, target))
+            self._carrying.setdefault(word, []).append((source, target))
         self.meaning = lru_cache(1024)(self._meaning)
 
     def names(self, words: Iterable[int]) -> tuple[str, ...]:
@@ -91,17 +94,17 @@ class Vocabulary:
         return self.grammar.interpret(self.names(words)) in self._urgent
 
     def allows(self, words: Words) -> bool:
-        return not self._finals.isdisjoint(self._follow({0}, words))
+        return not self._finals.isdisjoint(reduce(self._after, words, {0}))
 
-    def alternatives(self, words: Words, place: int) -> Words:
-        """Every word that could stand at this place of the phrase."""
-        rest, found = words[place + 1 :], set()
-        for node in self._follow({0}, words[:place]):
-            leaving = self._targets.get(node, {})
-            targets = {target for some in leaving.values() for target in some}
-            good = {t for t in targets if not self._finals.isdisjoint(self._follow({t}, rest))}
-            found |= {word for word, some in leaving.items() if not good.isdisjoint(some)}
-        return tuple(sorted(found))
+    def alternatives(self, words: Words) -> list[Words]:
+        """For each place of the phrase, every word that could stand there."""
+        found, ends = [], self._finals
+        befores = list(accumulate(words[:-1], self._after, initial={0}))
+        for word, nodes in zip(words[::-1], befores[::-1], strict=True):
+            arcs = (arc for node in nodes for arc in self._leaving.get(node, ()))
+            found.append(tuple(sorted({other for other, target in arcs if target in ends})))
+            ends = {source for source, target in self._carrying.get(word, ()) if target in ends}
+        return found[::-1]
 
     def same_sounding(self) -> list[tuple[str, str]]:
         """Commands that differ in meaning but not in sound."""
@@ -161,10 +164,8 @@ class Vocabulary:
             arcs.append((0, awake, self.wake, 0.0))
         return arcs, {*grammar.finals, alone, awake}
 
-    def _follow(self, nodes: set[int], words: Words) -> set[int]:
-        for word in words:
-            nodes = {t for node in nodes for t in self._targets.get(node, {}).get(word, ())}
-        return nodes
+    def _after(self, nodes: set[int], word: int) -> set[int]:
+        return {target for source, target in self._carrying.get(word, ()) if source in nodes}
 
 
 def _grammar(model: Model, settings: ListenSettings, typist: Typist) -> Grammar:

@@ -143,6 +143,7 @@ class _Reader:
     def __init__(self, arrays: memoryview) -> None:
         self._arrays = arrays
         self._bytes_left = len(arrays) + _MAX_REPEATED_BYTES
+        self._read: dict[tuple[object, ...], Any] = {}  # equal arrays are held once, too
 
     def build(self, kind: Any, value: Any) -> Any:
         origin, options = typing.get_origin(kind), typing.get_args(kind)
@@ -181,4 +182,6 @@ class _Reader:
         array = np.frombuffer(self._arrays, dtype, math.prod(shape), offset)
         self._bytes_left -= array.nbytes
         require(self._bytes_left >= 0, "it is too large")
-        return array.reshape(shape).copy()
+        if (key := (dtype, offset, *shape)) not in self._read:
+            self._read[key] = array.reshape(shape).copy()
+        return self._read[key]

@@ -1,10 +1,14 @@
 """The verifier's features and its fit, on made-up frames."""
 
+from dataclasses import replace
+
 import numpy as np
 import pytest
 
-from recognizer.base.verifiers import Case, cautious, fit_verifier
+from recognizer.base.verifiers import Case, biased, fit_verifier
 from recognizer.decision.evidence import state_means
+from recognizer.decision.typed import with_words
+from recognizer.model import Verifier
 from recognizer.model_file import load_model
 
 
@@ -27,9 +31,9 @@ def test_a_verifier_learns_only_what_the_other_evidence_misses(is_explained):
     assert fit_verifier(cases) == pytest.approx(truth * (not is_explained), abs=0.1)
 
 
-def test_caution_lowers_a_verifier_evenly_and_spares_stop_and_words_without_one():
+def test_the_bias_favours_stop_and_spares_words_without_a_verifier():
     model = load_model("en")
-    lowered = cautious(model)
-    change = lowered.find_word("go").verifier - model.find_word("go").verifier
-    assert change[:, -1].sum() == pytest.approx(-1.5, abs=1e-4) and not change[:, :-1].any()
-    assert all(lowered.find_word(name) is model.find_word(name) for name in ("stop", "seven"))
+    level = [replace(w, verifier=w.verifier and Verifier(w.verifier.weights)) for w in model.words]
+    leaning = biased(with_words(model, level))
+    assert leaning.find_word("go").verifier.bias < 0 < leaning.find_word("stop").verifier.bias
+    assert leaning.find_word("seven").verifier is None

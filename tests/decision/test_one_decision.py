@@ -1,6 +1,7 @@
 """What must hold wherever the decision is made. The speech is synthetic."""
 
 from dataclasses import replace
+from itertools import product
 
 import numpy as np
 import pytest
@@ -13,8 +14,9 @@ from recognizer.decision.grammar import grammar_source
 from recognizer.decision.listener import Listener
 from recognizer.decision.settings import ListenSettings
 from recognizer.decision.typed import typed_word, with_words
+from recognizer.decision.vocabulary import Vocabulary
 from recognizer.lexicon import Lexicon
-from recognizer.model import Pair
+from recognizer.model import Pair, Verifier
 from recognizer.model_file import load_model, load_tuning
 from recognizer.training.trials import run_trials
 from recognizer.tuning import ConfidenceModel
@@ -46,12 +48,22 @@ def test_no_evidence_counts_the_wrong_way(tuning):
             assert sign * (tuning.confidence.log_odds(evidence + step) - before) > -1e-4
 
 
+def test_priority_never_lowers_a_words_confidence():
+    for values in np.abs(np.random.default_rng(0).normal(0, 1, (200, len(SIGNS) - 1))):
+        evidence, log_odds = Evidence(*values), MODEL.tuning.confidence.log_odds
+        assert log_odds(evidence.as_priority()) >= log_odds(evidence)
+
+
 @pytest.mark.parametrize("word", ["left", "down", "yes"])
 def test_listening_and_classifying_agree(word):
     samples, _ = stream(1.0, word, 1.0, hiss=3e-3)
     (command,), answer = detect(samples), Classifier(MODEL).classify(samples)
     assert command.command == answer.command == word
-    assert log_odds(command.confidence) == pytest.approx(log_odds(answer.confidence), abs=0.7)
+    # The listener answers before it knows that no talk follows, and a recording has ended.
+    evidence = run_trials(MODEL, ListenSettings(), samples)[-1].evidence
+    early, late = map(MODEL.tuning.confidence.log_odds, (evidence, evidence.at_last_look()))
+    assert log_odds(command.confidence) == pytest.approx(early, abs=0.01)
+    assert log_odds(answer.confidence) == pytest.approx(late, abs=0.3)
 
 
 def test_a_pair_rule_can_overrule_stop_on_a_stream_too():
@@ -127,9 +139,9 @@ def test_other_speech_is_judged_by_its_level(under_db, expected):
 
 def test_a_verifier_counts_for_a_word_alone_and_having_none_is_neutral():
     word, grammar = MODEL.find_word("left"), "public <a> = left | turn left;"
-    nothing = np.zeros_like(word.verifier)
-    against = nothing.copy()
-    against[:, -1] = -1
+    nothing = Verifier(np.zeros_like(word.verifier.weights))
+    against = Verifier(nothing.weights.copy())
+    against.weights[:, -1] = -1
 
     def confidence(verifier, text):
         model = with_words(MODEL, [replace(word, verifier=verifier)])
@@ -138,6 +150,32 @@ def test_a_verifier_counts_for_a_word_alone_and_having_none_is_neutral():
 
     assert confidence(None, "left") == confidence(nothing, "left") > confidence(against, "left")
     assert confidence(None, "turn left") == confidence(against, "turn left") > 0
+
+
+def test_a_verifiers_bias_counts_straight_after_talk_too():
+    stop = MODEL.find_word("stop")
+    samples = np.pad(np.concatenate([said("never"), said("stop")]), RATE_HZ)
+
+    def verification(bias):
+        word = replace(stop, verifier=replace(stop.verifier, bias=bias))
+        trials = run_trials(with_words(MODEL, [word]), ListenSettings(), samples)
+        return next(trial.evidence.verification for trial in trials if trial.words == ("stop",))
+
+    assert verification(1) > verification(0) + 0.2
+
+
+@pytest.mark.parametrize("wake_word", [None, "robot"])
+def test_the_alternatives_at_a_place_are_all_words_that_the_grammar_allows_there(wake_word):
+    grammar = grammar_source("public <a> = [go] (left | right [two]) | (one | two)+ [left] | no;")
+    vocabulary = Vocabulary(MODEL, ListenSettings(grammar=grammar, wake_word=wake_word))
+    every = vocabulary.listened
+    phrases = [one for size in (1, 2, 3) for one in product(every, repeat=size)]
+    assert sum(map(vocabulary.allows, phrases)) > 20
+    for words in filter(vocabulary.allows, phrases):
+        assert vocabulary.alternatives(words) == [
+            tuple(w for w in every if vocabulary.allows((*words[:at], w, *words[at + 1 :])))
+            for at in range(len(words))
+        ]
 
 
 TALK = "we were wondering whether the garden would be dry again by the afternoon"
