@@ -32,8 +32,10 @@ def voice_takes(corpora: Iterable[Corpus]) -> Iterator[Take]:
             by_speaker.setdefault(one.speaker, []).append(one)
         unheard = unheard_speakers(corpus.name, by_speaker)
         for speaker, recordings in by_speaker.items():
-            # Common Voice names the speaker only of the clips that it has transcribed.
-            usable = [one for one in recordings if one.text and not one.is_held_out]
+            # Common Voice names the speaker only of the clips that it has transcribed. Any other
+            # English clip counts as a person of its own, which is mostly true.
+            known = (one for one in recordings if one.text or corpus.transcribe)
+            usable = [one for one in known if not one.is_held_out]
             if corpus.use in ("sentences", "talk"):
                 usable = usable[:: 1 + (len(usable) - 1) // _MOST_SENTENCES or 1]
             if speaker not in unheard:
