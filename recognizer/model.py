@@ -11,7 +11,7 @@ from recognizer.arrays import Float32s
 from recognizer.checks import require, require_array
 from recognizer.errors import RecognizerError
 from recognizer.features.front_end import FrontEnd
-from recognizer.hmm.densities import Histograms
+from recognizer.hmm.densities import Histograms, Mixtures
 from recognizer.hmm.filler import Filler
 from recognizer.hmm.hmm import Hmm
 from recognizer.hmm.phones import PhoneModel
@@ -109,8 +109,8 @@ class Model:
             discrete = isinstance(hmm.densities, Histograms)
             require(discrete == bool(self.front_end.codebook), "emissions and features differ")
             require(hmm.densities.dimension == self.front_end.dimension, "the features differ")
-            if hmm is not self.filler.speech:  # which is large, and has its own layout
-                require(hmm.native, "a model cannot be laid out")  # factorises full covariances
+            if isinstance(hmm.densities, Mixtures) and hmm.densities.is_full:
+                require(hmm.native, "a model cannot be laid out")  # factorises the covariances
         require(self.filler.native, "the filler cannot be laid out")
 
     @cached_property

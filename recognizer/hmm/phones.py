@@ -2,11 +2,12 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass
-from functools import cached_property
+from functools import cache, cached_property
 
 import numpy as np
 from numpy.typing import NDArray
 
+from recognizer.arrays import Float32s
 from recognizer.checks import require, require_array
 from recognizer.hmm.densities import Mixtures
 from recognizer.hmm.filler import Filler
@@ -85,10 +86,18 @@ class PhoneModel:
         means = filler.tied_means[states][:, None]
         pauses = np.flatnonzero(np.equal(states, pause))
         means[pauses] = filler.quiet.densities.means[0, 0]
-        densities = Mixtures(np.ones((len(states), 1), np.float32), means, np.ones_like(means))
+        densities = Mixtures(np.ones((len(states), 1), np.float32), means, _ones(means.shape))
         hmm = Hmm(startprob, transmat, exitprob, np.arange(len(states), dtype=np.int32), densities)
         return hmm, tuple(pauses.tolist())
 
     @cached_property
     def _numbers(self) -> dict[str, int]:
         return {name: number for number, name in enumerate(self.names)}
+
+
+@cache
+def _ones(shape: tuple[int, ...]) -> Float32s:
+    """Shared by all words of a length, which saves a quarter of their memory."""
+    ones = np.ones(shape, np.float32)
+    ones.flags.writeable = False
+    return ones
