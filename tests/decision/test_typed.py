@@ -160,3 +160,11 @@ def test_many_typed_words_score_the_same_from_shared_states(likeliest):
     shared = Scorer(hmms, filler=model.filler).score_rivals(take, likeliest)
     alone = Scorer(hmms).score(take)[0]
     assert shared == pytest.approx(alone, abs=0.05) and (shared != alone).any()
+
+
+@pytest.mark.parametrize("voice", ["rms", "slt", "awb"])
+def test_talk_that_ends_like_a_priority_word_does_not_stop_the_robot(voice):
+    talk = "and then he went on his way", "we drove along the highway", "they ran across the hall"
+    assert heard(*talk, voice=voice, grammar="drive") == []
+    for urgent in ("wait", "no wait", "halt now"):
+        assert len(heard(urgent, voice=voice, grammar="drive")) == 1
