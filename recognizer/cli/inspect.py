@@ -1,4 +1,4 @@
-"""Advise on a choice of commands, and describe a model and its recorded words."""
+"""Advise on a choice of commands, and describe a model and the words that it stores."""
 
 import argparse
 import dataclasses
@@ -8,7 +8,6 @@ from collections.abc import Collection
 from typing import Any
 
 from recognizer.cli import arguments
-from recognizer.decision.grammar import Grammar
 from recognizer.decision.grammar.advice import advice_lines, advise
 from recognizer.decision.settings import ListenSettings
 from recognizer.decision.vocabulary import Vocabulary
@@ -43,8 +42,9 @@ def run(args: argparse.Namespace) -> int:
     model = load_model(args.model or args.model_file or arguments.DEFAULT_MODEL)
     if args.words or args.grammar:
         lexicon = Lexicon(args.pronounce)
-        grammar = _grammar(args, model)
-        advice = advise(grammar, lexicon, model.word_names, model.priority_words)
+        vocabulary = _vocabulary(args, model)
+        grammar = vocabulary.grammar
+        advice = advise(grammar, lexicon, _recorded(vocabulary.model), model.priority_words)
         facts = _facts(model) | {"advice": dataclasses.asdict(advice)}
         lines = [*advice_lines(advice), "", *_lines(facts, grammar.words)]
     else:
@@ -54,10 +54,16 @@ def run(args: argparse.Namespace) -> int:
     return 0
 
 
-def _grammar(args: argparse.Namespace, model: Model) -> Grammar:
+def _vocabulary(args: argparse.Namespace, model: Model) -> Vocabulary:
     words = None if args.grammar else args.words
     settings = ListenSettings(words, args.grammar, pronounce=args.pronounce or {}, priority=())
-    return Vocabulary(model, settings).grammar
+    return Vocabulary(model, settings)
+
+
+def _recorded(model: Model) -> list[str]:
+    """The words that hold no tied phone state. Those that `en` stores are typed like any other."""
+    tied_states = model.filler.tied_states_of
+    return [word.name for word in model.words if (tied_states(word.hmm.densities) < 0).all()]
 
 
 def _facts(model: Model) -> dict[str, Any]:
@@ -97,8 +103,8 @@ def _facts(model: Model) -> dict[str, Any]:
 
 
 def _lines(facts: dict[str, Any], used: Collection[str]) -> list[str]:
-    """The model in words. Of its recorded words, only those in `used` are described."""
-    summary = f"The model has {_counted(len(facts['words']), 'recorded word')}"
+    """The model in words. Of its stored words, only those in `used` are described."""
+    summary = f"The model stores {_counted(len(facts['words']), 'word')}"
     recordings, speakers = (facts["training"].get(key) for key in ("recordings", "speakers"))
     if isinstance(recordings, int) and isinstance(speakers, int):
         summary += f", from {_counted(recordings, 'recording')} by {_counted(speakers, 'speaker')}"
@@ -114,7 +120,7 @@ def _counted(count: int, noun: str) -> str:
 def _alike_lines(pairs: list[dict[str, Any]]) -> list[str]:
     if not pairs:
         return []
-    lines = ["", f"The closest recorded words (0 is the same sound; under {AT_RISK:g} is a risk):"]
+    lines = ["", f"The closest stored words (0 is the same sound; under {AT_RISK:g} is a risk):"]
     for pair in pairs:
         advice = "  AT RISK: if they get mixed up, replace one" * pair["at_risk"]
         lines.append(f"  {pair['separation']:.2f}  {' / '.join(pair['words'])}{advice}")
@@ -136,7 +142,7 @@ def _word_lines(words: list[dict[str, Any]]) -> list[str]:
     if not words:
         return []
     blocks = _BLOCKS if (sys.stdout.encoding or "").lower().startswith("utf") else _ASCII_BLOCKS
-    lines = ["", "Each recorded word's usual length and shape. Like shapes mean like sounds:"]
+    lines = ["", "Each stored word's usual length and shape. Like shapes mean like sounds:"]
     for word in words:
         notes = ", heard only when you ask for it" * (not word["default"])
         lines.append(

@@ -15,6 +15,16 @@ def test_advice_comes_first(capsys):
     assert "HH EY / R OW B OW  (as you set it)" in sounds
 
 
+def test_a_stored_word_shows_its_phones_unless_it_was_recorded(capsys):
+    def sounds(*flags):
+        assert main(["inspect", "--json", "--words", "up,stop", *flags]) == 0
+        sayings = json.loads(capsys.readouterr().out)["advice"]["pronunciations"]
+        return [(saying["source"] == "recorded", saying["phones"]) for saying in sayings]
+
+    assert sounds("--pronounce", "up=UH P") == [(False, [["UH P"]]), (False, [["S T AA P"]])]
+    assert sounds("--model", "ar") == [(True, []), (True, [])]
+
+
 def test_good_commands_are_called_good(capsys):
     assert main(["inspect", "--words", "forward,turn left,stop"]) == 0
     assert capsys.readouterr().out.startswith("No two commands sound alike")

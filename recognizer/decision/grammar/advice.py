@@ -37,7 +37,7 @@ class Advice:
 def advise(
     grammar: Grammar, lexicon: Lexicon, recorded: Collection[str], priority: Collection[str]
 ) -> Advice:
-    """`recorded` are the model's own words. A command of a `priority` word is never too short,
+    """`recorded` were learnt from takes. A command of a `priority` word is never too short,
     because it does no harm when it is heard by mistake."""
     sayings = [_saying(word, lexicon, recorded) for word in grammar.words]
     sounds = word_sounds(grammar, lexicon, recorded)
