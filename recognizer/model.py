@@ -121,6 +121,10 @@ class Model:
         """The word of this spelling, whatever its letter case or Unicode form."""
         return self._by_key.get(word_key(text))
 
+    def is_typed(self, word: Word) -> bool:
+        """Whether it is put together from tied phone states, as the words that `en` stores are."""
+        return bool((self.filler.tied_states_of(word.hmm.densities) >= 0).any())
+
     def resolve_word(self, text: str) -> str:
         """The model's spelling of a word. Raises RecognizerError if it has no such word."""
         if word := self.find_word(text):

@@ -2,7 +2,6 @@
 
 import logging
 import math
-from collections import Counter
 from collections.abc import Mapping, Sequence
 from dataclasses import replace
 from itertools import combinations
@@ -32,7 +31,6 @@ _TAKES = 26_000
 _MOST_PAIRS = 20
 _TAKES_A_SCENE = 10
 _SLACK_S = 0.14
-_PAIR_PRIOR_FRAMES = 300.0
 _COMMON_WORDS, _NEIGHBOURS = 1500, 12
 _NEAREST, _FARTHEST = 0.45, 1.35  # a word that is nearer still is the command in another accent
 _WORLD_HANDICAP = 15.0  # in noise, one of so many words often fits a true command a little better
@@ -40,7 +38,7 @@ _WORLD_HANDICAP = 15.0  # in noise, one of so many words often fits a true comma
 
 def build_english(base: Base, labelled: Labelled) -> Model:
     lexicon = Lexicon()
-    common = common_words(labelled, lexicon)
+    common = labelled.common_words(_COMMON_WORDS, lexicon, without=COMMANDS + DIGITS)
     commands = [
         replace(typed_word(base, name, lexicon), world=world_of(base, name, common, lexicon))
         for name in sorted(COMMANDS)
@@ -58,16 +56,6 @@ def build_english(base: Base, labelled: Labelled) -> Model:
         pairs,
         phones=base.phones,
     )
-
-
-def common_words(labelled: Labelled, lexicon: Lexicon) -> dict[str, Sequence[Pronunciation]]:
-    """Those that the model does not store, the commonest first."""
-    counts = Counter(word for clip in labelled.clips("sentences") for word, _, _ in clip.words)
-    return {
-        word: lexicon.pronounce(word)[0]
-        for word, _ in counts.most_common(_COMMON_WORDS)
-        if word.isalpha() and word not in COMMANDS + DIGITS and lexicon.source(word) == "dictionary"
-    }
 
 
 def world_of(
@@ -134,7 +122,8 @@ def train_pairs(words: list[Word], takes: Takes, labels: Int32s) -> tuple[Pair, 
     )
     for i, j in ranked[:_MOST_PAIRS]:
         theirs, names = np.isin(labels, (i, j)), (words[i].name, words[j].name)
-        start, is_first = (words[i].hmm, words[j].hmm), labels[theirs] == i
-        hmms = train_on_errors(start, takes.select(theirs), is_first, _PAIR_PRIOR_FRAMES)
+        hmms = train_on_errors(
+            (words[i].hmm, words[j].hmm), takes.select(theirs), labels[theirs] == i
+        )
         pairs.append(Pair(*names, *hmms, checks=names))
     return tuple(pairs)

@@ -1,7 +1,8 @@
 """All the corpora, decoded and with a model-labelled class for every 10 ms."""
 
 import logging
-from collections.abc import Mapping, Sequence
+from collections import Counter
+from collections.abc import Collection, Mapping, Sequence
 from dataclasses import dataclass, field
 from functools import cached_property, partial
 from pathlib import Path
@@ -30,6 +31,8 @@ from recognizer.base.word_states import align_word_states
 from recognizer.errors import RecognizerError
 from recognizer.features.front_end import HOP_SAMPLES
 from recognizer.hmm.phones import STATES_PER_PHONE
+from recognizer.lexicon import Lexicon
+from recognizer.lexicon.phones import Variants
 from recognizer.model import Base
 from recognizer.training.filter_bank import mfcc_front_end
 
@@ -72,6 +75,18 @@ class Labelled:
     def clips(self, use: str, *, held_out: bool = False) -> list[Clip]:
         corpora = (self.held_out if held_out else self.training).get(use, [])
         return [clip for _, clips in corpora for clip in clips]
+
+    def common_words(
+        self, count: int, lexicon: Lexicon, *, without: Collection[str]
+    ) -> dict[str, Variants]:
+        """Of the `count` commonest words, those that the dictionary has, the commonest first."""
+        counts = Counter(word for clip in self.clips("sentences") for word, _, _ in clip.words)
+        return {
+            word: lexicon.pronounce(word)[0]
+            for word, _ in counts.most_common(count)
+            if word.isalpha() and word.isascii() and word not in without
+            if lexicon.source(word) == "dictionary"
+        }
 
 
 class _Decoded(NamedTuple):

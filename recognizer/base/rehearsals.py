@@ -1,7 +1,6 @@
 """Streams of commands, near misses, talk and noise from held-out speakers, with what was said."""
 
 import math
-from collections import Counter
 from collections.abc import Iterator, Sequence
 from dataclasses import replace
 from functools import cache
@@ -94,14 +93,10 @@ class _Rehearser:
         self._random = np.random.default_rng(seed)
         self._maker = SceneMaker(labelled, self._random, held_out=held_out)
         self._stager = Stager(self._maker, self._random)
-        self._lexicon = lexicon = Lexicon()
-        counts = Counter(word for clip in labelled.clips("sentences") for word, _, _ in clip.words)
-        self._common = {
-            word: lexicon.pronounce(word)[0]
-            for word, _ in counts.most_common(_COMMON_WORDS)
-            if word.isalpha() and word.isascii() and word not in labelled.reserved_words
-            if lexicon.source(word) == "dictionary"
-        }
+        self._lexicon = Lexicon()
+        self._common = labelled.common_words(
+            _COMMON_WORDS, self._lexicon, without=labelled.reserved_words
+        )
         self._stretches = [
             (clip, words)
             for clip in labelled.clips("sentences", held_out=True)

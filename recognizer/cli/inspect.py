@@ -61,9 +61,7 @@ def _vocabulary(args: argparse.Namespace, model: Model) -> Vocabulary:
 
 
 def _recorded(model: Model) -> list[str]:
-    """The words that hold no tied phone state. Those that `en` stores are typed like any other."""
-    tied_states = model.filler.tied_states_of
-    return [word.name for word in model.words if (tied_states(word.hmm.densities) < 0).all()]
+    return [word.name for word in model.words if not model.is_typed(word)]
 
 
 def _facts(model: Model) -> dict[str, Any]:

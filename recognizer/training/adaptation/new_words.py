@@ -34,7 +34,7 @@ def add_new_words(
     """Adds those words of `data` that the model lacks, and listens for them by default."""
     prior = variance_prior(data, model.front_end, recipe.variance_prior_frames)
     words = list(model.words)
-    has_typed_words = any((model.filler.tied_states_of(w.hmm.densities) >= 0).any() for w in words)
+    has_typed_words = any(map(model.is_typed, words))
     for label, name in enumerate(data.names):
         if name in model.word_names:
             continue

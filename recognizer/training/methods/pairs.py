@@ -64,6 +64,7 @@ _OFFSET_COST = 1.0  # errors that an offset of one unit must save; less would ch
 # A rule must be tried on this many recordings of its word; fewer cannot show that it is harmless.
 _FEWEST_RECORDINGS = 20
 _ERROR_STEPS, _ERROR_RATE = 25, 0.08
+_ERROR_PRIOR_FRAMES = 300.0  # with fewer, a pair mends as many answers and spoils more
 _DOUBT_SCALE = 12.0  # the D_ij that is worth one unit of log-odds
 _PRIORITY_WEIGHT = 3  # a missed "stop" is worse than another mistake
 
@@ -295,9 +296,7 @@ def fit_offset(distances: Float64s, is_first: np.ndarray, scale: float) -> tuple
     return float(scale * _OFFSETS[costs.argmin()]), float(costs.min())
 
 
-def train_on_errors(
-    start: tuple[Hmm, Hmm], takes: Takes, is_first: np.ndarray, prior_frames: float = 30.0
-) -> tuple[Hmm, Hmm]:
+def train_on_errors(start: tuple[Hmm, Hmm], takes: Takes, is_first: np.ndarray) -> tuple[Hmm, Hmm]:
     """Moves two models of single Gaussians apart, by descending the logistic loss of D_ij.
 
     Only takes that are wrong or nearly so have a slope. Where the words sound alike, the pulls of
@@ -314,9 +313,9 @@ def train_on_errors(
                 for near in ((doubts > 0.01) & (is_first == truth) for truth in (not side, side))
             )
             mixtures = cast(Mixtures, hmm.densities)
-            slopes = own.sums - other.sums - prior_frames * (mixtures.means - origins[side])
+            slopes = own.sums - other.sums - _ERROR_PRIOR_FRAMES * (mixtures.means - origins[side])
             slopes -= (own.occupancy - other.occupancy)[..., None] * mixtures.means
-            steps = _ERROR_RATE / (own.occupancy + other.occupancy + prior_frames)[..., None]
+            steps = _ERROR_RATE / (own.occupancy + other.occupancy + _ERROR_PRIOR_FRAMES)[..., None]
             means = (mixtures.means + steps * slopes).astype(np.float32)
             hmms[side] = replace(hmm, densities=replace(mixtures, means=means))
     return hmms[0], hmms[1]
