@@ -26,7 +26,6 @@ class Scene(NamedTuple):
 
     measures: Float32s
     classes: Int32s
-    keywords: Int32s
 
 
 class ScenePool:
@@ -42,8 +41,8 @@ class ScenePool:
     def batch(self) -> Scene:
         front_end, random, scenes = self._front_end, self._random, self._scenes
         for _ in range(_NEW_SCENES_A_BATCH if scenes else _FIRST_SCENES):
-            sound, *labels = self._maker.make()
-            scenes.append(Scene(front_end.extract(sound)[:, : front_end.dimension].copy(), *labels))
+            sound, classes = self._maker.make()
+            scenes.append(Scene(front_end.extract(sound)[:, : front_end.dimension].copy(), classes))
         chosen = random.integers(len(scenes), size=_BATCH_SCENES)
         fields = zip(*(_varied(random, scenes[index]) for index in chosen), strict=True)
         return Scene(*map(np.stack, fields))
@@ -72,4 +71,4 @@ def _varied(random: Random, scene: Scene) -> Scene:
         mixing[:, low : high + 1] = mixing[:, [low]] * (1 - share) + mixing[:, [high]] * share
     if random.random() < 0.6:
         measures[:, 1:40] = measures[:, 1:40] @ (_COSINES.T @ mixing @ _COSINES).astype(np.float32)
-    return Scene(measures, _delayed(scene.classes[hops]), _delayed(scene.keywords[hops]))
+    return Scene(measures, _delayed(scene.classes[hops]))

@@ -38,7 +38,7 @@ class HomeAugmenter(Augmenter):
         ]
 
     def room(self, random: Random) -> Float32s:
-        if self._rooms and random.random() < 0.7:
+        if self._rooms and random.random() < 0.6:
             # The rooms are few, so each also stands for a larger and a smaller one.
             measured = self._rooms[random.integers(len(self._rooms))]
             return change_speed(measured, random.uniform(0.75, 1.3))[:_ROOM_SAMPLES]

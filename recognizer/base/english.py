@@ -9,10 +9,8 @@ from itertools import combinations
 import numpy as np
 
 from recognizer.arrays import Int32s
-from recognizer.base.keywords import COMMANDS
 from recognizer.base.labelled import Labelled
-from recognizer.base.pieces import cut
-from recognizer.base.scenes import SceneMaker
+from recognizer.base.scenes import SceneMaker, cut
 from recognizer.decision.typed import typed_word
 from recognizer.features.front_end import HOP_SAMPLES
 from recognizer.hmm.densities import Mixtures
@@ -27,6 +25,7 @@ from recognizer.training.methods.pairs import train_on_errors
 
 _log = logging.getLogger(__name__)
 
+COMMANDS = ("go", "stop", "left", "right", "up", "down", "yes", "no")
 DIGITS = ("zero", "one", "two", "three", "four", "five", "six", "seven", "eight", "nine")
 _TAKES = 26_000
 _MOST_PAIRS = 20

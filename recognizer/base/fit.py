@@ -24,13 +24,13 @@ from recognizer.model import Base
 from recognizer.training.parallel import core_count
 
 _BIGRAM_BATCHES = 300
-_LEARNING_RATE = 2e-3
+_FRESH_RATE = 3e-3
+_GOING_ON_RATE = 1.2e-3  # a short run at a higher rate undoes more than it adds
 _WARM_UP_STEPS = 200
 _DECAY_SHARE = 0.75  # of the steps, over which the rate falls to zero
 _FRAMES_ONLY_SHARE = 0.3  # of a run that starts afresh
 # Beside MMI, frame labels keep the states on time, and foreign words apart.
 _FRAME_WEIGHT, _FOREIGN_WEIGHT = 0.25, 0.5
-_KEYWORD_WEIGHT = 1.5
 _CHECKPOINT_STEPS = 200
 _MOST_CORES = 4  # with more, each would learn from weights that are too old
 
@@ -69,9 +69,10 @@ def fit_encoder(
                 taken.value += 1
             if step >= steps:
                 return
-            rate = min(count / _WARM_UP_STEPS, 1, (1 - step / steps) / _DECAY_SHARE)
+            rate = _GOING_ON_RATE if earlier else _FRESH_RATE
+            rate *= min(count / _WARM_UP_STEPS, 1, (1 - step / steps) / _DECAY_SHARE)
             with_mmi = bool(earlier) or step >= _FRAMES_ONLY_SHARE * steps
-            loss = learner.learn(scenes.batch(), _LEARNING_RATE * rate, with_mmi=with_mmi)
+            loss = learner.learn(scenes.batch(), rate, with_mmi=with_mmi)
             mean_loss += max(0.01, 1 / count) * (loss - mean_loss)
             progress.set_postfix(frame_loss=mean_loss, refresh=False)
             progress.update(step + 1 - progress.n)
@@ -92,14 +93,11 @@ class _Learner:
 
     def learn(self, batch: Scene, rate: float, *, with_mmi: bool) -> float:
         """Takes one step, and returns the mean loss of a frame before it."""
-        objective, (inputs, labels, _) = self._objective, batch
-        classes, keywords = (
-            torch.from_numpy(at_steps(hops)).long().flatten() for hops in batch[1:]
-        )
+        objective, (inputs, labels) = self._objective, batch
+        classes = torch.from_numpy(at_steps(labels)).long().flatten()
         frame_loss, encoded, logits = self._compiled(torch.from_numpy(inputs), classes)
         loss = _FRAME_WEIGHT * frame_loss + objective.whitening_loss(encoded, classes)
         loss = loss + _FOREIGN_WEIGHT * objective.foreign_loss(encoded, classes)
-        loss = loss + _KEYWORD_WEIGHT * objective.keyword_loss(encoded, keywords)
         if with_mmi:
             by_scene = logits.detach().numpy().reshape(len(labels), -1, objective.english)
             slopes = torch.from_numpy(self._mmi.slopes(by_scene, labels)).view_as(logits)

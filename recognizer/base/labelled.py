@@ -24,7 +24,7 @@ from recognizer.base.alignment import (
 )
 from recognizer.base.cache import Int16s, as_floats, cached, cached_audio
 from recognizer.base.corpora import Corpus, CorpusList, Recording
-from recognizer.base.synthetic import command_texts, short_texts, speak_all
+from recognizer.base.synthetic import short_texts, speak_all
 from recognizer.base.transcription import transcribe
 from recognizer.base.tying import ContextSums, tie_states
 from recognizer.base.word_states import align_word_states
@@ -39,7 +39,7 @@ from recognizer.training.filter_bank import mfcc_front_end
 _log = logging.getLogger(__name__)
 
 TIED_STATES = 880
-_SYNTHETIC_TEXTS, _SYNTHETIC_COMMANDS = 7000, 320
+_SYNTHETIC_TEXTS = 7000
 _DROPPED_PERCENT = {"sentences": 3, "words": 4, "synthetic": 8}  # those that fit their text worst
 _DROPPED_TRANSCRIBED_PERCENT = 15
 _TYING_CEPSTRA = 12
@@ -176,12 +176,10 @@ def _synthesise(
     decoded: Sequence[_Decoded], listed: CorpusList, work: Path, piper_voices: Sequence[Path]
 ) -> _Decoded:
     sentences = (spoken_words(one.text) for one in decoded[0].recordings)
-
-    def write() -> list[str]:
-        common = short_texts(sentences, listed.reserved_words, _SYNTHETIC_TEXTS)
-        return common + command_texts(common, _SYNTHETIC_COMMANDS)
-
-    texts = cached(work / "synthetic.texts", write)
+    texts = cached(
+        work / "synthetic.texts",
+        lambda: short_texts(sentences, listed.reserved_words, _SYNTHETIC_TEXTS),
+    )
     audio = cached_audio(work / "synthetic.pcm", lambda: speak_all(tqdm(texts), piper_voices))
     recordings = [Recording(work, "", text) for text in texts]
     return _Decoded(Corpus("synthetic", "files", work, "synthetic"), recordings, audio)

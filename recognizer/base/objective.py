@@ -1,8 +1,7 @@
 """What the encoder learns: to put each tied phone state in a Gaussian of its own, of variance 1.
 
 It learns from frame labels, and from whole rows of states (`mmi.py`). Lesser heads name the phone
-alone, the default commands (`keywords.py`), and the states of foreign words, which keeps the
-features of use for words in any language.
+alone, and the states of foreign words, which keeps the features of use for words in any language.
 """
 
 import numpy as np
@@ -12,7 +11,6 @@ from torch.nn import functional
 
 from recognizer.arrays import Float32s
 from recognizer.base.alignment import QUIET
-from recognizer.base.keywords import COMMANDS, NO_KEYWORD, UNSURE
 from recognizer.base.labelled import Labelled
 from recognizer.base.network import DIMENSION
 
@@ -21,7 +19,6 @@ _PHONE_WEIGHT = 0.3
 _WHITENING = 0.015
 _SPREAD_RATE = 0.05
 _FOREIGN_PULL = 0.002
-_KEYWORD_RARITY = 5.5  # the log-odds against a given command, in any frame
 
 
 class Objective(nn.Module):
@@ -36,11 +33,8 @@ class Objective(nn.Module):
         self.means = nn.Parameter(start)
         self.phones = nn.Linear(DIMENSION, int(self.phone_of.max()) + 1)
         self.foreign = nn.Linear(DIMENSION, max(1, labelled.class_count - count))
-        self.keywords = nn.Linear(DIMENSION, 1 + len(COMMANDS))
-        for head in (self.phones, self.foreign, self.keywords):
-            nn.init.zeros_(head.weight)  # so that they do a trained encoder no harm
-        with torch.no_grad():
-            self.keywords.bias[NO_KEYWORD] = _KEYWORD_RARITY
+        for head in (self.phones, self.foreign):  # so that they do a trained encoder no harm
+            nn.init.zeros_(head.weight)
         self.register_buffer("spread", torch.eye(DIMENSION))
 
     def scores(self, encoded: Tensor) -> Tensor:
@@ -64,10 +58,6 @@ class Objective(nn.Module):
         frames, labels = encoded[rows].float(), classes[rows] - self.english
         loss = functional.cross_entropy(self.foreign(frames), labels, reduction="sum")
         return loss + _FOREIGN_PULL * frames.square().sum()
-
-    def keyword_loss(self, encoded: Tensor, keywords: Tensor) -> Tensor:
-        logits = self.keywords(encoded.float())
-        return functional.cross_entropy(logits, keywords, ignore_index=UNSURE, reduction="sum")
 
     def whitening_loss(self, encoded: Tensor, classes: Tensor) -> Tensor:
         """It has the gradient of the spread's squared distance from the identity."""

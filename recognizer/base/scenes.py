@@ -1,34 +1,24 @@
 """Random stretches of sentences, words, pauses and noise, with their frame classes."""
 
-from collections import defaultdict
-from functools import cached_property
+from typing import NamedTuple
 
 import numpy as np
 
-from recognizer.arrays import Float32s
+from recognizer.arrays import Float32s, Int32s
 from recognizer.base.alignment import QUIET, UNKNOWN
 from recognizer.base.cache import as_floats
 from recognizer.base.effects import HomeAugmenter, burst, music, stretch
-from recognizer.base.keywords import (
-    COMMANDS,
-    NO_KEYWORD,
-    UNSURE,
-    near_misses,
-    with_ringing,
-)
 from recognizer.base.labelled import Clip, Labelled
-from recognizer.base.pieces import Piece, cut, levelled, spliced
 from recognizer.features.front_end import HOP_SAMPLES
 from recognizer.training.augment import Random, change_speed, decibels, excerpt, rms
 
 SCENE_HOPS = 760
 # Real single words are few, and are kept rare: else any word said alone is taken for one of them.
 _SHARES = {
-    "sentences": 0.4,
-    "cut": 0.17,
-    "alike": 0.16,
+    "sentences": 0.44,
+    "cut": 0.2,
     "synthetic": 0.07,
-    "words": 0.14,
+    "words": 0.1,
     "foreign-words": 0.09,
     "spliced": 0.05,
     "sound": 0.015,
@@ -38,14 +28,17 @@ SHORTEST_CUT_HOPS = 22
 _TALKER_SHARE = 0.14
 _REMEMBERED_HOPS = 60  # after so long, nothing shows that a faint voice is in the background
 _BABBLE_CLIPS = 1500
-_SAME_ENDS = ({"go", "no"}, {"stop", "up"})  # their halves, spliced, can make a command
+
+
+class Piece(NamedTuple):
+    samples: Float32s
+    classes: Int32s  # one for each hop
 
 
 class SceneMaker:
     def __init__(self, labelled: Labelled, random: Random, *, held_out: bool = False) -> None:
         self._random = random
         self._reserved = labelled.reserved_words
-        self._english_classes = labelled.english_classes
         self._clips: dict[str, tuple[list[Clip], Float32s]] = {}
         for use in ("sentences", "synthetic", "words", "foreign-words"):
             corpora = (labelled.held_out if held_out else labelled.training).get(use, [])
@@ -53,19 +46,13 @@ class SceneMaker:
                 (weight, clip) for weight, some in corpora for clip in some if clip.classes.any()
             ]
             if pairs:
-                sizes = np.array([weight * len(clip.classes) for weight, clip in pairs])
-                if use == "words":  # each word alike, however many takes it has
-                    names = [clip.words[0][0] for _, clip in pairs]
-                    _, which, counts = np.unique(names, return_inverse=True, return_counts=True)
-                    sizes = sizes / counts[which]
-                shares = np.cumsum(sizes)
+                shares = np.cumsum([weight * len(clip.classes) for weight, clip in pairs])
                 self._clips[use] = [clip for _, clip in pairs], shares / shares[-1]
         self._words_by: dict[str, list[Clip]] = {}
         for use in self._clips.keys() & {"words", "foreign-words"}:
             for clip in self._clips[use][0]:
                 self._words_by.setdefault(clip.speaker, []).append(clip)
-        sources = {"cut": "sentences", "alike": "sentences", "spliced": "words"}
-        sources |= {"sound": "", "event": ""}
+        sources = {"cut": "sentences", "spliced": "words", "sound": "", "event": ""}
         self._kinds = [kind for kind in _SHARES if sources.get(kind, kind) in ("", *self._clips)]
         shares = np.array([_SHARES[kind] for kind in self._kinds])
         self._shares = shares / shares.sum()
@@ -83,24 +70,22 @@ class SceneMaker:
 
     def make(self) -> Piece:
         random = self._random
-        sound, classes, keywords = Piece.of_noise(np.zeros(SCENE_HOPS * HOP_SAMPLES, np.float32))
+        sound = np.zeros(SCENE_HOPS * HOP_SAMPLES, np.float32)
+        classes = np.zeros(SCENE_HOPS, np.int32)
         hop = int(random.integers(0, 70)) if random.random() < 0.985 else SCENE_HOPS
         while hop < SCENE_HOPS:
             piece = self._next_piece()
             hops = min(len(piece.classes), SCENE_HOPS - hop)
             classes[hop : hop + hops] = piece.classes[:hops]
-            keywords[hop : hop + hops] = piece.keywords[:hops]
             sound[hop * HOP_SAMPLES :][: hops * HOP_SAMPLES] = piece.samples[: hops * HOP_SAMPLES]
             hop += hops + int(random.choice([0, 0, 6, 15, 30, 50, 100]) * random.uniform(0.5, 1.5))
-        keywords[classes >= self._english_classes] = NO_KEYWORD  # their names are translations
-        keywords = with_ringing(keywords)
         if random.random() < _TALKER_SHARE:
             sound += self.talker(len(sound)) * decibels(random, -27, -11)
             is_near = np.convolve(classes > QUIET, np.ones(_REMEMBERED_HOPS))[:SCENE_HOPS] > 0
-            classes[~is_near], keywords[~is_near] = UNKNOWN, UNSURE
+            classes[~is_near] = UNKNOWN
         if random.random() < 0.1:
-            return Piece(np.clip(sound * decibels(random, -50, -14), -1, 1), classes, keywords)
-        return Piece(self.augmenter.distort(random, sound, 1.0), classes, keywords)
+            return Piece(np.clip(sound * decibels(random, -50, -14), -1, 1), classes)
+        return Piece(self.augmenter.distort(random, sound, 1.0), classes)
 
     def talker(self, length: int) -> Float32s:
         """One voice, with an RMS near 1."""
@@ -134,7 +119,7 @@ class SceneMaker:
         hops = len(samples) // HOP_SAMPLES
         sources = np.minimum((np.arange(hops) + 0.5) / length, len(piece.classes) - 1).astype(int)
         samples = samples[: hops * HOP_SAMPLES] * decibels(random, -4, 4)
-        return Piece(samples, piece.classes[sources], piece.keywords[sources])
+        return Piece(samples, piece.classes[sources])
 
     def _next_piece(self) -> Piece:
         random = self._random
@@ -142,7 +127,7 @@ class SceneMaker:
         if kind == "sound":
             hops = int(random.integers(15, 120))
             noise = self.augmenter.noise(random, hops * HOP_SAMPLES) * decibels(random, -8, 4)
-            return Piece.of_noise(noise)
+            return Piece(noise, np.zeros(hops, np.int32))
         if kind == "event":
             return self.event()
         if kind == "sentences":
@@ -155,9 +140,7 @@ class SceneMaker:
                 words[-1][2] + 15 * (words[-1] == clip.words[-1]),
             )
             return self.in_another_voice(piece, 0.03, 0.25)  # people read slower than they talk
-        if kind == "alike" and self._alike_groups:
-            return self.in_another_voice(self._alike(), 0.2, 0.1)
-        if kind in ("cut", "alike"):
+        if kind == "cut":
             return self.in_another_voice(self._cut_words(), 0.35)
         if kind == "spliced":
             return self.in_another_voice(self._spliced(), 0.05)
@@ -170,45 +153,18 @@ class SceneMaker:
         is_foreign = "foreign-words" in self._clips and random.random() < 0.3
         first = self.pick("foreign-words" if is_foreign else "words")
         own = self._words_by[first.speaker]
-        second = own[random.integers(len(own))]
+        head, tail = self._word(first), self._word(own[random.integers(len(own))])
         share = random.uniform(0.3, 0.7)
-        piece, seam = spliced(self._word(first), self._word(second), share)
-        names = {first.words[0][0], second.words[0][0]}
-        if len(names) > 1:
-            piece.keywords[:seam][piece.keywords[:seam] != NO_KEYWORD] = UNSURE
-            piece.keywords[seam:] = UNSURE if names in _SAME_ENDS else NO_KEYWORD
-        return piece
-
-    def _alike(self) -> Piece:
-        """A command or a near miss from a sentence, by itself or among its neighbours."""
-        random, groups = self._random, self._alike_groups
-        while True:
-            group = groups[random.integers(len(groups))]
-            places = group[random.integers(len(group))]
-            clip, place = places[random.integers(len(places))]
-            _, first, end = clip.words[place]
-            is_alone = end - first >= SHORTEST_CUT_HOPS and random.random() < 0.5
-            before, after = (0, 0) if is_alone else random.integers(3, size=2)
-            words = clip.words[max(0, place - before) : place + after + 1]
-            if self._reserved.isdisjoint(word for word, _, _ in words):
-                return cut(clip, words[0][1], words[-1][2] + 8 * (words[-1] == clip.words[-1]))
-
-    @cached_property
-    def _alike_groups(self) -> list[list[list[tuple[Clip, int]]]]:
-        """Each command, and twice its near misses, as the places at which each word is said."""
-        places = defaultdict(list)
-        for use in sorted(self._clips.keys() & {"sentences", "synthetic"}):
-            for clip in self._clips[use][0]:
-                for place, (word, _, _) in enumerate(clip.words):
-                    places[word].append((clip, place))
-        near = near_misses(sorted(places), self._reserved)
-        # A word that is said a hundred times is drawn ten times as often as one that is said once.
-        groups = [
-            [places[word] for word in words for _ in range(round(len(places[word]) ** 0.5))]
-            for command in (*COMMANDS, "stop")
-            for words in ([command], near[command], near[command])
-        ]
-        return [group for group in groups if group]
+        end, start = (int(np.quantile(np.flatnonzero(p.classes), share)) for p in (head, tail))
+        join = tail.samples[start * HOP_SAMPLES :].copy()
+        fading = np.linspace(1, 0, HOP_SAMPLES, dtype=np.float32)
+        join[:HOP_SAMPLES] += fading * (
+            head.samples[end * HOP_SAMPLES :][:HOP_SAMPLES] - join[:HOP_SAMPLES]
+        )
+        return Piece(
+            np.concatenate([head.samples[: end * HOP_SAMPLES], join]),
+            np.concatenate([head.classes[:end], tail.classes[start:]]),
+        )
 
     def _cut_words(self) -> Piece:
         """A word or two from a sentence. One before a pause is said most like a command."""
@@ -236,7 +192,7 @@ class SceneMaker:
             samples = change_speed(samples, float(np.exp(random.normal(0, 0.25))))
         hops = len(samples) // HOP_SAMPLES
         samples = samples[: hops * HOP_SAMPLES] / rms(samples) * decibels(random, -10, 2)
-        return Piece.of_noise(samples)
+        return Piece(samples, np.zeros(hops, np.int32))
 
     def _word(self, clip: Clip) -> Piece:
         spoken = np.flatnonzero(clip.classes)
@@ -244,5 +200,18 @@ class SceneMaker:
         piece = cut(clip, spoken[0] - before, spoken[-1] + 1 + after)
         if self._random.random() < 0.12:  # overdriven, which also lifts breaths and clicks
             limit = np.abs(piece.samples).max() * decibels(self._random, -20, -6)
-            piece = levelled(piece._replace(samples=np.clip(piece.samples, -limit, limit)))
+            piece = _levelled(Piece(np.clip(piece.samples, -limit, limit), piece.classes))
         return piece
+
+
+def cut(clip: Clip, first_hop: int, end_hop: int) -> Piece:
+    """Its speech has an RMS of 1."""
+    first_hop, end_hop = max(0, first_hop), min(end_hop, len(clip.classes))
+    samples = as_floats(clip.samples[first_hop * HOP_SAMPLES : end_hop * HOP_SAMPLES])
+    return _levelled(Piece(samples, clip.classes[first_hop:end_hop]))
+
+
+def _levelled(piece: Piece) -> Piece:
+    samples = piece.samples - piece.samples.mean()
+    spoken = samples.reshape(-1, HOP_SAMPLES)[piece.classes != QUIET]
+    return Piece(samples / max(rms(spoken), rms(samples)), piece.classes)

@@ -11,7 +11,6 @@ import soxr
 
 from recognizer.arrays import SAMPLE_RATE_HZ, Float32s
 from recognizer.audio.files import read_audio
-from recognizer.base.keywords import COMMANDS
 from recognizer.training.augment import Random
 
 _FLITE_VOICES = ("slt", "rms", "awb", "kal16")
@@ -31,16 +30,6 @@ def short_texts(
         " ".join(random.choice(words, size, p=shares / shares.sum()))
         for size in random.choice([1, 1, 1, 2, 3], count)
     ]
-
-
-def command_texts(texts: Sequence[str], count: int) -> list[str]:
-    """Each default command in turn: alone, or before or after one of the `texts`."""
-    random = np.random.default_rng(1)
-    phrases = []
-    for number in range(count):
-        parts = [COMMANDS[number % len(COMMANDS)], random.choice(texts).split()[0]]
-        phrases.append(" ".join(random.permutation(parts[: random.choice([1, 2, 2])])))
-    return phrases
 
 
 def speak_all(texts: Iterable[str], piper_voices: Sequence[Path] = ()) -> Iterator[Float32s]:
