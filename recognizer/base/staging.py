@@ -7,7 +7,7 @@ import numpy as np
 
 from recognizer.arrays import SAMPLE_RATE_HZ, Float32s
 from recognizer.base.labelled import Clip
-from recognizer.base.scenes import Piece, SceneMaker, cut
+from recognizer.base.scenes import SceneMaker, cut
 from recognizer.decision.settings import ListenSettings
 from recognizer.features.front_end import HOP_SAMPLES
 from recognizer.model import Model
@@ -107,7 +107,7 @@ class Stager:
         first = max(0, words[0][1] - margin_hops)
         piece = plain = cut(clip, first, words[-1][2] + margin_hops)
         if varied and self._random.random() < 0.6:
-            piece = self._maker.in_another_voice(Piece(*plain), 0.15)
+            piece = self._maker.in_another_voice(plain, 0.15)
         scale = HOP_SAMPLES * len(piece.samples) / len(plain.samples)
         timed = [
             Said(word, int((a - first) * scale), int((b - first) * scale)) for word, a, b in words
