@@ -16,11 +16,11 @@ import time
 from collections import Counter
 from pathlib import Path
 
+from recognizer.client.client import Client, CommandEvent, Missed
 from recognizer.decision.detection import Command
-from recognizer.outputs.address import parse_address
-from recognizer.outputs.client import Client, CommandEvent, Missed
 from recognizer.outputs.hub import Outputs
 from recognizer.outputs.settings import OutputSettings
+from recognizer.wire.address import parse_address
 
 TARGETS = {"go": 0.99, "stop": 0.999}
 COMMAND_INTERVAL_S = 0.005

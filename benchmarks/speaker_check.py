@@ -24,11 +24,9 @@ from scipy.ndimage import gaussian_filter1d
 from scipy.signal import firwin2, oaconvolve, welch
 
 from recognizer.arrays import SAMPLE_RATE_HZ, Float32s
-from recognizer.base.voices.corpus import unheard_speakers
 from recognizer.dataset import Dataset, Take, scan_dataset
 from recognizer.decision.listener import Listener
 from recognizer.decision.settings import ListenSettings
-from recognizer.decision.speaker import Profile
 from recognizer.evaluation.energy import speech_bounds
 from recognizer.evaluation.intervals import Share
 from recognizer.evaluation.passages import Clip, passages_of
@@ -37,10 +35,12 @@ from recognizer.evaluation.recordings import shuffled
 from recognizer.evaluation.stream_scores import score_commands
 from recognizer.evaluation.streams import Scene, build_stream
 from recognizer.model_file import load_model
+from recognizer.speaker.enrollment.enroll import STRICTNESS_RANGE, enroll, fit_profile
+from recognizer.speaker.enrollment.world import MARGIN_SAMPLES, load_world
+from recognizer.speaker.profile import Profile
+from recognizer.speaker.voices.corpus import unheard_speakers
 from recognizer.storage.container import write_container
 from recognizer.training.augment import Augmenter
-from recognizer.training.speakers.enrollment import STRICTNESS_RANGE, enroll, fit_profile
-from recognizer.training.speakers.world import MARGIN_SAMPLES, load_world
 
 EIGHT_WORDS = ("backward", "down", "forward", "left", "no", "right", "up", "yes")
 PIECE_SAMPLES = 12_000

@@ -8,15 +8,15 @@ from pathlib import Path
 import numpy as np
 
 from recognizer.base.corpora import read_corpus_list
-from recognizer.base.voices.corpus import shortened, voice_takes
-from recognizer.base.voices.crops import Crops
-from recognizer.base.voices.fit import fit_voice_encoder
-from recognizer.base.voices.world import make_world
 from recognizer.dataset import Take, read_takes
+from recognizer.speaker.enrollment.world import WORLD_FILE, World, load_world
+from recognizer.speaker.voices.corpus import shortened, voice_takes
+from recognizer.speaker.voices.crops import Crops
+from recognizer.speaker.voices.fit import fit_voice_encoder
+from recognizer.speaker.voices.world import make_world
 from recognizer.storage.container import write_container
 from recognizer.storage.replacing import check_container_output
 from recognizer.training.augment import Augmenter
-from recognizer.training.speakers.world import WORLD_FILE, World, load_world
 from recognizer.training.utterances import Utterance
 
 

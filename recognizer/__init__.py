@@ -11,10 +11,7 @@ import importlib
 from typing import TYPE_CHECKING
 
 if TYPE_CHECKING:
-    from recognizer.decision.detection import Command
-    from recognizer.decision.recognizer import Recognizer
-    from recognizer.errors import RecognizerError
-    from recognizer.outputs.client import (
+    from recognizer.client.client import (
         Client,
         CommandEvent,
         HeartbeatLost,
@@ -22,6 +19,9 @@ if TYPE_CHECKING:
         Restarted,
         StatusEvent,
     )
+    from recognizer.decision.detection import Command
+    from recognizer.decision.recognizer import Recognizer
+    from recognizer.errors import RecognizerError
     from recognizer.service.api import Listening, listen
 
 __version__ = "2.0.0"
@@ -53,7 +53,7 @@ def __getattr__(name: str) -> object:
     # Loaded on first use, so that a robot that only receives commands never imports numpy.
     if name not in __all__:
         raise AttributeError(f"module 'recognizer' has no attribute {name!r}")
-    module = importlib.import_module(f"recognizer.{_MODULES.get(name, 'outputs.client')}")
+    module = importlib.import_module(f"recognizer.{_MODULES.get(name, 'client.client')}")
     return getattr(module, name)
 
 

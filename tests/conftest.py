@@ -4,6 +4,7 @@ from pathlib import Path
 
 import pytest
 from support.virtual_microphone import VirtualMicrophone
+from support.wires import SerialEnd, UdpEnd
 
 os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
 # A run in the background would otherwise hand down an ignored Ctrl-C to the programs under test.
@@ -26,3 +27,22 @@ def virtual_microphone():
         pytest.skip("needs pulseaudio, pulseaudio-utils and libasound2-plugins")
     with VirtualMicrophone() as microphone:
         yield microphone
+
+
+@pytest.fixture
+def udp_end():
+    with UdpEnd() as end:
+        yield end
+
+
+@pytest.fixture
+def serial_end(tmp_path):
+    with SerialEnd(tmp_path / "board") as end:
+        yield end
+
+
+@pytest.fixture
+def key_file(tmp_path):
+    path = tmp_path / "key"
+    path.write_text("0123456789abcdef0123456789abcdef\n")
+    return path

@@ -13,8 +13,8 @@ import pytest
 from recognizer import Recognizer
 from recognizer.audio.files import read_audio
 from recognizer.decision.classifier import Classifier
-from recognizer.decision.speaker import load_speaker_check
 from recognizer.model_file import load_model
+from recognizer.speaker.profile import load_speaker_check
 
 FOLDER = Path(__file__).parent / "fixtures" / "format1"
 EXPECTED = json.loads((FOLDER / "expected.json").read_text())

@@ -6,13 +6,19 @@ from pathlib import Path
 import recognizer
 
 PACKAGE = Path(recognizer.__file__).parent
+# A part is a module or a package, and the longest name that fits a module is its part.
 LAYERS = [
     {"__init__", "__main__"},
-    {"cli", "base"},
+    {"cli", "base.__main__"},
+    {"speaker.voices"},
+    {"base", "web"},
+    {"speaker.enrollment"},
     {"service", "training", "evaluation"},
-    {"outputs"},
+    {"client"},
+    {"outputs", "dataset.recording"},
+    {"wire"},
     {"decision"},
-    {"model_file"},
+    {"model_file", "grammar", "speaker"},
     {"migration"},
     {"model"},
     {"hmm", "tuning"},
@@ -25,19 +31,22 @@ LAYERS = [
 DEPTH = {part: depth for depth, parts in enumerate(LAYERS) for part in parts}
 
 
+def part_of(names):
+    return ".".join(names[:2]) if ".".join(names[:2]) in DEPTH else names[0]
+
+
 def imported_parts(path):
     for node in ast.walk(ast.parse(path.read_text(encoding="utf-8"))):
         if isinstance(node, ast.Import | ast.ImportFrom):
             prefix = f"{node.module}." if isinstance(node, ast.ImportFrom) else ""
             names = [(prefix + alias.name).split(".") for alias in node.names]
-            yield from (name[1] for name in names if name[0] == "recognizer" and len(name) > 1)
+            yield from (part_of(n[1:]) for n in names if n[0] == "recognizer" and len(n) > 1)
 
 
 def test_every_import_points_down():
     edges = {
-        (path.relative_to(PACKAGE).parts[0].removesuffix(".py"), target)
+        (part_of(path.relative_to(PACKAGE).with_suffix("").parts), target)
         for path in PACKAGE.rglob("*.py")
-        if path.parent != PACKAGE / "training" / "encoder"  # only a former name of `base`
         for target in imported_parts(path)
     }
     assert ("decision", "hmm") in edges

@@ -15,9 +15,9 @@ from harness.processes import RECOGNIZER, measure
 from harness.speech import EIGHT, Speech
 from harness.stream_file import StreamFile, is_saved, open_stream, save_stream
 from recognizer.decision.detection import Command
-from recognizer.decision.grammar import Grammar, grammar_source, load_grammar
 from recognizer.errors import RecognizerError
 from recognizer.evaluation.playback import Playback
+from recognizer.grammar import Grammar, grammar_source, load_grammar
 from recognizer.storage.atomic import write_atomically
 
 HARNESS = Path(__file__).parent

@@ -13,9 +13,9 @@ from recognizer.base.labelled import Clip, Labelled
 from recognizer.base.own_models import few_take_models
 from recognizer.base.scenes import SHORTEST_CUT_HOPS, SceneMaker
 from recognizer.base.staging import Item, Rehearsal, Stager, in_a_row, parted, trimmed
-from recognizer.decision.grammar import grammar_source
 from recognizer.decision.settings import ListenSettings
 from recognizer.features.front_end import HOP_SAMPLES
+from recognizer.grammar import grammar_source
 from recognizer.lexicon import Lexicon
 from recognizer.lexicon.distance import phonetic_distance
 from recognizer.lexicon.phones import VOWELS

@@ -132,7 +132,7 @@ def add_json(parser: "argparse._ActionsContainer") -> None:
 
 
 def _grammar(text: str) -> object:
-    from recognizer.decision.grammar import grammar_source
+    from recognizer.grammar import grammar_source
 
     return grammar_source(text)
 

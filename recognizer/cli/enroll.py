@@ -6,11 +6,11 @@ from pathlib import Path
 
 from recognizer.cli import arguments
 from recognizer.dataset import scan_dataset
-from recognizer.decision.speaker import Profile
 from recognizer.model_file import load_model
+from recognizer.speaker.enrollment.enroll import enroll
+from recognizer.speaker.profile import Profile
 from recognizer.storage.container import write_container
 from recognizer.storage.replacing import check_container_output
-from recognizer.training.speakers.enrollment import enroll
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:

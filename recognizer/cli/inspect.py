@@ -8,9 +8,9 @@ from collections.abc import Collection
 from typing import Any
 
 from recognizer.cli import arguments
-from recognizer.decision.grammar.advice import advice_lines, advise
 from recognizer.decision.settings import ListenSettings
 from recognizer.decision.vocabulary import Vocabulary
+from recognizer.grammar.advice import advice_lines, advise
 from recognizer.lexicon import Lexicon
 from recognizer.model import Model
 from recognizer.model_file import load_model

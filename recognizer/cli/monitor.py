@@ -7,11 +7,11 @@ import logging
 import time
 from pathlib import Path
 
-from recognizer.outputs.client import Client, CommandEvent, Missed, Restarted, StatusEvent
-from recognizer.outputs.json_format import VERSION, encode_json
+from recognizer.client.client import Client, CommandEvent, Missed, Restarted, StatusEvent
+from recognizer.client.tracker import Notice
 from recognizer.outputs.settings import DEFAULT_BAUD
 from recognizer.outputs.text_format import describe, printable
-from recognizer.outputs.tracker import Notice
+from recognizer.wire.json_format import VERSION, encode_json
 
 log = logging.getLogger(__name__)
 

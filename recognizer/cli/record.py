@@ -6,13 +6,13 @@ from pathlib import Path
 
 from recognizer.audio.microphone import Microphone
 from recognizer.cli import arguments
-from recognizer.decision.grammar import load_grammar
+from recognizer.dataset.recording.console import Console
+from recognizer.dataset.recording.ready_lists import READY_LISTS
+from recognizer.dataset.recording.recorder import Recorder, missing_takes
+from recognizer.dataset.recording.store import TakeStore, check_words, merge_word_lists
 from recognizer.errors import RecognizerError
+from recognizer.grammar import load_grammar
 from recognizer.storage.word_list import WordList, read_word_list
-from recognizer.training.recording.console import Console
-from recognizer.training.recording.ready_lists import READY_LISTS
-from recognizer.training.recording.recorder import Recorder, missing_takes
-from recognizer.training.recording.store import TakeStore, check_words, merge_word_lists
 
 _MAX_TAKES = 1000
 _READY_NAMES = ", ".join(READY_LISTS)

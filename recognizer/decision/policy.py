@@ -36,7 +36,7 @@ class Policy:
         self._speech_between = speech_between
         self._speaker = None
         if settings.speaker:
-            from recognizer.decision.speaker import load_speaker_check
+            from recognizer.speaker.profile import load_speaker_check
 
             self._speaker = load_speaker_check(settings.speaker, model)
         lowest = min(model.tuning.threshold, model.tuning.priority_threshold)

@@ -14,10 +14,10 @@ from recognizer.audio.conditioner import new_canceller
 from recognizer.audio.resample import Converter, as_samples
 from recognizer.audio.scale import ScaleCheck
 from recognizer.decision.detection import Command, Detection
-from recognizer.decision.grammar import grammar_source
 from recognizer.decision.listener import Listener
 from recognizer.decision.settings import DEFAULTS, ListenSettings
 from recognizer.errors import RecognizerError
+from recognizer.grammar import grammar_source
 from recognizer.model_file import load_model
 
 if TYPE_CHECKING:

@@ -4,7 +4,7 @@ from collections.abc import Mapping
 from dataclasses import dataclass, field
 from pathlib import Path
 
-from recognizer.decision.grammar import GrammarSource
+from recognizer.grammar import GrammarSource
 
 
 @dataclass(frozen=True)
@@ -19,6 +19,7 @@ class ListenSettings:
     wake_window_s: float = 8.0
     rename: Mapping[str, str] = field(default_factory=dict)
     pronounce: Mapping[str, str] = field(default_factory=dict)  # phones, or words that sound so
+    language: str | None = None  # of typed words. None: the grammar's own, or English
 
 
 DEFAULTS = ListenSettings()

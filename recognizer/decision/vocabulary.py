@@ -5,10 +5,10 @@ from collections.abc import Callable, Iterable, Sequence
 from functools import lru_cache, reduce
 from itertools import accumulate
 
-from recognizer.decision.grammar import Grammar, Meaning
 from recognizer.decision.settings import ListenSettings
 from recognizer.decision.typed import Typist
 from recognizer.errors import RecognizerError
+from recognizer.grammar import Grammar, Meaning
 from recognizer.hmm.spotter import DecodingGraph
 from recognizer.model import Model
 
@@ -110,7 +110,7 @@ class Vocabulary:
         """Commands that differ in meaning but not in sound."""
         if {*self.grammar.words} <= {*self._own_words}:
             return []  # the trainer has looked at those
-        from recognizer.decision.grammar import same_sounding
+        from recognizer.grammar import same_sounding
 
         pairs = same_sounding(self.grammar, self._typist.lexicon, self._own_words)
         return [pair for pair in pairs if len({self._rename.get(one, one) for one in pair}) > 1]
@@ -175,7 +175,7 @@ def _grammar(model: Model, settings: ListenSettings, typist: Typist) -> Grammar:
         return Grammar.of_words(_each("words", typist.spell, settings.words or model.default_words))
     if settings.words is not None:
         raise RecognizerError("words and grammar: both are set; the grammar names its own words")
-    from recognizer.decision.grammar import load_grammar
+    from recognizer.grammar import load_grammar
 
     return load_grammar(settings.grammar, model.word_names, typist.spell if model.phones else None)
 

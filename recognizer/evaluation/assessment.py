@@ -7,7 +7,6 @@ from dataclasses import dataclass, field, replace
 from recognizer.arrays import SAMPLE_RATE_HZ
 from recognizer.dataset import Dataset, Take, read_takes
 from recognizer.decision.classifier import Classifier
-from recognizer.decision.grammar import Meaning
 from recognizer.decision.listener import Listener
 from recognizer.decision.settings import ListenSettings
 from recognizer.decision.vocabulary import Vocabulary
@@ -25,6 +24,7 @@ from recognizer.evaluation.stream_scores import (
     score_false_commands,
 )
 from recognizer.evaluation.streams import Scene, build_stream
+from recognizer.grammar import Meaning
 from recognizer.model import Model
 
 logger = logging.getLogger(__name__)

@@ -4,7 +4,7 @@ from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass, field, replace
 
 from recognizer.dataset import Take
-from recognizer.decision.grammar import Grammar
+from recognizer.grammar import Grammar
 from recognizer.model import Model
 from recognizer.words import word_key
 

@@ -1,1 +1,1 @@
-"""Events, wire formats, UDP, serial and the receiving client."""
+"""The senders: each takes events to one kind of receiver."""

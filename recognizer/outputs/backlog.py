@@ -4,7 +4,7 @@ import threading
 from collections import deque
 from dataclasses import dataclass
 
-from recognizer.outputs.events import CommandEvent, Event, StatusEvent
+from recognizer.wire.events import CommandEvent, Event, StatusEvent
 
 # An output that has kept a command waiting this long is held up, not merely being scheduled.
 HELD_UP_S = 0.1

@@ -6,17 +6,17 @@ from collections import Counter
 
 from recognizer.decision.detection import Detection, Rejection
 from recognizer.outputs.backlog import Parcel
-from recognizer.outputs.events import (
+from recognizer.outputs.output import Output
+from recognizer.outputs.settings import OutputSettings
+from recognizer.outputs.stdout_output import StdoutOutput
+from recognizer.wire.events import (
     HEARTBEAT_INTERVAL_S,
     CommandEvent,
     RejectedEvent,
     State,
     StatusEvent,
 )
-from recognizer.outputs.output import Output
-from recognizer.outputs.settings import OutputSettings
-from recognizer.outputs.signing import read_key
-from recognizer.outputs.stdout_output import StdoutOutput
+from recognizer.wire.signing import read_key
 
 
 class Outputs:

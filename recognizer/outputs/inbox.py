@@ -11,9 +11,9 @@ from functools import partial
 
 from recognizer.decision.detection import Command
 from recognizer.outputs.backlog import LIVE_CAPACITY, Parcel
-from recognizer.outputs.events import CommandEvent, StatusEvent
 from recognizer.outputs.output import Output
 from recognizer.outputs.settings import OutputSettings
+from recognizer.wire.events import CommandEvent, StatusEvent
 
 log = logging.getLogger(__name__)
 

@@ -1,7 +1,7 @@
 """The live line: the state of listening and the level of the input."""
 
-from recognizer.outputs.events import StatusEvent
 from recognizer.outputs.text_format import printable
+from recognizer.wire.events import StatusEvent
 
 ERASE_LINE = "\r\x1b[K"
 _CELLS = 20

@@ -10,9 +10,9 @@ from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
 from recognizer.errors import RecognizerError
-from recognizer.outputs.address import Address, parse_address
 from recognizer.outputs.settings import OutputSettings
 from recognizer.storage.text import read_text
+from recognizer.wire.address import Address, parse_address
 
 if TYPE_CHECKING:
     import ssl

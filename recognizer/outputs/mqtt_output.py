@@ -7,8 +7,6 @@ from dataclasses import replace
 
 from recognizer.errors import RecognizerError
 from recognizer.outputs.backlog import Parcel
-from recognizer.outputs.events import HEARTBEAT_INTERVAL_S, StatusEvent
-from recognizer.outputs.json_format import encode_json
 from recognizer.outputs.mqtt_connection import (
     BrokerAbsentError,
     BrokerError,
@@ -17,6 +15,8 @@ from recognizer.outputs.mqtt_connection import (
 )
 from recognizer.outputs.output import Check, Output
 from recognizer.outputs.settings import OutputSettings
+from recognizer.wire.events import HEARTBEAT_INTERVAL_S, StatusEvent
+from recognizer.wire.json_format import encode_json
 
 RETRY_S = 1.0
 _BUSY_POLL_S = 0.02

@@ -6,7 +6,7 @@ import threading
 from collections.abc import Callable
 from typing import Any
 
-from recognizer.outputs.address import Address
+from recognizer.wire.address import Address
 
 RETRY_S = 2.0
 REFRESH_S = 30.0  # a robot may come back from a reboot with another address

@@ -8,8 +8,8 @@ from collections.abc import Iterator
 from typing import Literal, NamedTuple
 
 from recognizer.outputs.backlog import Backlog, Parcel
-from recognizer.outputs.events import HEARTBEAT_INTERVAL_S, StatusEvent
 from recognizer.outputs.settings import OutputSettings
+from recognizer.wire.events import HEARTBEAT_INTERVAL_S, StatusEvent
 
 log = logging.getLogger(__name__)
 

@@ -13,9 +13,9 @@ from collections.abc import Iterator, Mapping
 from dataclasses import dataclass
 
 from recognizer.outputs.backlog import Parcel
-from recognizer.outputs.events import CommandEvent, StatusEvent
 from recognizer.outputs.output import Check, Output
 from recognizer.outputs.settings import STATE_ENTRIES, OutputSettings, Program
+from recognizer.wire.events import CommandEvent, StatusEvent
 from recognizer.words import word_key
 
 log = logging.getLogger(__name__)

@@ -7,12 +7,12 @@ from collections.abc import Iterator
 from dataclasses import dataclass, replace
 
 from recognizer.outputs.backlog import HELD_UP_S, Parcel
-from recognizer.outputs.events import HEARTBEAT_INTERVAL_S, RejectedEvent, StatusEvent
 from recognizer.outputs.output import DRAIN_PATIENCE_S, Check, Output
-from recognizer.outputs.serial_format import SPOILER, encode_line
-from recognizer.outputs.serial_port import SerialPort, explain
 from recognizer.outputs.serial_sharing import ADVICE, other_user
 from recognizer.outputs.settings import OutputSettings
+from recognizer.wire.events import HEARTBEAT_INTERVAL_S, RejectedEvent, StatusEvent
+from recognizer.wire.serial_format import SPOILER, encode_line
+from recognizer.wire.serial_port import SerialPort, explain
 
 log = logging.getLogger(__name__)
 

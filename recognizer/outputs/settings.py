@@ -15,7 +15,7 @@ from pathlib import Path
 from typing import TYPE_CHECKING, Any, NamedTuple
 
 from recognizer.errors import RecognizerError
-from recognizer.outputs.address import parse_address
+from recognizer.wire.address import parse_address
 
 if TYPE_CHECKING:
     from recognizer.outputs.output import Output

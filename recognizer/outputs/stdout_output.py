@@ -6,12 +6,12 @@ import select
 import sys
 
 from recognizer.outputs.backlog import Parcel
-from recognizer.outputs.events import CommandEvent, RejectedEvent, StatusEvent
-from recognizer.outputs.json_format import encode_json
 from recognizer.outputs.level_meter import ERASE_LINE, live_line
 from recognizer.outputs.output import Output
 from recognizer.outputs.settings import OutputSettings
 from recognizer.outputs.text_format import describe, printable
+from recognizer.wire.events import CommandEvent, RejectedEvent, StatusEvent
+from recognizer.wire.json_format import encode_json
 
 RETRY_S = 0.02
 

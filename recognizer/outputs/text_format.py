@@ -1,7 +1,7 @@
 """An event as a line for people."""
 
 from recognizer.decision.detection import Command
-from recognizer.outputs.events import CommandEvent, Event, StatusEvent
+from recognizer.wire.events import CommandEvent, Event, StatusEvent
 
 _WHY_NOT_OBEYED = {
     "unsure": "not sure enough; pause first and say it closer, or raise --sensitivity",

@@ -4,13 +4,13 @@ import socket
 from collections.abc import Iterator
 from dataclasses import dataclass
 
-from recognizer.outputs.address import Address, parse_address
 from recognizer.outputs.backlog import Parcel
-from recognizer.outputs.json_format import encode_json
 from recognizer.outputs.name_lookup import NameLookup
 from recognizer.outputs.output import Check, Output
 from recognizer.outputs.settings import OutputSettings
-from recognizer.outputs.signing import read_key, sign
+from recognizer.wire.address import Address, parse_address
+from recognizer.wire.json_format import encode_json
+from recognizer.wire.signing import read_key, sign
 
 REPEAT_INTERVAL_S = 0.025  # losses come in bursts, so copies are spread out
 FILE_PACE_S = 0.003  # between a file's commands, so as not to flood the receiver's buffer

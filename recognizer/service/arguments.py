@@ -6,8 +6,8 @@ from collections.abc import Iterable, Mapping
 from pathlib import Path
 from typing import Any
 
-from recognizer.decision.grammar import grammar_source
 from recognizer.errors import RecognizerError
+from recognizer.grammar import grammar_source
 from recognizer.service.config import KEYS, read_values
 from recognizer.storage.yaml_file import Section, Yaml
 

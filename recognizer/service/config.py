@@ -6,9 +6,9 @@ from dataclasses import dataclass, field, fields, replace
 from pathlib import Path
 from typing import Any
 
-from recognizer.decision.grammar import grammar_source
 from recognizer.decision.settings import ListenSettings
 from recognizer.errors import RecognizerError
+from recognizer.grammar import grammar_source
 from recognizer.outputs.settings import TYPES as OUTPUT_TYPES
 from recognizer.outputs.settings import OutputSettings, Program
 from recognizer.storage.yaml_file import Section, read_yaml

@@ -11,7 +11,6 @@ from recognizer.arrays import SAMPLE_RATE_HZ
 from recognizer.audio.microphone import Capture
 from recognizer.decision.detection import Detection
 from recognizer.errors import RecognizerError
-from recognizer.outputs.events import State
 from recognizer.outputs.hub import Outputs
 from recognizer.service.controls import Controls
 from recognizer.service.health import STARTING, Health, Problem
@@ -20,6 +19,7 @@ from recognizer.service.replaceable_listener import ReplaceableListener, heard_i
 from recognizer.service.sources.source import Source
 from recognizer.service.spoken_forms import spoken_forms, with_spoken_form
 from recognizer.service.systemd import Systemd
+from recognizer.wire.events import State
 
 if TYPE_CHECKING:
     from recognizer.decision.listener import Listener

@@ -4,7 +4,7 @@ import contextlib
 import io
 from pathlib import Path
 
-from recognizer.outputs.client import Client, CommandEvent, StatusEvent
+from recognizer.client.client import Client, CommandEvent, StatusEvent
 from recognizer.service.listening import listen
 from recognizer.service.signals import Signals
 

@@ -13,7 +13,7 @@ from typing import NamedTuple
 import numpy as np
 
 from recognizer.arrays import SAMPLE_RATE_HZ, Float32s
-from recognizer.decision.voiceprint import band_filters, spectrogram
+from recognizer.speaker.voiceprint import band_filters, spectrogram
 from recognizer.training.endpoints import Span, sound_spans
 from recognizer.words import word_key
 

@@ -13,9 +13,9 @@ from support.wires import SerialEnd, UdpEnd
 
 from recognizer.cli import main
 from recognizer.model_file import load_model
-from recognizer.outputs.signing import is_authentic
 from recognizer.service import loading
 from recognizer.service.spoken_forms import spoken_forms
+from recognizer.wire.signing import is_authentic
 
 
 @pytest.fixture

@@ -6,10 +6,10 @@ import sys
 from support.wires import Program, SerialEnd, spoken
 
 from recognizer.cli import main
-from recognizer.outputs.events import CommandEvent, StatusEvent
 from recognizer.outputs.hub import Outputs
-from recognizer.outputs.serial_format import encode_line
 from recognizer.outputs.settings import OutputSettings
+from recognizer.wire.events import CommandEvent, StatusEvent
+from recognizer.wire.serial_format import encode_line
 
 MONITOR = (sys.executable, "-c", "import sys, recognizer.cli as c; sys.exit(c.main())", "monitor")
 

@@ -10,11 +10,11 @@ from support.flite import RATE_HZ, said, stream
 from recognizer.decision.classifier import Classifier
 from recognizer.decision.detection import Command, Rejection
 from recognizer.decision.evidence import SIGNS, Evidence
-from recognizer.decision.grammar import grammar_source
 from recognizer.decision.listener import Listener
 from recognizer.decision.settings import ListenSettings
 from recognizer.decision.typed import typed_word, with_words
 from recognizer.decision.vocabulary import Vocabulary
+from recognizer.grammar import grammar_source
 from recognizer.lexicon import Lexicon
 from recognizer.model import Pair, Verifier
 from recognizer.model_file import load_model, load_tuning

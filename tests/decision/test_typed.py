@@ -8,9 +8,9 @@ from support.flite import RATE_HZ, stream
 
 from recognizer import Recognizer, RecognizerError
 from recognizer.decision.classifier import Classifier
-from recognizer.decision.grammar import grammar_source
 from recognizer.decision.settings import ListenSettings
 from recognizer.decision.typed import typed_word
+from recognizer.grammar import grammar_source
 from recognizer.hmm.scoring import Scorer
 from recognizer.hmm.takes import Takes
 from recognizer.lexicon import Lexicon

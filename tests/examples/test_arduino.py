@@ -10,10 +10,10 @@ from pathlib import Path
 import pytest
 from support.wires import SerialEnd, spoken
 
-from recognizer.outputs.events import StatusEvent
 from recognizer.outputs.hub import Outputs
-from recognizer.outputs.serial_format import encode_line
 from recognizer.outputs.settings import OutputSettings
+from recognizer.wire.events import StatusEvent
+from recognizer.wire.serial_format import encode_line
 
 SKETCH = Path(__file__).parents[2] / "examples" / "arduino" / "voice_robot"
 HARNESSES = Path(__file__).parent / "arduino"

@@ -1,5 +1,5 @@
 from recognizer.outputs.backlog import LIVE_CAPACITY, Backlog, Parcel
-from recognizer.outputs.events import CommandEvent
+from recognizer.wire.events import CommandEvent
 
 
 def filled(words, lossless=False):

@@ -12,11 +12,11 @@ from support.wires import Program, spoken
 
 from recognizer.errors import RecognizerError
 from recognizer.outputs import mqtt_output
-from recognizer.outputs.address import Address
 from recognizer.outputs.hub import Outputs
 from recognizer.outputs.mqtt_connection import read_login
 from recognizer.outputs.settings import OutputSettings
 from recognizer.service.doctor.outputs import check_outputs
+from recognizer.wire.address import Address
 
 
 @pytest.fixture(autouse=True)

@@ -11,9 +11,9 @@ from support.wires import spoken
 
 from recognizer.outputs import serial_output
 from recognizer.outputs.hub import Outputs
-from recognizer.outputs.serial_format import decode_line
-from recognizer.outputs.serial_port import SerialPort, explain
 from recognizer.outputs.settings import OutputSettings
+from recognizer.wire.serial_format import decode_line
+from recognizer.wire.serial_port import SerialPort, explain
 
 
 def sending_to(end, **settings):

@@ -13,7 +13,7 @@ from recognizer.errors import RecognizerError
 from recognizer.outputs import name_lookup, output
 from recognizer.outputs.hub import Outputs
 from recognizer.outputs.settings import OutputSettings
-from recognizer.outputs.signing import is_authentic, read_key
+from recognizer.wire.signing import is_authentic, read_key
 
 
 def sending_to(*ends, **settings):

@@ -15,8 +15,8 @@ from support.beeps import RATE_HZ, beeps
 from support.running_daemon import BEEP_RECOGNIZER
 from support.wires import Program, SerialEnd, UdpEnd
 
-from recognizer.outputs.json_format import decode_json
-from recognizer.outputs.serial_format import decode_line
+from recognizer.wire.json_format import decode_json
+from recognizer.wire.serial_format import decode_line
 
 CHECKOUT = Path(__file__).parents[2]
 FIRST_RELEASE = "5a0187c"

@@ -4,10 +4,10 @@ from pathlib import Path
 import pytest
 
 from recognizer.cli import main
-from recognizer.decision.speaker import Profile
 from recognizer.errors import RecognizerError
 from recognizer.model import Model
 from recognizer.model_file import SHIPPED
+from recognizer.speaker.profile import Profile
 from recognizer.storage.replacing import check_container_output
 
 (PROFILE,) = (Path(__file__).parents[1] / "fixtures").rglob("*.profile")

@@ -7,8 +7,8 @@ import numpy as np
 import soundfile
 
 from recognizer.decision.detection import Command
-from recognizer.decision.grammar import Grammar, load_grammar
 from recognizer.errors import RecognizerError
+from recognizer.grammar import Grammar, load_grammar
 from recognizer.words import word_key
 
 RATE_HZ = 16_000

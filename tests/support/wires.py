@@ -11,8 +11,8 @@ import termios
 import threading
 import tty
 
+from recognizer.client.client import CommandEvent
 from recognizer.decision.detection import Command
-from recognizer.outputs.client import CommandEvent
 from support.waiting import wait_until
 
 PATIENCE_S = 30

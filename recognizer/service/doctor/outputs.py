@@ -6,8 +6,8 @@ from pathlib import Path
 
 from recognizer.errors import RecognizerError
 from recognizer.outputs.settings import KEYS, OutputSettings
-from recognizer.outputs.signing import read_key
 from recognizer.service.doctor.finding import Finding
+from recognizer.wire.signing import read_key
 
 
 def check_outputs(settings: OutputSettings) -> Iterator[Finding]:

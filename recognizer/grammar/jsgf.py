@@ -1,0 +1,49 @@
+"""From JSGF to the decoder's word graph."""
+
+from collections.abc import Callable, Iterable
+
+from recognizer.errors import RecognizerError
+from recognizer.grammar.automaton import Arc, Grammar
+from recognizer.grammar.determinize import determinize
+from recognizer.grammar.graphs import StepBudget
+from recognizer.grammar.linker import Linker
+from recognizer.grammar.minimize import minimize
+from recognizer.grammar.nfa import COST_PER_NAT, build_nfa
+from recognizer.grammar.source import GrammarSource
+from recognizer.grammar.spelling import spell_words
+from recognizer.grammar.syntax import GrammarError
+from recognizer.grammar.tags import Interpreter
+
+MAX_ARCS = 10_000  # the decoder holds a word's states for each
+
+
+def compile_grammar(
+    source: GrammarSource, known_words: Iterable[str], check_typed: Callable[[str], object] | None
+) -> Grammar:
+    try:
+        return _compile(source, known_words, check_typed)
+    except GrammarError as error:
+        raise RecognizerError(f"{error.place or source}: {error}") from None
+
+
+def _compile(
+    source: GrammarSource, known_words: Iterable[str], check_typed: Callable[[str], object] | None
+) -> Grammar:
+    linker = Linker()
+    nfa = build_nfa(linker.load(source).rules, linker.resolve)
+    budget = StepBudget()
+    spellings = spell_words(nfa, known_words, check_typed, budget)
+    graph = minimize(determinize(nfa, spellings, budget), budget)
+    arcs = tuple(
+        Arc(node, arc.target, arc.word, -arc.cost / COST_PER_NAT)
+        for node, leaving in enumerate(graph.arcs)
+        for arc in leaving
+    )
+    if not arcs:
+        raise GrammarError("allows no phrase; give a public rule at least one word")
+    if len(arcs) > MAX_ARCS:
+        raise GrammarError(
+            f"needs {len(arcs):,} word arcs, and the limit is {MAX_ARCS:,}; "
+            "allow fewer or shorter phrases, or repeat with +"
+        )
+    return Grammar(len(graph.arcs), arcs, frozenset(graph.finals), Interpreter(nfa))

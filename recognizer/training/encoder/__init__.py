@@ -1,1 +1,0 @@
-"""The former name of `python -m recognizer.base`."""

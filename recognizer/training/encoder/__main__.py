@@ -1,3 +1,0 @@
-from recognizer.base.__main__ import main
-
-main()
