@@ -37,6 +37,14 @@ def add_grammar(parser: "argparse._ActionsContainer") -> None:
     )
 
 
+def add_language(parser: argparse.ArgumentParser) -> None:
+    parser.add_argument(
+        "--language",
+        metavar="L",
+        help="the language of typed commands, such as fr (default: the grammar's, or English)",
+    )
+
+
 def add_pronounce(parser: argparse.ArgumentParser) -> None:
     """`args.pronounce` is a dict from word to how it is said, empty without the flag."""
     parser.add_argument(

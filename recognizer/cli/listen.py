@@ -3,14 +3,18 @@
 import argparse
 import contextlib
 import gc
+import importlib
 from pathlib import Path
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 from recognizer.audio.devices import portaudio_starting
 from recognizer.cli import arguments
 from recognizer.outputs import settings
 from recognizer.service.logs import daemon_log
 from recognizer.service.signals import Signals
+
+if TYPE_CHECKING:
+    from recognizer.service.listening import Serve
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
@@ -36,10 +40,17 @@ def add_setup_arguments(parser: argparse.ArgumentParser) -> "argparse._ActionsCo
     arguments.add_model(parser, default=None)
     arguments.add_words(parser)
     arguments.add_grammar(parser)
+    arguments.add_language(parser)
     arguments.add_pronounce(parser)
     arguments.add_speaker(parser)
     arguments.add_sensitivity(parser)
     parser.add_argument("--wake-word", metavar="WORD", help="obey only shortly after this word")
+    parser.add_argument(
+        "--web",
+        metavar="[HOST:]PORT",
+        type=_web_address,
+        help="serve a page for listening in, editing the commands and teaching",
+    )
     _add_output_flags(parser.add_argument_group("where commands go"))
     arguments.add_channel(parser)
     arguments.add_echo(parser)
@@ -65,6 +76,17 @@ def _add_output_flags(parser: "argparse._ActionsContainer") -> None:
             parser.add_argument(flag, dest=name, help=key.help, **options)
 
 
+def _web_address(text: str) -> object:
+    from recognizer.service.config import web_address
+
+    return web_address(text)
+
+
+def _import_page() -> "Serve":
+    serve: Serve = importlib.import_module("recognizer.web").serve
+    return serve
+
+
 def config_flags(args: argparse.Namespace) -> dict[str, Any]:
     """The flags as configuration keys, with None for those that were not given."""
     flags = {key: None if value is False else value for key, value in vars(args).items()}
@@ -82,6 +104,11 @@ def run(args: argparse.Namespace) -> int:
         from recognizer.service.listening import listen
 
         listen(
-            args.config, config_flags(args), signals, input_name=args.input, realtime=args.realtime
+            args.config,
+            config_flags(args),
+            signals,
+            input_name=args.input,
+            realtime=args.realtime,
+            import_page=_import_page,
         )
     return 0

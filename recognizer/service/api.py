@@ -12,7 +12,7 @@ from typing import Any
 from recognizer.decision.detection import Command
 from recognizer.errors import RecognizerError
 from recognizer.service.arguments import check_callback, read_arguments, read_path
-from recognizer.service.config import load_config
+from recognizer.service.loading import load_setup
 from recognizer.service.session import Session
 
 
@@ -62,7 +62,7 @@ def listen(
     if realtime and input_name is None:
         raise RecognizerError(f"{where}: realtime is for files; add input=")
     session = Session(
-        load_config(None if config_name is None else Path(config_name), flags),
+        load_setup(None if config_name is None else Path(config_name), flags),
         input_name,
         realtime=realtime,
         wait_for_device=wait_for_device,

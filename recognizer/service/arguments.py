@@ -24,7 +24,7 @@ def read_arguments(where: str, arguments: Mapping[str, Any]) -> dict[str, Any]:
     as_written = {key: _as_yaml(value, f"{where}: {key!r}") for key, value in given.items()}
     values = read_values(Section(as_written, where), Path())
     for key, value in given.items():
-        if isinstance(value, numbers.Number) and not isinstance(values[key], int | float):
+        if isinstance(value, numbers.Number) and isinstance(values[key], str | Path | tuple):
             raise RecognizerError(f"{where}: {key!r} is {value}; make it text, not a number")
     checked = {key: values[key] for key in given}
     return checked if grammar is None else {**checked, "grammar": grammar_source(grammar)}

@@ -12,6 +12,7 @@ from recognizer.grammar import grammar_source
 from recognizer.outputs.settings import TYPES as OUTPUT_TYPES
 from recognizer.outputs.settings import OutputSettings, Program
 from recognizer.storage.yaml_file import Section, read_yaml
+from recognizer.wire.address import Address, parse_address
 from recognizer.words import word_key
 
 _MAX_CHANNEL = 64
@@ -29,6 +30,7 @@ class Config:
     start_muted: bool = False
     clips_folder: Path | None = None
     clips_max_mb: float = 100.0
+    web: Address | None = None  # where the page is served
     listening: ListenSettings = field(default_factory=ListenSettings)
     outputs: OutputSettings = field(default_factory=OutputSettings)
 
@@ -59,6 +61,13 @@ def with_flags(config: Config, flags: Mapping[str, Any]) -> Config:
     if flags.get("pronounce") is not None:  # adds to the file's
         flags = {**flags, "pronounce": {**config.listening.pronounce, **flags["pronounce"]}}
     return _overlay(config, flags)
+
+
+def web_address(text: str) -> Address:
+    """A bare port is for this computer alone, and port 0 is any that is free."""
+    return parse_address(
+        f"127.0.0.1:{text}" if text.isdecimal() else text, lowest_port=0, kind="web"
+    )
 
 
 def _overlay(config: Config, values: Mapping[str, Any]) -> Config:
@@ -110,6 +119,8 @@ def read_values(file: Section, folder: Path) -> dict[str, Any]:
         "start_muted": file.flag("start_muted", None),
         "clips_folder": path("clips_folder"),
         "clips_max_mb": file.number("clips_max_mb", None, 0.1, 100_000),
+        "web": (web := file.text("web", None)) and web_address(web),
+        "language": file.text("language", None),
         "words": file.texts("words", None),
         "grammar": grammar and grammar_source(grammar, folder),
         "speaker": path("speaker"),

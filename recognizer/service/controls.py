@@ -1,5 +1,6 @@
 """Requests to the loop, from a signal handler or another thread."""
 
+import time
 from collections.abc import Callable, Iterable
 from typing import TYPE_CHECKING
 
@@ -16,6 +17,7 @@ class Controls:
         self.wake_loop: Callable[[], None] = lambda: None  # ends the loop's wait for audio
         self._muted = False
         self._was_muted = False
+        self._held_until_s = 0.0
 
     @property
     def muted(self) -> bool:
@@ -29,6 +31,16 @@ class Controls:
         if changed:  # someone who presses push-to-talk speaks at once
             self.wake_loop()
 
+    @property
+    def only_stops(self) -> bool:
+        return self._muted or time.monotonic() < self._held_until_s
+
+    def hold(self, seconds: float) -> None:
+        """Like a mute that ends by itself."""
+        self._held_until_s = time.monotonic() + seconds
+        self._was_muted |= seconds > 0
+        self.wake_loop()
+
     def stop(self) -> None:
         self.stop_wanted = True
         self.wake_loop()
@@ -36,7 +48,7 @@ class Controls:
     def muted_since_last_asked(self) -> bool:
         """True if any of the audio that was just read may have been captured while muted."""
         was_muted, self._was_muted = self._was_muted, False
-        if self._muted:
+        if self.only_stops:
             was_muted = self._was_muted = True
         return was_muted
 

@@ -45,8 +45,9 @@ class Daemon:
         systemd: Systemd,
     ) -> None:
         self._listener = ReplaceableListener(setup.listener)
-        self._config = setup.config
-        self._clips = setup.clips
+        self.setup = setup
+        self._tell: Callable[..., None] | None = None
+        self._told_state: tuple[State, str, bool | None] | None = None
         self._load = load
         self._source = source
         self._outputs = outputs
@@ -58,7 +59,7 @@ class Daemon:
         self._announced: tuple[State, Problem | None] | None = None
         self.turned_at_s = self._started_at_s = self._fed_at_s = time.monotonic()
         self._turning = threading.Lock()
-        self._switching = threading.Lock()
+        self.switching = threading.RLock()
         self._shows_level = source.is_paced and outputs.shows_level
         self._peak = 0.0
         self._level_due_s = 0.0
@@ -68,13 +69,17 @@ class Daemon:
         return self._listener.current
 
     @property
+    def source_name(self) -> str:
+        return self._source.name
+
+    @property
     def problem(self) -> Problem | None:
         return self._source.problem or self._health.problem
 
     @property
     def awake(self) -> bool | None:
         """None without a wake word."""
-        if not self._config.listening.wake_word:
+        if not self.setup.config.listening.wake_word:
             return None
         return self.listener.awake and self.problem is None
 
@@ -84,7 +89,7 @@ class Daemon:
             while not (self._controls.stop_wanted or self._outputs.abandoned):
                 capture = self._source.read(_READ_TIMEOUT_S)
                 if capture is None:
-                    with self._switching, self._turning:  # a switch may still have to answer
+                    with self.switching, self._turning:  # a switch may still have to answer
                         self._send_leftovers(self._listener.finish())
                     return True
                 for portion in self._controls.portions(capture):
@@ -93,12 +98,12 @@ class Daemon:
             return False
         finally:
             self._systemd.stopping()
-            if self._clips:
-                self._clips.flush(timeout_s=1.0)
+            if self.setup.clips:
+                self.setup.clips.flush(timeout_s=1.0)
 
     def switch(self, load: "Callable[[], Listener]", forget_unread: Callable[[], None]) -> None:
         """Let a new listener judge all that is decided from now on, however long it loads."""
-        with self._switching:
+        with self.switching:
             with self._turning:
                 self._listener.hold()
             try:
@@ -111,6 +116,21 @@ class Daemon:
                 forget_unread()
                 self._send_all(self._listener.replace(listener))
 
+    def adopt(self, setup: Setup) -> None:
+        """Go on with other commands or another model."""
+        with self._turning:
+            self._replace(setup)
+
+    def observe(self, tell: Callable[..., None]) -> None:
+        """`tell` gets the name of an `Observer`'s method and its arguments, and must not wait."""
+        self._tell = tell
+
+    def _replace(self, setup: Setup) -> None:
+        self._listener.replace(setup.listener)
+        self.setup = setup
+        if self._tell:
+            self._tell("on_setup")
+
     def _turn(self, capture: Capture) -> None:
         self.turned_at_s = time.monotonic()
         muted = self._controls.muted_since_last_asked()
@@ -121,6 +141,8 @@ class Daemon:
             self._send_leftovers(self._listener.skip(capture.lost_count))
         if len(capture.samples):
             self._fed_at_s = time.monotonic() - self._source.age_s(0)
+            if self._tell:
+                self._tell("on_audio", capture.samples, self._listener.history.end)
             was_awake = self.listener.awake
             detections = self._listener.feed(capture.samples, muted)
             if self.listener.awake != was_awake:
@@ -149,15 +171,21 @@ class Daemon:
 
     def _send(self, detection: Detection, age_s: float) -> None:
         self._outputs.send(detection, age_s=age_s)
-        if self._clips:
-            self._clips.keep(detection, self._listener.history)
+        if self._tell:
+            self._tell("on_heard", detection)
+        if self.setup.clips:
+            self.setup.clips.keep(detection, self._listener.history)
 
     def _report(self) -> None:
         problem = self.problem
         if problem is STARTING and time.monotonic() - self._started_at_s < _START_UNREPORTED_S:
             return
-        state: State = "deaf" if problem else "muted" if self._controls.muted else "listening"
-        self._outputs.report(state, problem.reason if problem else "", self.awake)
+        state: State = "deaf" if problem else "muted" if self._controls.only_stops else "listening"
+        status = (state, problem.reason if problem else "", self.awake)
+        self._outputs.report(*status)
+        if self._tell and status != self._told_state:
+            self._told_state = status
+            self._tell("on_state", *status)
         if (state, problem) == self._announced:
             return
         if self._announced is None:  # at the start or after a reload; deaf is as ready as it gets
@@ -174,7 +202,7 @@ class Daemon:
         self._systemd.status(text)
 
     def _list_words(self) -> str:
-        words, model = self.listener.words, self._config.model
+        words, model = self.listener.words, self.setup.config.model
         if len(words) > _MOST_WORDS_LISTED and not spoken_forms(model):
             return f"{len(words)} words"
         return ", ".join(with_spoken_form(word, model) for word in words)
@@ -203,7 +231,8 @@ class Daemon:
 
     def _adopt(self, setup: Setup) -> None:
         self._outputs.reconfigure(setup.config.outputs)  # first: it alone can still refuse
-        self._listener.replace(setup.listener)
+        if setup.config.web != self.setup.config.web:
+            _log.warning("a change of `web` needs a restart")
+        self._replace(setup)
         self._source.configure(setup.config)
-        self._config, self._clips = setup.config, setup.clips
         self._shows_level = self._source.is_paced and self._outputs.shows_level

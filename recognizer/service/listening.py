@@ -2,7 +2,7 @@
 
 import contextlib
 import gc
-from collections.abc import Mapping
+from collections.abc import Callable, Mapping
 from functools import partial
 from pathlib import Path
 from typing import Any
@@ -11,12 +11,16 @@ from recognizer.errors import RecognizerError
 from recognizer.outputs.hub import Outputs
 from recognizer.service.config import Config
 from recognizer.service.daemon import Daemon
+from recognizer.service.handle import Handle
 from recognizer.service.loading import load_setup, reload_setup
 from recognizer.service.signals import Signals
 from recognizer.service.sources.microphone import MicrophoneSource
 from recognizer.service.sources.opening import open_input
 from recognizer.service.sources.source import Source
 from recognizer.service.systemd import Systemd
+from recognizer.wire.address import Address
+
+Serve = Callable[[Address, Handle], contextlib.AbstractContextManager[object]]
 
 
 def listen(
@@ -26,20 +30,25 @@ def listen(
     *,
     input_name: str | None = None,
     realtime: bool = False,
+    import_page: Callable[[], Serve] | None = None,
 ) -> None:
     """Listen to the microphone, or to `input_name`, until it ends or a signal says stop."""
     setup = load_setup(config_path, flags)  # first, or the microphone would overflow meanwhile
+    address = setup.config.web
+    serve = import_page() if address and import_page else None
     gc.freeze()  # what is loaded stays, so the collector need never walk it
     gc.enable()
     signals.muted |= setup.config.start_muted
     systemd = Systemd()
     source = open_source(setup.config, input_name, realtime, systemd.is_present)
-    with contextlib.closing(source):
+    with contextlib.closing(source), contextlib.ExitStack() as page:
         outputs = Outputs(setup.config.outputs, lossless=not source.is_live)
         try:
             reload = partial(reload_setup, config_path, flags)
             daemon = Daemon(setup, reload, source, outputs, signals, systemd)
             del setup  # so that a reload frees the first model
+            if address and serve:  # closed after the outputs, which halt the robot
+                page.enter_context(serve(address, Handle(daemon, signals, config_path)))
             if not daemon.run():
                 return
             signals.stop_at_once_from_now()

@@ -3,6 +3,7 @@
 import logging
 import threading
 from collections.abc import Callable, Iterator, Mapping
+from dataclasses import replace
 from pathlib import Path
 from typing import TYPE_CHECKING, Any, NamedTuple
 
@@ -10,6 +11,7 @@ from recognizer.errors import RecognizerError
 from recognizer.outputs.settings import STATE_ENTRIES
 from recognizer.service.clips import ClipFolder
 from recognizer.service.config import Config, load_config
+from recognizer.service.page_settings import PageSettings, read_page_settings
 from recognizer.words import closest_word, word_key
 
 if TYPE_CHECKING:
@@ -20,23 +22,34 @@ _log = logging.getLogger(__name__)
 
 
 class Setup(NamedTuple):
-    config: Config
+    page: PageSettings
+    config: Config  # the user's, with the page's settings laid over it
     listener: "Listener"
     clips: ClipFolder | None
 
 
 def load_setup(config_path: Path | None, flags: Mapping[str, Any]) -> Setup:
-    config = load_config(config_path, flags)
-    return prepare(config, load_listener(config))
-
-
-def prepare(config: Config, listener: "Listener") -> Setup:
-    for caution in cautions(config, listener):
+    page = read_page_settings(config_path, load_config(config_path, flags))
+    setup = None
+    if names := " and ".join(sorted(page.parts)):
+        try:
+            setup = prepare(page)
+            _log.warning("using the page's %s; to undo that, delete %s", names, page.path)
+        except RecognizerError as error:  # or the page that could put it right would never open
+            _log.warning("%s: left out, since it does not work: %s", page.path, error)
+    setup = setup or prepare(replace(page, parts={}))
+    for caution in cautions(setup.config, setup.listener):
         _log.warning("%s", caution)
+    return setup
+
+
+def prepare(page: PageSettings) -> Setup:
+    config = page.config()
+    listener = load_listener(config)
     clips = None
     if config.clips_folder is not None:
         clips = ClipFolder(config.clips_folder, round(config.clips_max_mb * 1e6))
-    return Setup(config, listener, clips)
+    return Setup(page, config, listener, clips)
 
 
 def reload_setup(config_path: Path | None, flags: Mapping[str, Any]) -> Setup:

@@ -17,7 +17,7 @@ from recognizer.model_file import load_model
 from recognizer.outputs.hub import Outputs
 from recognizer.outputs.inbox import Inbox
 from recognizer.service import loading
-from recognizer.service.config import Config, with_flags
+from recognizer.service.config import with_flags
 from recognizer.service.controls import Controls
 from recognizer.service.daemon import Daemon
 from recognizer.service.health import STARTING
@@ -57,7 +57,7 @@ class Session:
 
     def __init__(
         self,
-        config: Config,
+        setup: loading.Setup,
         input_name: str | None,
         *,
         realtime: bool,
@@ -65,12 +65,11 @@ class Session:
         on_halt: Callable[[], object] | None,
         on_wake: Callable[[bool], object] | None,
     ) -> None:
-        self._config = config
+        config = self._config = setup.config
         self._read_model = functools.cache(load_model)
         self._switching = threading.Lock()
         self._failure: Exception | None = None
         self._has_ended = False
-        setup = loading.prepare(config, loading.load_listener(config, self._read_model))
         with contextlib.ExitStack() as undo:
             if input_name is None:
                 if not _microphone_in_use.acquire(blocking=False):

@@ -7,6 +7,7 @@ from recognizer.decision.settings import ListenSettings
 from recognizer.errors import RecognizerError
 from recognizer.outputs.settings import OutputSettings, Program
 from recognizer.service.config import KEYS, Config, load_config
+from recognizer.wire.address import Address
 
 CHECKOUT = Path(__file__).resolve().parents[2]
 EVERY_KEY = """
@@ -19,6 +20,8 @@ echo_channel: 1
 echo_device: Loopback
 start_muted: on
 clips_folder: /var/clips
+web: 8080
+language: fr
 clips_max_mb: 5
 words: [yes, no, on, off, turn left]
 grammar: phrases.jsgf
@@ -72,7 +75,9 @@ def test_every_key_reaches_its_setting(load, tmp_path, encoding):
         start_muted=True,
         clips_folder=Path("/var/clips"),
         clips_max_mb=5,
+        web=Address("127.0.0.1", 8080),
         listening=ListenSettings(
+            language="fr",
             words=("yes", "no", "on", "off", "turn left"),
             grammar=tmp_path / "phrases.jsgf",
             speaker=tmp_path / "me.speaker",
