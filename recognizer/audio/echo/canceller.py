@@ -14,7 +14,7 @@ from recognizer.audio.echo.delay import (
 )
 from recognizer.audio.echo.residual import HOP_SAMPLES, ResidualSuppressor
 from recognizer.audio.echo.speex import AdaptiveFilter
-from recognizer.audio.echo.tape import REACH_SAMPLES, Tape
+from recognizer.audio.tape import REACH_SAMPLES, Tape
 from recognizer.errors import RecognizerError
 
 _log = logging.getLogger(__name__)
@@ -33,6 +33,7 @@ _BLIND_SAMPLES = 3 * SAMPLE_RATE_HZ  # of playing; an echo that is not found by 
 _UNHEARD_SAMPLES = 20 * SAMPLE_RATE_HZ
 _LONGEST_WAIT_SAMPLES = round(0.3 * SAMPLE_RATE_HZ)
 _LARGEST_LEAD_SAMPLES = round(0.15 * SAMPLE_RATE_HZ)
+_KEPT_SAMPLES = _REHEARSED_SAMPLES + _RINGING_SAMPLES + SAMPLE_RATE_HZ
 _FADE_IN = np.linspace(0, 1, _FRAME, dtype=np.float32)
 
 
@@ -49,7 +50,7 @@ class EchoCanceller:
         self._suppressor = ResidualSuppressor()
         self._delay = DelayTracker()
         self._copies = CopyCheck()
-        self._microphone, self._reference = Tape(), Tape()
+        self._microphone, self._reference = Tape(_KEPT_SAMPLES), Tape(_KEPT_SAMPLES)
         self._position = 0  # of the next frame to filter; the output is one frame behind
         self._returned_until = 0
         self._ringing_until = 0
@@ -78,9 +79,6 @@ class EchoCanceller:
         first, frames = self._position - _FRAME, []
         while self._is_ready():
             frames.append(self._next_frame())
-        oldest = self._position - _REHEARSED_SAMPLES
-        self._microphone.forget_before(oldest)
-        self._reference.forget_before(oldest - _RINGING_SAMPLES)
         return self._unreturned(first, frames)
 
     def finish(self) -> Float32s:

@@ -6,7 +6,7 @@ A sound server causes this when it moves a stream from a lost monitor to the def
 import numpy as np
 
 from recognizer.audio.echo.delay import SHORTEST_DELAY_SAMPLES, WINDOW_SAMPLES, Window, clear_peak
-from recognizer.audio.echo.tape import Tape
+from recognizer.audio.tape import Tape
 
 _ENOUGH_WINDOWS = 8
 _SILENT_WINDOW_COUNTS_AS = 4

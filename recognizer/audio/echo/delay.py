@@ -11,7 +11,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from recognizer.arrays import SAMPLE_RATE_HZ, Float32s
-from recognizer.audio.echo.tape import Tape
+from recognizer.audio.tape import Tape
 
 WINDOW_SAMPLES = 8192
 LONGEST_DELAY_SAMPLES = SAMPLE_RATE_HZ
@@ -91,7 +91,7 @@ class DelayTracker:
         return True
 
     def _learn_shape(self, correlation: NDArray[Any], delay: float) -> None:
-        by_lag = Tape()
+        by_lag = Tape(0)
         by_lag.start = -_FFT_SIZE // 4
         by_lag.append(np.roll(correlation, _FFT_SIZE // 4))
         shape = by_lag.interpolate(delay, _SHAPE_SAMPLES)
