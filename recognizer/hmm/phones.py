@@ -2,7 +2,7 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass
-from functools import cache, cached_property
+from functools import cache
 
 import numpy as np
 from numpy.typing import NDArray
@@ -23,7 +23,11 @@ Pronunciation = Sequence[str]
 
 @dataclass(frozen=True, eq=False)
 class PhoneModel:
-    """Which of the filler's tied states each state of a phone is, between any two neighbours."""
+    """Which of the filler's tied states each state of a phone is, between any two neighbours.
+
+    Only the first phones, those of English, are told apart as neighbours; any other counts as the
+    nearest of them. A phone that has no states takes those of the nearest that has.
+    """
 
     names: tuple[str, ...]
     tying: NDArray[np.int16]  # state of a phone x phone before x phone after; last is a word's edge
@@ -31,8 +35,8 @@ class PhoneModel:
     typical_phone_s: float
 
     def __post_init__(self) -> None:
-        count = len(self.names)
-        shape = (STATES_PER_PHONE * count, count + 1, count + 1)
+        sides = min(self.tying.shape[-1], len(self.names) + 1)
+        shape = (STATES_PER_PHONE * len(self.names), sides, sides)
         require_array(self.tying, "the phones' table", shape, np.int16)
         require(0.01 < self.typical_phone_s < 1, "a phone's length is impossible")
 
@@ -42,16 +46,18 @@ class PhoneModel:
         quiet = filler.quiet.densities
         require(isinstance(quiet, Mixtures) and not quiet.is_full, "a pause has no Gaussian")
 
-    def tied_states(self, phones: Pronunciation) -> list[int]:
-        edge = len(self.names)
-        numbers = [edge, *(self._numbers[phone] for phone in phones), edge]
+    def contexts(self, phones: Pronunciation) -> list[tuple[int, int, int]]:
+        """For each state of each phone, its place in `tying`."""
+        edge = self.tying.shape[-1] - 1
+        sides = [edge, *(_number(phone, self.names[:edge]) for phone in phones), edge]
         return [
-            state
-            for left, phone, right in zip(numbers, numbers[1:], numbers[2:], strict=False)
-            for state in self.tying[STATES_PER_PHONE * phone :, left, right][
-                :STATES_PER_PHONE
-            ].tolist()
+            (STATES_PER_PHONE * _number(phone, self.names) + state, left, right)
+            for left, phone, right in zip(sides, phones, sides[2:], strict=False)
+            for state in range(STATES_PER_PHONE)
         ]
+
+    def tied_states(self, phones: Pronunciation) -> list[int]:
+        return [self.tying.item(context) for context in self.contexts(phones)]
 
     def compose(
         self, words: Sequence[Sequence[Pronunciation]], filler: Filler
@@ -90,9 +96,14 @@ class PhoneModel:
         hmm = Hmm(startprob, transmat, exitprob, np.arange(len(states), dtype=np.int32), densities)
         return hmm, tuple(pauses.tolist())
 
-    @cached_property
-    def _numbers(self) -> dict[str, int]:
-        return {name: number for number, name in enumerate(self.names)}
+
+@cache
+def _number(phone: str, names: tuple[str, ...]) -> int:
+    if phone not in names:
+        from recognizer.lexicon.distance import nearest_phone  # English needs no lexicon here
+
+        phone = nearest_phone(phone, names)
+    return names.index(phone)
 
 
 @cache

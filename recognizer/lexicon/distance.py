@@ -2,7 +2,7 @@
 
 import functools
 import math
-from collections.abc import Callable
+from collections.abc import Callable, Iterable
 
 from recognizer.lexicon.phones import VOWELS, Pronunciation
 
@@ -24,19 +24,33 @@ _VOWEL_PLACES = {
     "AY": (0.0, 0.6, 0.7, 0.1),
     "AW": (0.0, 0.5, 0.7, 0.9),
     "OY": (0.4, 1.0, 0.8, 0.1),
+    "a": (0.0, 0.55, 0.0, 0.55),
+    "e": (0.65, 0.0, 0.7, 0.0),
+    "i": (0.95, 0.0, 0.95, 0.0),
+    "o": (0.55, 1.0, 0.6, 1.0),
+    "u": (0.95, 1.0, 0.95, 1.0),
+    "ɔ": (0.35, 1.0, 0.35, 1.0),
+    "y": (1.0, 0.25, 1.0, 0.25),
+    "ø": (0.6, 0.35, 0.6, 0.35),
+    "ɨ": (0.85, 0.4, 0.85, 0.4),
+    "ɑ̃": (0.1, 0.85, 0.1, 0.85),
+    "ɛ̃": (0.2, 0.2, 0.2, 0.2),
+    "ɔ̃": (0.5, 1.0, 0.65, 1.0),
 }
-# A consonant's manner, its place from the lips backwards, and whether it is voiced.
+# A consonant's manner, its place from the lips backwards, and whether it is voiced. A foreign one
+# is listed beside the English sound that it is taken for.
 _CONSONANT_FEATURES = {
     phone: (manner, place, voiced)
     for manner, voiced, places in (
-        ("stop", False, {"P": 0, "T": 2, "K": 4}),
-        ("stop", True, {"B": 0, "D": 2, "G": 4}),
-        ("fricative", False, {"F": 0, "TH": 1, "HH": 4}),
-        ("fricative", True, {"V": 0, "DH": 1}),
-        ("sibilant", False, {"S": 2, "SH": 3, "CH": 4}),
+        ("stop", False, {"P": 0, "T": 2, "K": 4, "p": 0, "t": 2, "c": 3.5, "k": 4, "q": 5}),
+        ("stop", True, {"B": 0, "D": 2, "G": 4, "b": 0, "d": 2, "ɟ": 3.5, "ɡ": 4, "ɣ": 4.5}),
+        ("fricative", False, {"F": 0, "TH": 1, "HH": 4, "x": 4, "ħ": 5, "ʕ": 6, "ʔ": 7}),
+        ("fricative", True, {"V": 0, "DH": 1, "β": 0}),
+        ("sibilant", False, {"S": 2, "SH": 3, "CH": 4, "ç": 3}),
         ("sibilant", True, {"Z": 2, "ZH": 3, "JH": 4}),
-        ("nasal", True, {"M": 0, "N": 2, "NG": 4}),
+        ("nasal", True, {"M": 0, "N": 2, "NG": 4, "ɲ": 2.5}),
         ("approximant", True, {"W": 0, "L": 2, "R": 3, "Y": 4}),
+        ("approximant", True, {"l": 2, "ʎ": 2.4, "ɾ": 2.8, "r": 2.8, "ʁ": 3.4}),
     )
     for phone, place in places.items()
 }
@@ -56,6 +70,11 @@ def phonetic_distance(
     if len(set(first).symmetric_difference(second)) / 2 * _LEAST_CHANGE > limit:
         return math.inf
     return edit_distance(first, second, _substitution_cost, _insertion_cost, limit)
+
+
+def nearest_phone(phone: str, among: Iterable[str]) -> str:
+    """By phonetic features. Of equally near ones, the first."""
+    return min(among, key=lambda other: _substitution_cost(phone, other))
 
 
 def edit_distance(

@@ -1,0 +1,121 @@
+import random
+import shutil
+
+import pytest
+
+from recognizer.errors import RecognizerError
+from recognizer.lexicon.distance import nearest_phone
+from recognizer.lexicon.espeak import pronounce_words
+from recognizer.lexicon.ipa import phones_of
+from recognizer.lexicon.languages import is_tonal, resolve_language, stop_words
+from recognizer.lexicon.phones import ALL_PHONES, FOREIGN_PHONES, PHONES, VOWELS
+from recognizer.model_file import load_base
+
+needs_espeak = pytest.mark.skipif(not shutil.which("espeak-ng"), reason="espeak-ng is missing")
+
+
+@pytest.mark.parametrize(
+    ("ipa", "language", "phones"),
+    [
+        ("/a.vɑ̃s/", "fr", "a V ɑ̃ S"),
+        ("[ˈkalje]", "", "k a l Y e"),
+        ("ˈvaɪ̯tɐ", "de", "V AY T AH"),
+        ("t͡ʃaːo", "it", "CH a o"),
+        ("ˈpʲatʲ", "ru", "p Y a c"),
+        ("ma˥˩", "cmn", "M a"),
+        ("ˈkʰæt", "en", "K AE T"),
+        ("ˈɹoʊbɑt", "en", "R OW B AA T"),
+    ],
+)
+def test_ipa_is_read_as_dictionaries_print_it(ipa, language, phones):
+    assert phones_of(ipa, language) == tuple(phones.split())
+
+
+def test_a_letter_outside_the_ipa_is_named():
+    with pytest.raises(RecognizerError, match="'ж'"):
+        phones_of("aжa")
+
+
+def test_every_foreign_phone_is_its_own_spelling_and_english_needs_none():
+    for phone in FOREIGN_PHONES:
+        assert phones_of(phone) == (phone,)
+        assert {*phones_of(phone, "en")} < {*PHONES}
+
+
+def test_a_phone_backs_off_to_its_own_kind():
+    nearest = {phone: nearest_phone(phone, PHONES) for phone in FOREIGN_PHONES}
+    assert all((phone in VOWELS) == (other in VOWELS) for phone, other in nearest.items())
+    assert [nearest[phone] for phone in "iuptklrɲx"] == "IY UW P T K L R N HH".split()  # noqa: SIM905
+
+
+def test_a_model_of_english_alone_takes_any_phones_as_the_nearest_english_ones():
+    shipped, rng = load_base().phones, random.Random(0)
+    english = type(shipped)(**{**vars(shipped), "names": PHONES, "tying": shipped.tying[:120]})
+    for _ in range(50):
+        phones = rng.choices(ALL_PHONES, k=5)
+        nearest = [nearest_phone(phone, PHONES) for phone in phones]
+        assert english.tied_states(phones) == shipped.tied_states(nearest)
+
+
+@needs_espeak
+@pytest.mark.parametrize(
+    ("code", "texts"),
+    [
+        ("fr", ["fr", "FR", " fr-FR", "fr_FR.UTF-8", "fr_CA", "French", "Français"]),
+        ("pt-br", ["pt-BR", "pt_br"]),
+        ("es", ["es-MX", "Spanish", "español"]),
+        ("cmn", ["zh", "zh-CN", "Chinese"]),
+        ("en", ["en-GB", "en_US", "English"]),
+    ],
+)
+def test_a_language_is_found_as_people_type_it(code, texts):
+    assert {resolve_language(text) for text in [*texts, code]} == {code}
+
+
+@needs_espeak
+def test_an_unknown_language_lists_near_ones():
+    with pytest.raises(RecognizerError, match=r"near ones are fr \(French\)"):
+        resolve_language("frnch")
+    for text in ("", "--help", "../en", "x" * 100_000):
+        with pytest.raises(RecognizerError, match="--voices"):
+            resolve_language(text)
+
+
+def test_english_needs_no_program_and_others_name_it(monkeypatch):
+    monkeypatch.setenv("PATH", "")
+    assert resolve_language("en-US") == "en"
+    with pytest.raises(RecognizerError, match="apt install espeak-ng"):
+        pronounce_words(["avance"], "fr")
+
+
+@needs_espeak
+def test_words_are_said_in_their_language():
+    assert pronounce_words(["Gauche", "les"], "fr") == [
+        (("ɡ", "o", "SH"),),
+        (("l", "e"), ("l", "e", "Z")),
+    ]
+    assert {way[0] for way in pronounce_words(["cinco"], "es")[0]} == {"S", "TH"}
+    assert ("V",) in pronounce_words(["в"], "ru")[0]
+    assert pronounce_words(["kurz"], "de") == [(("K", "UH", "AH", "T", "S"),)]
+    with pytest.raises(RecognizerError, match="kana"):
+        pronounce_words(["止まれ"], "ja")
+
+
+@needs_espeak
+def test_markup_is_text_and_no_word_disturbs_the_next():
+    odd = ["[[a:]]", "<break/>", "--version", "a. b! c", "", "…", "\x01 50S", "x\n\ny", "9" * 90]
+    said = pronounce_words([word for one in odd for word in (one, "links")], "de")
+    assert set(said[1::2]) == {(("l", "IH", "NG", "K", "S"),)}
+    assert said[:6:2] == pronounce_words(["a", "break", "version"], "de")
+    assert said[8] == said[10] == ()
+    with pytest.raises(RecognizerError, match="too long"):
+        pronounce_words(["a" * 5000], "de")
+
+
+@needs_espeak
+@pytest.mark.parametrize("language", ["es", "fr-be", "de", "pt-br", "it", "pl", "ru", "ar", "cmn"])
+def test_stop_can_be_said(language):
+    said = pronounce_words(stop_words(language), language)
+    assert said and all(len(variants[0]) >= 2 for variants in said)
+    assert is_tonal(language) == (language == "cmn")
+    assert stop_words("jbo") == ()
