@@ -9,9 +9,9 @@ from pathlib import Path
 
 from recognizer.client.client import Client, CommandEvent, Missed, Restarted, StatusEvent
 from recognizer.client.tracker import Notice
-from recognizer.outputs.settings import DEFAULT_BAUD
 from recognizer.outputs.text_format import describe, printable
 from recognizer.wire.json_format import VERSION, encode_json
+from recognizer.wire.limits import DEFAULT_BAUD
 
 log = logging.getLogger(__name__)
 

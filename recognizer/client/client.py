@@ -17,8 +17,8 @@ from recognizer.client.replay_log import ReplayLog, log_path
 from recognizer.client.sources import SerialSource, UdpSource
 from recognizer.client.tracker import HeartbeatLost, Missed, Notice, Restarted, Tracker
 from recognizer.errors import RecognizerError
-from recognizer.outputs.settings import DEFAULT_BAUD, check_baud, check_range
 from recognizer.wire.events import CommandEvent, RobotEvent, StatusEvent
+from recognizer.wire.limits import DEFAULT_BAUD, check_baud, check_range
 from recognizer.wire.signing import read_key
 
 __all__ = ["Client", "CommandEvent", "HeartbeatLost", "Missed", "Restarted", "StatusEvent"]
@@ -37,7 +37,7 @@ class _Received(NamedTuple):
 
 
 class Client:
-    """Receives what `recognizer listen` sends: each command at most once, in order, never late.
+    """Receives what `recognizer listen` sends: each command at most once, and in order.
 
     Args:
         udp: The local HOST:PORT to receive on. Give either this or `serial`.
@@ -46,7 +46,8 @@ class Client:
         key_file: Accept only datagrams signed with this key. Opening then takes
             `clock_tolerance_s`, and a small file in the user's state folder guards against replays.
         heartbeat_timeout_s: How long a silence becomes HeartbeatLost.
-        max_age_s: A command that the network and your loop held up for longer becomes Missed.
+        max_age_s: A command that the network and your loop held up for longer becomes Missed,
+            unless it is a stop.
         clock_tolerance_s: With a key, how far the two computers' clocks may differ.
 
     Raises:
@@ -137,7 +138,8 @@ class Client:
                 self._notices += ((sent_s, n) for n in self._tracker.accept(event, arrived_s))
                 continue
             sent_s, notice = self._notices.popleft()
-            if isinstance(notice, CommandEvent) and now_s - sent_s > self._max_age_s:
+            is_late = now_s - sent_s > self._max_age_s
+            if is_late and isinstance(notice, CommandEvent) and not notice.priority:
                 return Missed(1)
             return notice
         self._notices += ((now_s, notice) for notice in self._tracker.advance(now_s))
@@ -165,7 +167,7 @@ class Client:
         # Not `arrived_s`: one arrival dated too early would make all later ones seem late.
         read_s = time.monotonic()
         delay_s = self._link_delay.measure_s(event, read_s)
-        if delay_s > self._max_age_s:
+        if delay_s > self._max_age_s and not (isinstance(event, CommandEvent) and event.priority):
             self._warn("it was held up on its way; check the network, or raise max_age_s")
             # It must not vouch for a link over which "stop" would come too late.
             if isinstance(event, StatusEvent) and event.state != "deaf":
@@ -177,7 +179,7 @@ class Client:
     def _decode(self, packet: bytes) -> RobotEvent | None:
         try:
             event = self._source.decode(packet)
-            if event and (self._freshness is None or self._freshness.admits(event.time)):
+            if event and (self._freshness is None or self._freshness.admits(event)):
                 if self._replay_log and isinstance(event, CommandEvent):
                     self._replay_log.admit(event)
                 return event

@@ -2,6 +2,8 @@
 
 import time
 
+from recognizer.wire.events import CommandEvent, RobotEvent
+
 CLOCKS_DISAGREE = (
     "sent too long ago or in the future; it was held up or replayed, "
     "or the two clocks need a time server such as chrony"
@@ -21,11 +23,13 @@ class Freshness:
         time.sleep(clock_tolerance_s)
         self._began_s = time.monotonic()  # not Unix time, which NTP may yet set back
 
-    def admits(self, unix_time: float | None) -> bool:
+    def admits(self, event: RobotEvent) -> bool:
         """False if it was sent just before we began; ValueError if its time is far from ours."""
-        if unix_time is None:
+        if event.time is None:
             raise ValueError("no time")
-        age_s = time.time() - unix_time
-        if not -self._tolerance_s <= age_s <= self._max_age_s + self._tolerance_s:
+        age_s = time.time() - event.time
+        is_stop = isinstance(event, CommandEvent) and event.priority
+        is_late = age_s > self._max_age_s + self._tolerance_s and not is_stop
+        if is_late or age_s < -self._tolerance_s:
             raise ValueError(CLOCKS_DISAGREE)
         return time.monotonic() - age_s > self._began_s

@@ -9,7 +9,7 @@ from recognizer.errors import RecognizerError
 from recognizer.wire.address import Address, parse_address
 from recognizer.wire.events import RobotEvent
 from recognizer.wire.json_format import MAX_DATAGRAM_BYTES, decode_json
-from recognizer.wire.serial_format import SPOILER, LineSplitter, decode_line
+from recognizer.wire.serial_format import CANCEL_LINE, LineSplitter, decode_line
 from recognizer.wire.serial_port import SerialPort, explain
 from recognizer.wire.signing import is_authentic
 
@@ -76,7 +76,7 @@ class SerialSource:
         return self._lines.popleft() if self._lines else None
 
     def decode(self, line: bytes) -> RobotEvent | None:
-        return None if line.endswith(SPOILER[:-1]) else decode_line(line)
+        return None if line.endswith(CANCEL_LINE[:-1]) else decode_line(line)
 
     def close(self) -> None:
         if self._port:

@@ -34,7 +34,8 @@ Notice = CommandEvent | StatusEvent | Restarted | Missed | HeartbeatLost
 @dataclass
 class _Run:
     name: str
-    closed_seq: int = 0  # no command up to this one is accepted any more
+    delivered_seq: int = 0
+    closed_seq: int = 0  # no ordinary command up to this one is accepted any more
     counted_seq: int = 0  # no command up to this one is reported as missed
     beat: int = 0
 
@@ -79,7 +80,8 @@ class Tracker:
             self._newest_unix_time = event.time
         if isinstance(event, CommandEvent):
             notices += self._close_up_to(run, event.seq - 1)
-            run.closed_seq, run.counted_seq = event.seq, max(run.counted_seq, event.seq)
+            self._close_up_to(run, event.seq)
+            run.delivered_seq = event.seq
             return [*notices, replace(event, run=run.name)]
         run.beat = event.beat or 0
         self._heartbeat_due_s = arrived_s + self._timeout_s
@@ -102,7 +104,7 @@ class Tracker:
     @staticmethod
     def _is_repeat(event: RobotEvent, run: _Run) -> bool:
         if isinstance(event, CommandEvent):
-            return event.seq <= run.closed_seq
+            return event.seq <= (run.delivered_seq if event.priority else run.closed_seq)
         return event.beat is not None and event.beat <= run.beat
 
     def _is_straggler(self, event: RobotEvent, run: _Run, arrived_s: float) -> bool:

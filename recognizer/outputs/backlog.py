@@ -16,14 +16,17 @@ LOSSLESS_CAPACITY = 100_000
 class Parcel:
     event: Event
     born_s: float  # on the monotonic clock
-    priority: bool = False
+
+    @property
+    def priority(self) -> bool:
+        return isinstance(self.event, CommandEvent) and self.event.priority
 
 
 class Backlog:
     """A bounded, thread-safe queue that never changes the order of commands.
 
     A priority command gets ahead by cancelling the commands held up before it: were it to
-    overtake them, the robot would hear "stop" and then an older "go".
+    overtake them, the robot would hear "stop" and then an older "go". It is never too old itself.
     """
 
     def __init__(self, max_age_s: float, lossless: bool) -> None:
@@ -63,17 +66,25 @@ class Backlog:
             return not self._lossless and any(parcel.priority for parcel in self._parcels)
 
     def is_late(self, parcel: Parcel, now_s: float) -> bool:
-        return not self._lossless and now_s - parcel.born_s > self.max_age_s
+        return not (self._lossless or parcel.priority) and now_s - parcel.born_s > self.max_age_s
+
+    def give_back(self, parcel: Parcel) -> None:
+        """It was taken and could not be delivered. A stop is tried again; the rest is dropped."""
+        with self._lock:
+            if parcel.priority and not self._lossless:
+                self._parcels.appendleft(parcel)
+            else:
+                self._count(parcel)
 
     def count_dropped(self, parcel: Parcel) -> None:
-        """Count a parcel that was taken and then could not be delivered."""
         with self._lock:
             self._count(parcel)
 
-    def drop_all(self) -> None:
+    def drop_all(self, *, but_stops: bool = False) -> None:
         with self._lock:
-            while self._parcels:
-                self._count(self._parcels.popleft())
+            for parcel in [p for p in self._parcels if not (but_stops and p.priority)]:
+                self._parcels.remove(parcel)
+                self._count(parcel)
 
     def _prune(self, now_s: float) -> None:
         if self._lossless:

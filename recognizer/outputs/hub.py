@@ -1,22 +1,40 @@
 """The one object that the daemon hands its results to."""
 
+import importlib
 import os
 import time
 from collections import Counter
+from collections.abc import Callable, Collection, Iterator
 
-from recognizer.decision.detection import Detection, Rejection
+from recognizer.decision.detection import Command, Detection, Miss
+from recognizer.errors import RecognizerError
 from recognizer.outputs.backlog import Parcel
-from recognizer.outputs.output import Output
-from recognizer.outputs.settings import OutputSettings
+from recognizer.outputs.control import Control
+from recognizer.outputs.output import Check, ListenerLink, Output
+from recognizer.outputs.settings import KEYS, OutputSettings
 from recognizer.outputs.stdout_output import StdoutOutput
 from recognizer.wire.events import (
     HEARTBEAT_INTERVAL_S,
     CommandEvent,
+    NotUnderstoodEvent,
     RejectedEvent,
     State,
     StatusEvent,
 )
 from recognizer.wire.signing import read_key
+
+
+def examine(settings: OutputSettings) -> Iterator[Check]:
+    """Check every output that is switched on, in a way that moves no robot."""
+    for kind in _kinds(settings):
+        yield from kind.examine(settings)
+
+
+def _kinds(settings: OutputSettings) -> Iterator[type[Output]]:
+    for name, key in KEYS.items():
+        if key.output and getattr(settings, name):
+            module, _, kind = key.output.partition(".")
+            yield getattr(importlib.import_module(f"recognizer.outputs.{module}"), kind)
 
 
 class Outputs:
@@ -26,13 +44,21 @@ class Outputs:
     for files, commands keep their order and none is dropped for lateness; then `send` does wait
     for an output that works but is far behind. `local` is the output to whoever started the
     listening, by default standard output; it alone is given rejections.
+    `on_control` gets the requests of `mqtt_control` in a thread of its own, and may block.
     """
 
     def __init__(
-        self, settings: OutputSettings, *, lossless: bool = False, local: Output | None = None
+        self,
+        settings: OutputSettings,
+        *,
+        lossless: bool = False,
+        local: Output | None = None,
+        on_control: Callable[[Control], object] | None = None,
     ) -> None:
         self.run = os.urandom(4).hex()
         self.seq = 0
+        self.on_control = on_control
+        self._listener = ListenerLink(on_control=lambda c: self.on_control and self.on_control(c))
         self._lossless = lossless
         self._local = StdoutOutput(settings, lossless) if local is None else local
         self._robots: dict[object, Output] = {}
@@ -43,6 +69,7 @@ class Outputs:
         self._next_beat_s = 0.0
         self._closed = False
         self.reconfigure(settings)
+        self._first_robots = list(self._robots.values())  # a reload must never end the listening
         self._local.start()
 
     def __enter__(self) -> "Outputs":
@@ -65,6 +92,11 @@ class Outputs:
         return self._local.broken and not self._robots
 
     @property
+    def explains(self) -> bool:
+        """Whether `notify` shows every miss, with what it sounded like."""
+        return self._local.explains
+
+    @property
     def shows_level(self) -> bool:
         """Whether a person watches a terminal, for whom `show_level` should be called."""
         return isinstance(self._local, StdoutOutput) and self._local.shows_level
@@ -73,39 +105,65 @@ class Outputs:
         if isinstance(self._local, StdoutOutput):
             self._local.show_level(peak_db)
 
+    def set_commands(self, names: Collection[str] | None, stops: Collection[str]) -> None:
+        """Say which commands can be sent, or None if there is no end to them, and which stop."""
+        self._listener.command_names = None if names is None else tuple(sorted(names))
+        self._listener.stop_commands = tuple(sorted(stops))
+
     def send(self, detection: Detection, *, age_s: float = 0.0) -> None:
         """Pass on a command or rejection. `age_s` is how long ago its last sample was captured."""
-        if self._lossless:
-            for output in self._all():
-                output.wait_for_room()
-        born_s, unix_time = time.monotonic() - age_s, time.time()
-        if isinstance(detection, Rejection):
-            rejected = RejectedEvent(self.run, self.seq, detection, unix_time)
-            self._local.put(Parcel(rejected, born_s))
-            return
-        if self._state is None:
-            self.report("listening")  # a serial receiver learns of a new run from a heartbeat
-        self.seq += 1
-        event = CommandEvent(
-            run=self.run,
-            seq=self.seq,
-            command=detection.command,
-            confidence=detection.confidence,
-            slots=dict(detection.slots),
-            words=detection.words,
-            start=detection.start,
-            end=detection.end,
-            at=detection.at,
-            time=unix_time,
+        self._wait_for_room()
+        heard = detection if isinstance(detection, Command) else detection.heard
+        born_s, times = time.monotonic() - age_s, (heard.start, heard.end, heard.at, time.time())
+        command, confidence, parts = (
+            heard.command,
+            heard.confidence,
+            (dict(heard.slots), heard.words),
         )
-        for output in self._all():
-            output.put(Parcel(event, born_s, detection.priority))
+        if isinstance(detection, Command):
+            if self._state is None:
+                self.report("listening")  # a serial receiver learns of a new run from a heartbeat
+            self.seq += 1
+            event = CommandEvent(
+                self.run, self.seq, command, confidence, *parts, *times, heard.priority
+            )
+            for output in self._all():
+                output.put(Parcel(event, born_s))
+        elif not self.explains:  # or else its miss says more
+            rejected = RejectedEvent(
+                self.run, self.seq, detection.reason, command, confidence, *times, *parts
+            )
+            self._local.put(Parcel(rejected, born_s))
+
+    def notify(self, miss: Miss) -> None:
+        """Pass on speech that gave no command. What it sounded like reaches no robot."""
+        self._wait_for_room()
+        now_s, times = time.monotonic(), (miss.start, miss.end, miss.at, time.time())
+        if self.explains:
+            rejected = RejectedEvent(
+                self.run,
+                self.seq,
+                miss.reason,
+                miss.nearest,
+                miss.confidence,
+                *times,
+                sounded_like=miss.sounded_like,
+            )
+            self._local.put(Parcel(rejected, now_s))
+        # While muted it is the robot that speaks, and it would answer itself for ever.
+        if miss.was_awake and miss.reason != "muted":
+            event = NotUnderstoodEvent(self.run, self.seq, miss.reason, time.time())
+            for output in self._all():
+                if output.takes_not_understood:
+                    output.put(Parcel(event, now_s))
 
     def report(self, state: State, reason: str = "", awake: bool | None = None) -> None:
         """Call on every turn of the loop: sends a heartbeat once a second and on each change.
 
-        No timer does this, so that a loop that hangs falls silent.
+        No timer does this, so that a loop that hangs falls silent. Raises RecognizerError if an
+        output has found that listening must not start.
         """
+        self._raise_refusal()
         now_s = time.monotonic()
         changed = (state, reason, awake) != self._state
         if not changed and now_s < self._next_beat_s:
@@ -124,7 +182,7 @@ class Outputs:
             read_key(settings.key_file)  # a bad one is an error even before `udp` is set
         wanted = {
             output.identity: output
-            for kind in settings.kinds()
+            for kind in _kinds(settings)
             for output in kind.plan(settings, self._lossless)
         }
         for identity in self._robots.keys() - wanted.keys():
@@ -134,7 +192,7 @@ class Outputs:
             if identity in self._robots:
                 self._robots[identity].adopt(output)
                 continue
-            self._robots[identity] = output
+            self._robots[identity], output.listener = output, self._listener
             if self._status:
                 output.put(self._status)
             output.start()
@@ -161,6 +219,18 @@ class Outputs:
                 output.stop(deadline_s)
             for output in self._all():
                 output.wait_until_released()
+        if drain:
+            self._raise_refusal()
+
+    def _raise_refusal(self) -> None:
+        for output in self._first_robots:
+            if output.refusal:
+                raise RecognizerError(f"{output.name}: {output.refusal}")
+
+    def _wait_for_room(self) -> None:
+        if self._lossless:
+            for output in self._all():
+                output.wait_for_room()
 
     def _all(self) -> list[Output]:
         return [*self._robots.values(), self._local]

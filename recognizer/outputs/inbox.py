@@ -2,7 +2,6 @@
 
 import contextlib
 import logging
-import math
 import threading
 import time
 from collections import deque
@@ -13,17 +12,16 @@ from recognizer.decision.detection import Command
 from recognizer.outputs.backlog import LIVE_CAPACITY, Parcel
 from recognizer.outputs.output import Output
 from recognizer.outputs.settings import OutputSettings
-from recognizer.wire.events import CommandEvent, StatusEvent
+from recognizer.wire.events import CommandEvent, NotUnderstoodEvent, StatusEvent
 
 log = logging.getLogger(__name__)
-
-MISS_SHOWN_FOR_S = 1.0
 
 
 class Inbox(Output):
     """Its thread only makes the program's callbacks, so a slow one delays no listening."""
 
-    queues_changes = True
+    queues_changes = takes_not_understood = True
+    missed_priority = False
 
     def __init__(
         self,
@@ -31,26 +29,26 @@ class Inbox(Output):
         lossless: bool,
         on_halt: Callable[[], object] | None,
         on_wake: Callable[[bool], object] | None,
+        on_not_understood: Callable[[str], object] | None = None,
     ) -> None:
         super().__init__("the Python program", settings, lossless)
         self.changed = threading.Condition()
         self.watchers: set[Callable[[], object]] = set()  # called whenever `changed` is notified
         self._on_halt, self._on_wake = on_halt, on_wake
-        self._commands: deque[Parcel] = deque(maxlen=None if lossless else LIVE_CAPACITY)
+        self._on_not_understood = on_not_understood
         self._calls: deque[Callable[[], object]] = deque(maxlen=LIVE_CAPACITY)
         self._is_deaf = self._is_awake = False
-        self._miss_shown_until_s = -math.inf
 
     @property
     def has_commands(self) -> bool:
-        return bool(self._commands)
+        return bool(self._backlog)
 
     @property
     def is_calling_back(self) -> bool:
         return threading.current_thread() is self._thread
 
     def start(self) -> None:
-        if self._on_halt or self._on_wake:
+        if self._on_halt or self._on_wake or self._on_not_understood:
             super().start()
 
     def put(self, parcel: Parcel) -> None:
@@ -59,40 +57,25 @@ class Inbox(Output):
                 self._follow(parcel.event)
             elif isinstance(parcel.event, CommandEvent):
                 self._accept(parcel)
+            elif isinstance(parcel.event, NotUnderstoodEvent) and self._on_not_understood:
+                self._call(partial(self._on_not_understood, parcel.event.reason))
 
     def take(self) -> Command | None:
-        """The oldest command that is still fresh."""
+        """The oldest command that is still fresh, or that is a stop."""
         with self.changed:
-            while self._commands:
-                parcel, now_s = self._commands.popleft(), time.monotonic()
-                assert isinstance(parcel.event, CommandEvent)
-                if not self._backlog.is_late(parcel, now_s):
-                    return _as_command(parcel.event, parcel.priority)
-                self._backlog.count_dropped(parcel)
-                if parcel.priority:
-                    self._miss_shown_until_s = now_s + MISS_SHOWN_FOR_S
-                remedy = "" if self._on_halt or not parcel.priority else ", or pass on_halt"
+            dropped_before = self.dropped
+            parcel = self._backlog.take(time.monotonic())
+            if count := self.dropped - dropped_before:
                 log.warning(
-                    "%r was dropped, since the loop came for it %.1f s late; come sooner%s",
-                    *(parcel.event.command, now_s - parcel.born_s, remedy),
+                    "%s dropped, since the loop came more than %g s late; come sooner",
+                    "a command was" if count == 1 else f"{count} commands were",
+                    self._backlog.max_age_s,
                 )
-        return None
-
-    @property
-    def missed_priority(self) -> bool:
-        """A priority command has grown too old, and the loop may not have noticed yet."""
-        with self.changed:
-            now_s = time.monotonic()
-            return now_s < self._miss_shown_until_s or any(
-                parcel.priority and self._backlog.is_late(parcel, now_s)
-                for parcel in self._commands
-            )
+        return _as_command(parcel) if parcel else None
 
     def drop_ordinary(self) -> None:
         with self.changed:
-            for parcel in [parcel for parcel in self._commands if not parcel.priority]:
-                self._commands.remove(parcel)
-                self._backlog.count_dropped(parcel)
+            self._backlog.drop_all(but_stops=True)
 
     def announce(self) -> None:
         """Wake whoever waits for a command or for the end."""
@@ -101,6 +84,9 @@ class Inbox(Output):
             for watcher in list(self.watchers):
                 with contextlib.suppress(RuntimeError):  # its event loop has been closed
                     watcher()
+
+    def wait_for_room(self) -> None:
+        """A file is read only as fast as the program asks for commands."""
 
     def finish(self, farewell: Parcel | None) -> None:
         if farewell and isinstance(farewell.event, StatusEvent):
@@ -114,7 +100,7 @@ class Inbox(Output):
         elif self._is_deaf:  # it would set off a robot that a "stop" may not reach
             self._backlog.count_dropped(parcel)
             return
-        self._commands.append(parcel)
+        self._backlog.put(parcel)
         self.announce()
 
     def _follow(self, status: StatusEvent, is_last: bool = False) -> None:
@@ -145,12 +131,21 @@ class Inbox(Output):
     def _is_sending(self) -> bool:
         return bool(self._calls)
 
+    def _is_done(self) -> bool:
+        return not self._calls
+
     def _release(self) -> None:
+        pass
+
+    def _drop_unsent(self) -> None:
         """What waits can still be fetched after the input has ended."""
 
 
-def _as_command(event: CommandEvent, priority: bool) -> Command:
+def _as_command(parcel: Parcel) -> Command:
+    event = parcel.event
+    assert isinstance(event, CommandEvent)
     start, end, at = (time_s or 0.0 for time_s in (event.start, event.end, event.at))
+    slots = dict(event.slots)
     return Command(
-        event.command, event.words, event.confidence, start, end, at, dict(event.slots), priority
+        event.command, event.words, event.confidence, start, end, at, slots, event.priority
     )

@@ -12,7 +12,7 @@ from typing import TYPE_CHECKING, Any
 from recognizer.errors import RecognizerError
 from recognizer.outputs.settings import OutputSettings
 from recognizer.storage.text import read_text
-from recognizer.wire.address import Address, parse_address
+from recognizer.wire.address import Address, parse_broker
 
 if TYPE_CHECKING:
     import ssl
@@ -59,7 +59,7 @@ def read_login(settings: OutputSettings) -> Login:
     tls = settings.mqtt_tls or settings.mqtt_ca_file is not None
     if settings.mqtt_ca_file:
         _tls_context(settings.mqtt_ca_file)
-    address = parse_address(settings.mqtt or "", kind="MQTT", default_port=8883 if tls else 1883)
+    address = parse_broker(settings.mqtt or "", 8883 if tls else 1883)
     return Login(address, settings.mqtt_user, password, tls, settings.mqtt_ca_file)
 
 

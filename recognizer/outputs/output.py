@@ -4,10 +4,12 @@ import logging
 import threading
 import time
 from abc import ABC, abstractmethod
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
+from dataclasses import dataclass
 from typing import Literal, NamedTuple
 
 from recognizer.outputs.backlog import Backlog, Parcel
+from recognizer.outputs.control import Control
 from recognizer.outputs.settings import OutputSettings
 from recognizer.wire.events import HEARTBEAT_INTERVAL_S, StatusEvent
 
@@ -26,6 +28,15 @@ class Check(NamedTuple):
     text: str
 
 
+@dataclass
+class ListenerLink:
+    """What the outputs know of the listener. The hub keeps it up to date."""
+
+    command_names: tuple[str, ...] | None = None  # None if unknown or without bound
+    stop_commands: tuple[str, ...] = ()
+    on_control: Callable[[Control], object] | None = None
+
+
 class Output(ABC):
     """Public methods are for the hub's thread; the rest runs in the output's own.
 
@@ -33,10 +44,14 @@ class Output(ABC):
     """
 
     queues_changes = False  # gets each change of state, in turn with commands, and no heartbeats
+    takes_not_understood = False
+    explains = False  # may be given a transcript of the room
     broken = False  # its reader has gone for good
+    refusal = ""  # why listening must not start
 
     def __init__(self, name: str, settings: OutputSettings, lossless: bool) -> None:
         self.name = name
+        self.listener = ListenerLink()
         self._settings = settings
         self._lossless = lossless
         self._backlog = Backlog(settings.max_age_s, lossless)
@@ -113,9 +128,9 @@ class Output(ABC):
         """Wait for the thread until the monotonic `deadline_s`, then drop what is left."""
         self._join(deadline_s - time.monotonic())
         self._stopping = True
-        self._backlog.drop_all()
         self._wake.set()
         self._join(0.2)
+        self._drop_unsent()
 
     def wait_until_released(self) -> None:  # noqa: B027
         """After `stop`, wait for what must be over before the process ends."""
@@ -135,6 +150,9 @@ class Output(ABC):
     @abstractmethod
     def _release(self) -> None:
         """Count what is half sent as dropped, and close."""
+
+    def _drop_unsent(self) -> None:
+        self._backlog.drop_all()
 
     def _drain_patience_s(self) -> float | None:
         return DRAIN_PATIENCE_S

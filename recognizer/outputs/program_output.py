@@ -14,13 +14,13 @@ from dataclasses import dataclass
 
 from recognizer.outputs.backlog import Parcel
 from recognizer.outputs.output import Check, Output
-from recognizer.outputs.settings import STATE_ENTRIES, OutputSettings, Program
+from recognizer.outputs.program_entries import ON_DEAF, ON_SLEEP, ON_WAKE, STATE_ENTRIES
+from recognizer.outputs.settings import OutputSettings, Program
 from recognizer.wire.events import CommandEvent, StatusEvent
 from recognizer.words import word_key
 
 log = logging.getLogger(__name__)
 
-ON_DEAF, ON_WAKE, ON_SLEEP = STATE_ENTRIES
 MOST_RUNNING = 16
 SLOW_S = 5.0
 KILL_AFTER_S = 1.0
@@ -55,7 +55,6 @@ class ProgramOutput(Output):
         super().__init__("run", settings, lossless)
         self._jobs: list[_Job] = []
         self._is_deaf = self._is_awake = False
-        self._priority_put_seq = self._priority_taken_seq = 0
 
     @classmethod
     def plan(cls, settings: OutputSettings, lossless: bool) -> list[Output]:
@@ -74,12 +73,6 @@ class ProgramOutput(Output):
         if ON_DEAF not in map(word_key, programs):
             yield Check("warn", "run", f"nothing halts the robot when it goes deaf; add {ON_DEAF}")
 
-    def put(self, parcel: Parcel) -> None:
-        super().put(parcel)
-        if parcel.priority:
-            self._priority_put_seq = parcel.event.seq
-            self._wake.set()
-
     def wait_until_released(self) -> None:
         self._thread.join(LAST_PROGRAM_S + KILL_AFTER_S)
 
@@ -87,13 +80,8 @@ class ProgramOutput(Output):
         self._watch_jobs(now_s)
         if self._lossless and any(now_s - job.started_s < FILE_TURN_S for job in self._jobs):
             return _FILE_POLL_S
-        priority_seq = self._priority_put_seq
         parcel = self._backlog.take(now_s)
         if parcel is None:
-            if priority_seq > self._priority_taken_seq:  # it grew too old, and was dropped
-                self._priority_taken_seq = priority_seq
-                log.warning("run: a priority command came too late to be sent; free some CPU")
-                self._halt("missed a priority command")
             return _POLL_S if self._jobs else None
         if isinstance(parcel.event, CommandEvent):
             self._obey(parcel, parcel.event)
@@ -103,7 +91,6 @@ class ProgramOutput(Output):
 
     def _obey(self, parcel: Parcel, event: CommandEvent) -> None:
         if parcel.priority:
-            self._priority_taken_seq = event.seq
             self._end_ordinary_jobs()
         if self._program(event.command) is None or word_key(event.command) in STATE_ENTRIES:
             log.info("run: has no entry for %r, so nothing is started", event.command)

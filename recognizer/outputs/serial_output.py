@@ -10,8 +10,8 @@ from recognizer.outputs.backlog import HELD_UP_S, Parcel
 from recognizer.outputs.output import DRAIN_PATIENCE_S, Check, Output
 from recognizer.outputs.serial_sharing import ADVICE, other_user
 from recognizer.outputs.settings import OutputSettings
-from recognizer.wire.events import HEARTBEAT_INTERVAL_S, RejectedEvent, StatusEvent
-from recognizer.wire.serial_format import SPOILER, encode_line
+from recognizer.wire.events import HEARTBEAT_INTERVAL_S, RobotEvent, StatusEvent
+from recognizer.wire.serial_format import CANCEL_LINE, encode_line
 from recognizer.wire.serial_port import SerialPort, explain
 
 log = logging.getLogger(__name__)
@@ -139,9 +139,9 @@ class SerialOutput(Output):
         parcel = self._next_status(now_s, command_waits)
         if parcel is None and command_waits:
             parcel = self._backlog.take(now_s)
-        if parcel is None or isinstance(parcel.event, RejectedEvent):
+        if parcel is None or not isinstance(parcel.event, RobotEvent):
             return None
-        encoded = (SPOILER if self._line_was_cut else b"") + encode_line(parcel.event)
+        encoded = (CANCEL_LINE if self._line_was_cut else b"") + encode_line(parcel.event)
         duration_s = len(encoded) * BITS_PER_BYTE / self._settings.serial_baud
         return _Line(parcel, encoded, now_s, duration_s)
 
@@ -179,7 +179,7 @@ class SerialOutput(Output):
 
     def _drop_line(self) -> None:
         if self._line:
-            self._backlog.count_dropped(self._line.parcel)
+            self._backlog.give_back(self._line.parcel)
             self._line_was_cut |= self._line.partly_written
             self._line = None
 

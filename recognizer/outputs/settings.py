@@ -15,13 +15,12 @@ from pathlib import Path
 from typing import TYPE_CHECKING, Any, NamedTuple
 
 from recognizer.errors import RecognizerError
-from recognizer.wire.address import parse_address
+from recognizer.outputs.program_entries import STATE_ENTRIES as STATE_ENTRIES
+from recognizer.wire.address import parse_address, parse_broker, without_login
+from recognizer.wire.limits import DEFAULT_BAUD, check_baud, check_range
 
 if TYPE_CHECKING:
     from recognizer.outputs.output import Output
-
-DEFAULT_BAUD = 115200
-STATE_ENTRIES = ("on_deaf", "on_wake", "on_sleep")  # the entries of `run` that are not commands
 
 
 class Program(NamedTuple):
@@ -36,15 +35,6 @@ class Key(NamedTuple):
     help: str = ""
 
 
-def check_range(name: str, value: float, lowest: float, highest: float) -> None:
-    if not lowest <= value <= highest:
-        raise RecognizerError(f"{name} is {value}; use a value from {lowest} to {highest}")
-
-
-def check_baud(baud: int) -> None:
-    check_range("the baud rate", baud, 1200, 4_000_000)
-
-
 def _check_port(path: str) -> None:
     if not (path and path.isprintable()):
         raise RecognizerError(f"serial port {path!r} is not a path; give one such as /dev/ttyACM0")
@@ -54,7 +44,7 @@ def _check_topic(prefix: str) -> None:
     is_text = prefix.strip("/") and prefix.isprintable() and len(prefix) <= 200
     if not is_text or prefix.startswith("$") or "+" in prefix or "#" in prefix:
         raise RecognizerError(
-            f"the MQTT prefix {prefix!r:.60} cannot start a topic; "
+            f"the MQTT prefix {without_login(prefix)!r:.60} cannot start a topic; "
             "give a short name without +, # or a leading $, such as robot/voice"
         )
 
@@ -99,7 +89,7 @@ class OutputSettings:
     mqtt: str | None = _key(
         None,
         output="mqtt_output.MqttOutput",
-        check=partial(parse_address, kind="MQTT", default_port=1883),
+        check=parse_broker,
         flag="--mqtt HOST[:PORT]",
         help="publish events through this MQTT broker",
     )
@@ -117,12 +107,21 @@ class OutputSettings:
     mqtt_ca_file: Path | None = _key(
         None, flag="--mqtt-ca-file FILE", help="encrypt it, and trust this certificate authority"
     )
+    mqtt_control: bool = _key(
+        False, flag="--mqtt-control", help="take requests to mute, wake or switch on TOPIC/control"
+    )
+    mqtt_discovery: bool = _key(
+        False, flag="--mqtt-discovery", help="announce the commands to Home Assistant"
+    )
 
     run: Mapping[str, Program] | None = _key(None, output="program_output.ProgramOutput")
 
     max_age_s: float = _key(1.0, check=_between("the maximum age in seconds", 0.05, 60))
     json: bool = False  # these two choose the form of standard output
     plain: bool = False
+    explain: bool = _key(
+        False, flag="--explain", help="show what other speech sounded like, and why it gave nothing"
+    )
 
     def __post_init__(self) -> None:
         for name, key in KEYS.items():
@@ -130,6 +129,8 @@ class OutputSettings:
                 key.check(value)
         if self.json and self.plain:
             raise RecognizerError("json and plain: both are set; choose one")
+        if self.explain and self.plain:
+            raise RecognizerError("explain and plain: plain prints only commands; choose one")
 
     @property
     def reaches_a_robot(self) -> bool:

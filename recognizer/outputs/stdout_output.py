@@ -10,7 +10,7 @@ from recognizer.outputs.level_meter import ERASE_LINE, live_line
 from recognizer.outputs.output import Output
 from recognizer.outputs.settings import OutputSettings
 from recognizer.outputs.text_format import describe, printable
-from recognizer.wire.events import CommandEvent, RejectedEvent, StatusEvent
+from recognizer.wire.events import CommandEvent, NotUnderstoodEvent, RejectedEvent, StatusEvent
 from recognizer.wire.json_format import encode_json
 
 RETRY_S = 0.02
@@ -19,7 +19,7 @@ RETRY_S = 0.02
 class StdoutOutput(Output):
     """Bypasses `sys.stdout`'s buffer, whose lock a stuck writer would hold at exit."""
 
-    queues_changes = True
+    queues_changes = takes_not_understood = True
 
     def __init__(self, settings: OutputSettings, lossless: bool) -> None:
         super().__init__("standard output", settings, lossless)
@@ -30,6 +30,7 @@ class StdoutOutput(Output):
         except (AttributeError, OSError, ValueError):
             self._descriptor = None
         self._on_terminal = self._descriptor is not None and os.isatty(self._descriptor)
+        self._is_journal = self._descriptor is not None and _is_journal(self._descriptor)
         self._parcel: Parcel | None = None
         self._unwritten = b""
         self._can_erase = self._on_terminal and os.environ.get("TERM", "dumb") != "dumb"
@@ -40,6 +41,12 @@ class StdoutOutput(Output):
     @property
     def shows_level(self) -> bool:
         return self._can_erase and self._is_for_people
+
+    def configure(self, settings: OutputSettings) -> None:
+        super().configure(settings)
+        self.explains = settings.explain and not self._is_journal
+        if settings.explain and self._is_journal:
+            self._note_trouble("is the log, so `explain` is off; run the listener in a terminal")
 
     def show_level(self, peak_db: float) -> None:
         if self._state:
@@ -52,7 +59,9 @@ class StdoutOutput(Output):
             wanted = self._settings.json and not self._lossless
         elif isinstance(parcel.event, RejectedEvent):
             # A script that reads lines of text must never take a rejected word for a command.
-            wanted = self._settings.json or self._is_for_people
+            wanted = self._settings.json or self._is_for_people or self.explains
+        elif isinstance(parcel.event, NotUnderstoodEvent):
+            wanted = self._settings.json
         else:
             wanted = True
         if wanted and not self.broken:
@@ -142,6 +151,11 @@ class StdoutOutput(Output):
 
     def _drain_patience_s(self) -> None:
         return None  # a pager may take as long as it likes
+
+
+def _is_journal(descriptor: int) -> bool:
+    found = os.fstat(descriptor)
+    return os.environ.get("JOURNAL_STREAM") == f"{found.st_dev}:{found.st_ino}"
 
 
 def _is_in_background(terminal: int) -> bool:

@@ -1,7 +1,6 @@
 """An event as a line for people."""
 
-from recognizer.decision.detection import Command
-from recognizer.wire.events import CommandEvent, Event, StatusEvent
+from recognizer.wire.events import CommandEvent, Event, RejectedEvent, StatusEvent
 
 _WHY_NOT_OBEYED = {
     "unsure": "not sure enough; pause first and say it closer, or raise --sensitivity",
@@ -10,18 +9,23 @@ _WHY_NOT_OBEYED = {
     "speaker": "it was not the enrolled voice",
     "too long": "the phrase was too long; keep it under 12 seconds and 32 words",
     "audio lost": "a part of the sound was lost; say it again",
+    "too quiet": "too quiet; come closer, or raise the microphone's gain",
+    "clipped": "clipped; step back, or lower the microphone's gain",
+    "other words": "other words fit it better",
 }
 
 
 def describe(event: Event) -> str:
     if isinstance(event, CommandEvent):
-        line = _describe_command(event)
+        line = _when(event) + _describe_command(event.command, event)
     elif isinstance(event, StatusEvent):
         reason = f": {event.reason}" if event.reason else ""
         line = f"[{event.state}{reason}{', awake' if event.awake else ''}]"
+    elif isinstance(event, RejectedEvent):
+        why = _WHY_NOT_OBEYED.get(event.reason, event.reason)
+        line = f"{_when(event)}{_describe_rejected(event)}  (ignored: {why})"
     else:
-        why = _WHY_NOT_OBEYED.get(event.rejection.reason, event.rejection.reason)
-        line = f"{_describe_command(event.rejection.heard)}  (ignored: {why})"
+        line = "[spoken to, but not understood]"
     return printable(line)
 
 
@@ -35,7 +39,17 @@ def _steers(character: str) -> bool:
     return character < " " or "\x7f" <= character <= "\x9f" or character in "\u2028\u2029"
 
 
-def _describe_command(command: Command | CommandEvent) -> str:
-    when = "" if command.start is None else f"{command.start:8.2f} s  "
-    slots = "".join(f" {name}={value}" for name, value in command.slots.items())
-    return f"{when}{command.command + slots:<10} {command.confidence:4.0%}"
+def _when(event: CommandEvent | RejectedEvent) -> str:
+    return "" if event.start is None else f"{event.start:8.2f} s  "
+
+
+def _describe_command(command: str, event: CommandEvent | RejectedEvent) -> str:
+    slots = "".join(f" {name}={value}" for name, value in event.slots.items())
+    return f"{command + slots:<10} {event.confidence:4.0%}"
+
+
+def _describe_rejected(event: RejectedEvent) -> str:
+    if event.sounded_like is None:
+        return _describe_command(event.best or "", event)
+    sound = f'sounded like "{event.sounded_like}"' if event.sounded_like else "no clear words"
+    return f"? {sound}" + (f"; nearest: {event.best} {event.confidence:.0%}" if event.best else "")

@@ -62,15 +62,20 @@ class UdpOutput(Output):
         if status := self._status_to_send_first(now_s):
             self._sent_status = status
             self._send(status)
-        if waiting and now_s >= self._next_command_s and (parcel := self._backlog.take(now_s)):
+        may_begin = now_s >= self._next_command_s and not self._owes_a_stop()
+        if waiting and may_begin and (parcel := self._backlog.take(now_s)):
             self._begin(parcel, now_s)
         if self._repeats and now_s >= self._repeats.due_s:
             self._send_copy(self._repeats, now_s)
         if self._due_status(now_s) and not self._backlog:
             return 0
-        if self._backlog:
+        if self._backlog and not self._owes_a_stop():
             return max(0.0, self._next_command_s - now_s)
         return self._repeats.due_s - now_s if self._repeats else None
+
+    def _owes_a_stop(self) -> bool:
+        """No copy of it has left yet, as while the network is down."""
+        return bool(self._repeats and self._repeats.parcel.priority and not self._repeats.sent_any)
 
     def _begin(self, parcel: Parcel, now_s: float) -> None:
         if (
@@ -97,7 +102,7 @@ class UdpOutput(Output):
 
     def _end_repeats(self) -> None:
         if self._repeats and not self._repeats.sent_any:
-            self._backlog.count_dropped(self._repeats.parcel)
+            self._backlog.give_back(self._repeats.parcel)
         self._repeats = None
 
     def _send(self, parcel: Parcel) -> bool:

@@ -1,5 +1,7 @@
 """HOST:PORT, as users write it."""
 
+import contextlib
+import re
 import socket
 from dataclasses import dataclass
 from typing import Any
@@ -32,9 +34,12 @@ class Address:
         return family, socket_address
 
 
-def parse_address(
-    text: str, *, lowest_port: int = 1, kind: str = "UDP", default_port: int | None = None
-) -> Address:
+def without_login(text: str) -> str:
+    """The text with anything that could be `user:password@` masked, for a message."""
+    return re.sub(r"(?s)^(.*?://)?.*@", r"\1***@", text)
+
+
+def parse_address(text: str, *, lowest_port: int = 1, default_port: int | None = None) -> Address:
     """Read `robot.local:5005`, `127.0.0.1:5005` or `[::1]:5005`. Looks nothing up."""
     host, _, port = text.strip().rpartition(":")
     if default_port and (":" not in text or port.endswith("]")) and not port.isdecimal():
@@ -43,20 +48,26 @@ def parse_address(
     if bracketed:
         host = host[1:-1]
     if not _is_host(host) or port.startswith("//") or (":" in host and not bracketed):
-        usual = default_port or 5005
-        raise RecognizerError(
-            f"{kind} address {text!r} is not HOST:PORT; "
-            f"write it like 127.0.0.1:{usual} or [::1]:{usual}"
-        )
-    if not (port.isdecimal() and len(port) <= 5 and lowest_port <= int(port) <= 65535):
-        raise RecognizerError(
-            f"{kind} address {text!r} has a bad port; use a number from 1 to 65535"
-        )
-    return Address(host, int(port))
+        fault = "is not HOST:PORT; write it like 127.0.0.1:5005 or [::1]:5005"
+    elif not (port.isdecimal() and len(port) <= 5 and lowest_port <= int(port) <= 65535):
+        fault = "has a bad port; use a number from 1 to 65535"
+    else:
+        return Address(host, int(port))
+    raise RecognizerError(f"UDP address {without_login(text)!r} {fault}")
+
+
+def parse_broker(text: str, default_port: int = 1883) -> Address:
+    """Its error quotes nothing, since people paste logins here in every form."""
+    with contextlib.suppress(RecognizerError):
+        return parse_address(text, default_port=default_port)
+    raise RecognizerError(
+        "the MQTT address is not HOST or HOST:PORT; write it like broker.local:1883, and use "
+        "`mqtt_user`, `mqtt_password_file` and `mqtt_tls` for a login and encryption"
+    )
 
 
 def _is_host(host: str) -> bool:
-    if not host or not host.isprintable() or any(character in " /[]@" for character in host):
+    if not host or not host.isprintable() or any(character in " /[]@?=&;," for character in host):
         return False
     try:
         host.encode("idna")  # as getaddrinfo will

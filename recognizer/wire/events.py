@@ -3,8 +3,6 @@
 from dataclasses import dataclass, field
 from typing import Literal
 
-from recognizer.decision.detection import Rejection
-
 State = Literal["listening", "muted", "deaf"]
 
 HEARTBEAT_INTERVAL_S = 1.0
@@ -24,6 +22,7 @@ class CommandEvent:
     end: float | None = None
     at: float | None = None
     time: float | None = None
+    priority: bool = False  # it is a stop, so it is delivered however late
 
 
 @dataclass(frozen=True)
@@ -46,9 +45,27 @@ class RejectedEvent:
 
     run: str
     seq: int
-    rejection: Rejection
+    reason: str
+    best: str | None  # the nearest command
+    confidence: float
+    start: float
+    end: float
+    at: float
+    time: float
+    slots: dict[str, str] = field(default_factory=dict)
+    words: tuple[str, ...] = ()
+    sounded_like: str | None = None  # a rough transcript, only if the user asked for one
+
+
+@dataclass(frozen=True)
+class NotUnderstoodEvent:
+    """Speech in the open wake window gave no command. It must never tell what was said."""
+
+    run: str
+    seq: int
+    reason: str
     time: float
 
 
 RobotEvent = CommandEvent | StatusEvent
-Event = RobotEvent | RejectedEvent
+Event = RobotEvent | RejectedEvent | NotUnderstoodEvent

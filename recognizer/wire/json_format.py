@@ -3,10 +3,10 @@
 import json
 from typing import Any, get_args
 
-from recognizer.decision.detection import Command
 from recognizer.wire.events import (
     CommandEvent,
     Event,
+    RejectedEvent,
     RobotEvent,
     State,
     StatusEvent,
@@ -22,16 +22,20 @@ def encode_json(event: Event) -> str:
     body: dict[str, object]
     if isinstance(event, CommandEvent):
         kind, body = "command", {"command": event.command, **_speech_fields(event)}
+        body["priority"] = event.priority
     elif isinstance(event, StatusEvent):
         kind, body = "status", {"state": event.state, "reason": event.reason}
         body |= {"beat": event.beat, "dropped": event.dropped}
         if event.awake is not None:
             body["awake"] = event.awake
-    else:
+    elif isinstance(event, RejectedEvent):
         # A null command keeps a reader that forgets to check `type` from obeying it.
-        heard = event.rejection.heard
-        kind, body = "rejected", {"command": None, "best": heard.command}
-        body |= {"reason": event.rejection.reason, **_speech_fields(heard)}
+        kind, body = "rejected", {"command": None, "best": event.best, "reason": event.reason}
+        body |= _speech_fields(event)
+        if event.sounded_like is not None:
+            body["sounded_like"] = event.sounded_like
+    else:
+        kind, body = "not_understood", {"command": None, "reason": event.reason}
     head = {"v": VERSION, "type": kind, "run": event.run, "seq": event.seq}
     return json.dumps(head | body | {"time": _rounded(event.time, 6)})
 
@@ -53,7 +57,7 @@ def decode_json(datagram: bytes) -> RobotEvent | None:
     return None
 
 
-def _speech_fields(speech: Command | CommandEvent) -> dict[str, object]:
+def _speech_fields(speech: CommandEvent | RejectedEvent) -> dict[str, object]:
     return {
         "words": speech.words,
         "slots": speech.slots,
@@ -83,6 +87,7 @@ def _decode_command(fields: dict[str, Any]) -> CommandEvent:
         end=_number(fields, "end"),
         at=_number(fields, "at"),
         time=_number(fields, "time"),
+        priority=fields.get("priority") is True,
     )
 
 

@@ -10,7 +10,9 @@ from recognizer.wire.events import CommandEvent, RobotEvent, State, StatusEvent
 MAX_LINE_BYTES = 4096
 MAX_REASON_BYTES = 60  # a heartbeat must fit a small board's buffer
 # Ends a line that was cut off, in a way that can never complete it.
-SPOILER = b"$\r\n"
+CANCEL_LINE = b"$\r\n"
+# Shaped like a slot, so that a receiver which does not know it still gets the command.
+_PRIORITY = b"!priority=1"
 
 _RESERVED = re.compile(rb"[\x00-\x1f\x7f$*,=^]")
 _ESCAPE = re.compile(rb"\^([0-9A-F]{2})")
@@ -21,7 +23,9 @@ def encode_line(event: RobotEvent) -> bytes:
     if isinstance(event, CommandEvent):
         percent = round(100 * float(event.confidence))
         fields = [b"CMD", b"%d" % event.seq, _escape(event.command), b"%d" % percent]
-        fields += [_escape(name) + b"=" + _escape(value) for name, value in event.slots.items()]
+        for name, value in event.slots.items():
+            fields.append(_escape(name).replace(b"!", b"^21") + b"=" + _escape(value))
+        fields += [_PRIORITY] * event.priority
     else:
         reason = event.reason[:MAX_REASON_BYTES]
         while len(_escape(reason)) > MAX_REASON_BYTES:
@@ -48,7 +52,8 @@ def decode_line(line: bytes) -> RobotEvent | None:
                 seq=_count(seq),
                 command=_unescape(command),
                 confidence=_count(percent) / 100,
-                slots=dict(map(_slot, slots)),
+                slots=dict(_slot(slot) for slot in slots if slot != _PRIORITY),
+                priority=_PRIORITY in slots,
             )
         case [b"STA", seq, run, state, reason, *more] if _unescape(state) in get_args(State):
             known_state = cast(State, _unescape(state))

@@ -3,6 +3,7 @@ import signal
 import subprocess
 import sys
 import time
+from pathlib import Path
 
 import pytest
 from support.waiting import wait_until
@@ -38,8 +39,8 @@ def heartbeat_datagram(beat, ahead_s=0.0):
     return encode_json(event).encode()
 
 
-def datagram(word, seq, key_file=None, run="a", ahead_s=0.0):
-    event = CommandEvent(run, seq, word, 0.9, {}, (word,), 0, 1, 2, time.time() + ahead_s)
+def datagram(word, seq, key_file=None, run="a", ahead_s=0.0, priority=False):
+    event = CommandEvent(run, seq, word, 0.9, {}, (word,), 0, 1, 2, time.time() + ahead_s, priority)
     plain = encode_json(event).encode()
     return sign(plain, read_key(key_file)) if key_file else plain
 
@@ -48,11 +49,30 @@ def patient_client(udp=ANY_PORT, **options):
     return Client(udp, max_age_s=30, **options)
 
 
-def test_importing_it_loads_nothing_heavy():
-    code = "import sys, recognizer.client.client; print(*sys.modules)"
-    loaded = subprocess.check_output([sys.executable, "-c", code], text=True).split()
+def test_it_needs_only_the_standard_library_and_nothing_of_the_sender():
+    code = "import sys; from recognizer import Client; Client('127.0.0.1:0'); print(*sys.modules)"
+    checkout = Path(__file__).parents[2]
+    loaded = subprocess.check_output(
+        [sys.executable, "-SEc", code], text=True, cwd=checkout
+    ).split()
     assert "recognizer.client.client" in loaded
-    assert not {"numpy", "cffi", "_cffi_backend", "serial", "yaml"} & set(loaded)
+    assert not {"recognizer.outputs", "recognizer.decision"} & set(loaded)
+
+
+@pytest.mark.parametrize("is_signed", [False, True])
+def test_a_stop_arrives_once_however_long_the_link_and_the_loop_held_it(
+    udp_end, key_file, is_signed
+):
+    key = key_file if is_signed else None
+    options = {"max_age_s": 0.2, "clock_tolerance_s": 0, "heartbeat_timeout_s": 60}
+    with Client(ANY_PORT, key_file=key, **options) as client:
+        udp_end.send(datagram("go", 1, key), client.address)
+        held_up = [datagram("halt", 2, key, priority=True)] * 2 + [datagram("stop", 3, key)]
+        time.sleep(0.3)
+        for each in [*held_up, datagram("last", 4, key, priority=True)]:
+            udp_end.send(each, client.address)
+        time.sleep(0.3)
+        assert [next_command(client).command for _ in range(2)] == ["halt", "last"]
 
 
 def test_signed_commands_arrive_once_each_across_a_restart(key_file):

@@ -1,4 +1,5 @@
 import random
+from dataclasses import replace
 
 import pytest
 
@@ -41,6 +42,12 @@ def test_a_heartbeat_reveals_a_lost_command_once_its_copies_are_over():
     assert tracker.advance(0.3) == []
     assert tracker.advance(1.0) == [Missed(1)]
     assert notices(command(1), command(2), tracker=tracker, at_s=1.1) == [command(2)]
+
+
+def test_a_stop_that_was_given_up_for_lost_is_still_delivered():
+    tracker, stop = Tracker(2.5, 0.0), replace(command(1), priority=True)
+    notices(status(0), status(1), tracker=tracker)
+    assert notices(stop, stop, tracker=tracker, at_s=1.0) == [Missed(1), stop]
 
 
 def test_a_copy_may_follow_the_heartbeat_that_told_of_it():

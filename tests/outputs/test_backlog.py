@@ -5,7 +5,7 @@ from recognizer.wire.events import CommandEvent
 def filled(words, lossless=False):
     backlog = Backlog(1.0, lossless)
     for seq, word in enumerate(words, 1):
-        backlog.put(Parcel(CommandEvent("a", seq, word, 0.9), 0.0, word == "stop"))
+        backlog.put(Parcel(CommandEvent("a", seq, word, 0.9, priority=word == "stop"), 0.0))
     return backlog
 
 
@@ -23,9 +23,9 @@ def test_a_stop_cancels_only_older_ordinary_commands():
     assert backlog.dropped == 2
 
 
-def test_late_commands_are_dropped_and_counted():
-    backlog = filled(["go", "stop"])
-    assert emptied(backlog, 1.01) == []
+def test_late_commands_are_dropped_and_counted_but_never_a_stop():
+    backlog = filled(["go", "stop", "left"])
+    assert emptied(backlog, 3600) == ["stop"]
     assert backlog.dropped == 2
 
 

@@ -105,10 +105,10 @@ def test_deafness_halts_once_and_starts_nothing_but_stop(running, lines, monkeyp
     assert lines("pids") == [pid]
 
 
-def test_a_stop_that_is_too_old_to_send_still_halts(running, lines):
+def test_a_stop_is_never_too_old(running, lines):
     with Outputs(running(stop="echo stop >>log", on_deaf="echo $RECOGNIZER_REASON >>log")) as out:
         out.send(spoken("stop"), age_s=61)
-        assert wait_until(lines) == ["missed a priority command"]
+        assert wait_until(lines) == ["stop"]
 
 
 def test_waking_has_its_entries(running, lines):

@@ -5,7 +5,7 @@ import json
 from pathlib import Path
 
 import pytest
-from hypothesis import given, settings
+from hypothesis import example, given, settings
 from hypothesis import strategies as st
 
 from recognizer.errors import RecognizerError
@@ -14,7 +14,7 @@ from recognizer.outputs.text_format import describe
 from recognizer.wire.address import Address, parse_address
 from recognizer.wire.events import CommandEvent, StatusEvent
 from recognizer.wire.json_format import decode_json, encode_json
-from recognizer.wire.serial_format import SPOILER, LineSplitter, decode_line, encode_line
+from recognizer.wire.serial_format import CANCEL_LINE, LineSplitter, decode_line, encode_line
 from recognizer.wire.signing import is_authentic, read_key, sign
 
 LEFT = CommandEvent("9f2c41d0", 7, "left", 0.97, {}, ("left",), 12.31, 12.74, 12.98, 1797865473.2)
@@ -27,7 +27,7 @@ def test_the_documented_datagram():
     assert encode_json(LEFT) == (
         '{"v": 1, "type": "command", "run": "9f2c41d0", "seq": 7, "command": "left", '
         '"words": ["left"], "slots": {}, "confidence": 0.97, "start": 12.31, "end": 12.74, '
-        '"at": 12.98, "time": 1797865473.2}'
+        '"at": 12.98, "priority": false, "time": 1797865473.2}'
     )
 
 
@@ -48,13 +48,14 @@ def test_only_reserved_bytes_are_escaped():
 
 
 @seeded
-@given(texts, st.dictionaries(texts, texts, max_size=3))
-def test_any_text_survives_both_formats(command, slots):
-    on_serial = CommandEvent("", 3, command, 0.5, slots)
+@given(texts, st.dictionaries(texts, texts, max_size=3), st.booleans())
+@example("go", {"!priority": "1"}, False)
+def test_any_text_survives_both_formats(command, slots, priority):
+    on_serial = CommandEvent("", 3, command, 0.5, slots, priority=priority)
     line = encode_line(on_serial)
     assert [line.count(byte) for byte in b"$*\r\n"] == [1, 1, 1, 1]
     assert decode_line(line) == on_serial
-    on_udp = CommandEvent("a", 3, command, 0.5, slots, (command,), 1.0, 2.0, 3.0, 4.0)
+    on_udp = CommandEvent("a", 3, command, 0.5, slots, (command,), 1.0, 2.0, 3.0, 4.0, priority)
     assert decode_json(sign(encode_json(on_udp).encode("ascii"), KEY)) == on_udp
     assert len(describe(on_udp).splitlines()) == 1
 
@@ -69,7 +70,7 @@ def test_a_line_cut_anywhere_is_never_obeyed_and_spares_the_next():
     cut, stop = encode_line(LEFT), CommandEvent("", 8, "stop", 0.9)
     for length in range(len(cut)):
         events = []
-        for line in LineSplitter().feed(cut[:length] + SPOILER + encode_line(stop)):
+        for line in LineSplitter().feed(cut[:length] + CANCEL_LINE + encode_line(stop)):
             with contextlib.suppress(ValueError):
                 events.append(decode_line(line))
         assert events == [stop]
@@ -93,7 +94,9 @@ def test_an_endless_line_is_not_kept():
     assert decode_line(line).command == "left"
 
 
-@pytest.mark.parametrize("name", sorted(json.loads(encode_json(LEFT)).keys() - {"type"}))
+@pytest.mark.parametrize(
+    "name", sorted(json.loads(encode_json(LEFT)).keys() - {"type", "priority"})
+)
 def test_a_field_of_the_wrong_kind_is_refused(name):
     for value in (None, [[]], float("nan"), 10**400):
         with pytest.raises(ValueError):
