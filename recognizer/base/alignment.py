@@ -1,7 +1,9 @@
 """Forced alignment: which state of which phone is spoken in each 10 ms, by an earlier base."""
 
 import re
-from collections.abc import Iterator, Sequence
+import unicodedata
+from collections.abc import Iterable, Mapping, Sequence
+from contextlib import suppress
 from typing import NamedTuple
 
 import numpy as np
@@ -14,26 +16,42 @@ from recognizer.errors import RecognizerError
 from recognizer.features.front_end import HOP_SAMPLES
 from recognizer.hmm.densities import Mixtures
 from recognizer.hmm.phones import STATES_PER_PHONE
-from recognizer.lexicon import PHONES, Lexicon
+from recognizer.lexicon import Lexicon
+from recognizer.lexicon.espeak import pronounce_words
+from recognizer.lexicon.languages import ENGLISH
+from recognizer.lexicon.phones import Variants
 from recognizer.model import Base
 
-PHONE_STATES = STATES_PER_PHONE * len(PHONES)
-WORD_EDGE = len(PHONES)  # stands for the phone before a word's first, and after its last
-CONTEXT_SHAPE = (PHONE_STATES, len(PHONES) + 1, len(PHONES) + 1)
 NO_PHONE = -1
-# Classes from 1 on are the tied states, and after them the states of foreign words.
-QUIET, UNKNOWN = 0, -1
-_PHONE_NUMBERS = {phone: number for number, phone in enumerate(PHONES)}
+QUIET, UNKNOWN = 0, -1  # classes from 1 on are the tied states
 
 
 class Aligned(NamedTuple):
-    contexts: Int32s  # for each hop, a flat index into CONTEXT_SHAPE, or NO_PHONE
+    contexts: Int32s  # for each hop, a flat index into the tying table, or NO_PHONE
     words: list[tuple[str, int, int]]  # each with its first and end hop
     misfit: float  # per spoken hop, under the best state; high when the text is wrong
 
 
 def spoken_words(text: str) -> list[str]:
-    return re.findall(r"\w+(?:'\w+)?", text.lower().replace("’", "'"))
+    """Chinese, which has no spaces, comes two characters at a time."""
+    lower = text.lower().replace("’", "'")
+    plain = "".join(c if unicodedata.category(c)[0] in "LMN" or c == "'" else " " for c in lower)
+    return re.findall(r"[\u3400-\u9fff]{1,2}|[^ ']+(?:'[^ ']+)?", plain)
+
+
+def pronunciations(texts: Iterable[str], language: str) -> dict[str, Variants]:
+    """Of the words in the texts that can be pronounced."""
+    words = sorted({word for text in texts for word in spoken_words(text)})
+    if language != ENGLISH:
+        said = zip(words, pronounce_words(words, language), strict=True)
+        return {word: variants for word, variants in said if variants}
+    lexicon, found = Lexicon(), {}
+    for word in words:
+        with suppress(RecognizerError):  # a word in another script
+            parts = lexicon.pronounce(word)
+            joined = tuple(phone for variants in parts for phone in variants[0])
+            found[word] = parts[0] if len(parts) == 1 else (joined,)
+    return found
 
 
 def classes_by_context(tying: NDArray[np.integer]) -> Int32s:
@@ -68,9 +86,7 @@ def evened(contexts: Int32s) -> Int32s:
 class Aligner:
     def __init__(self, base: Base) -> None:
         assert base.phones
-        self._base = base
-        self._lexicon = Lexicon()
-        self._variants: dict[str, list[list[int]]] = {}
+        self._base, self._phones = base, base.phones
         self._means = class_means(base)
         self._class_of = classes_by_context(base.phones.tying)
 
@@ -83,12 +99,11 @@ class Aligner:
         rows, shares = places.astype(int), (places % 1).astype(np.float32)[:, None]
         return np.asarray(frames[rows] * (1 - shares) + frames[rows + 1] * shares)
 
-    def align(self, frames: Float32s, text: str) -> Aligned | None:
+    def align(self, frames: Float32s, text: str, said: Mapping[str, Variants]) -> Aligned | None:
         words = spoken_words(text)
-        try:
-            contexts, places, sources = self._graph(words)
-        except RecognizerError:  # a word in another script
+        if not all(word in said for word in words):
             return None
+        contexts, places, sources = self._graph([said[word] for word in words])
         scores = frames @ self._means.T - 0.5 * np.square(self._means).sum(axis=1)
         scores -= scores.max(axis=1, keepdims=True)
         columns = self._class_of[contexts]
@@ -111,12 +126,14 @@ class Aligner:
         timed = [(word, int(first), int(end)) for word, first, end in bounds]
         return Aligned(contexts[path], timed, -score / len(spoken))
 
-    def _graph(self, words: Sequence[str]) -> tuple[Int32s, Int32s, list[list[int]]]:
+    def _graph(self, words: Sequence[Variants]) -> tuple[Int32s, Int32s, list[list[int]]]:
         """Each word's pronunciations side by side, with a pause that may follow each word."""
         contexts, places, sources, ends = [NO_PHONE], [-1], [[-1]], [-1, 0]
-        for place, word in enumerate(words):
+        for place, variants in enumerate(words):
             lasts = []
-            for states in self._states(word):
+            for phones in variants:
+                cells = np.transpose(self._phones.contexts(phones))
+                states = np.ravel_multi_index(tuple(cells), self._phones.tying.shape).tolist()
                 first = len(contexts)
                 contexts += states
                 places += [place] * len(states)
@@ -127,18 +144,3 @@ class Aligner:
             places.append(-1)
             sources.append(lasts)
         return np.array(contexts, np.int32), np.array(places, np.int32), sources
-
-    def _states(self, word: str) -> list[list[int]]:
-        if word not in self._variants:
-            parts = self._lexicon.pronounce(word)
-            joined = [tuple(phone for variants in parts for phone in variants[0])]
-            variants = parts[0] if len(parts) == 1 else joined
-            self._variants[word] = [list(_contexts(phones)) for phones in variants]
-        return self._variants[word]
-
-
-def _contexts(phones: Sequence[str]) -> Iterator[int]:
-    numbers = [WORD_EDGE, *(_PHONE_NUMBERS[phone] for phone in phones), WORD_EDGE]
-    for left, phone, right in zip(numbers, numbers[1:], numbers[2:], strict=False):
-        for state in range(STATES_PER_PHONE * phone, STATES_PER_PHONE * (phone + 1)):
-            yield (state * CONTEXT_SHAPE[1] + left) * CONTEXT_SHAPE[2] + right

@@ -22,16 +22,17 @@ _POOL_SCENES = 8000
 
 
 class Scene(NamedTuple):
-    """Each field has a row for each hop. In a batch, they are scenes x hops."""
+    """In a batch, each field has one more axis in front, for the scenes."""
 
-    measures: Float32s
+    measures: Float32s  # a row for each hop
     classes: Int32s
+    language: Int32s  # its place in `Labelled.languages`
 
 
 class ScenePool:
     def __init__(self, labelled: Labelled, front_end: FrontEnd, random: Random) -> None:
         self._front_end, self._random = front_end, random
-        self._maker = SceneMaker(labelled, random)
+        self._maker, self._languages = SceneMaker(labelled, random), list(labelled.languages)
         self._scenes: deque[Scene] = deque(maxlen=_POOL_SCENES)
 
     def reseed(self, seed: Sequence[int]) -> None:
@@ -41,8 +42,9 @@ class ScenePool:
     def batch(self) -> Scene:
         front_end, random, scenes = self._front_end, self._random, self._scenes
         for _ in range(_NEW_SCENES_A_BATCH if scenes else _FIRST_SCENES):
-            sound, classes = self._maker.make()
-            scenes.append(Scene(front_end.extract(sound)[:, : front_end.dimension].copy(), classes))
+            (sound, classes), language = self._maker.make()
+            measures = front_end.extract(sound)[:, : front_end.dimension].copy()
+            scenes.append(Scene(measures, classes, np.array(self._languages.index(language))))
         chosen = random.integers(len(scenes), size=_BATCH_SCENES)
         fields = zip(*(_varied(random, scenes[index]) for index in chosen), strict=True)
         return Scene(*map(np.stack, fields))
@@ -71,4 +73,4 @@ def _varied(random: Random, scene: Scene) -> Scene:
         mixing[:, low : high + 1] = mixing[:, [low]] * (1 - share) + mixing[:, [high]] * share
     if random.random() < 0.6:
         measures[:, 1:40] = measures[:, 1:40] @ (_COSINES.T @ mixing @ _COSINES).astype(np.float32)
-    return Scene(measures, _delayed(scene.classes[hops]))
+    return Scene(measures, _delayed(scene.classes[hops]), scene.language)

@@ -3,18 +3,19 @@
 import csv
 import re
 import zlib
-from collections.abc import Callable, Iterator
-from dataclasses import dataclass, fields
+from collections.abc import Callable, Iterator, Mapping
+from dataclasses import dataclass, field, fields
 from pathlib import Path
 from typing import NamedTuple
 
 from recognizer.errors import RecognizerError
+from recognizer.lexicon.languages import ENGLISH
 from recognizer.storage.yaml_file import Section, read_yaml
 from recognizer.training.split import held_out_speakers
 
-# English with text, as sentences or single words; single words of any other language; speech
-# without text; sounds that are not speech; and impulse responses.
-USES = ("sentences", "words", "foreign-words", "talk", "noise", "rooms")
+# English with text, as sentences or single words; the same in other languages; speech without
+# text; sounds that are not speech; and impulse responses.
+USES = ("sentences", "words", "foreign-sentences", "foreign-words", "talk", "noise", "rooms")
 _AUDIO_SUFFIXES = (".wav", ".flac", ".opus", ".ogg", ".mp3")
 
 
@@ -23,6 +24,7 @@ class Recording(NamedTuple):
     speaker: str
     text: str  # empty when it is not known
     is_held_out: bool = False  # kept from the encoder, to fit the confidence on
+    language: str = ""  # as the corpus names it
 
 
 @dataclass(frozen=True)
@@ -37,7 +39,12 @@ class Corpus:
     skip_words: tuple[str, ...] = ()
     skip_names: str = ""  # a regular expression for file names, without their suffix
     skip_fifth: bool = False  # leaves the files that `is_in_fifth` names for measuring
-    transcribe: bool = False  # takes the sentences that have no text, and has Whisper write it
+    transcribe: int = 0  # takes the sentences without text; Whisper writes it for so many of them
+    languages: tuple[
+        str, ...
+    ] = ()  # those whose texts are used; a layout without any has the first
+    held_out_languages: tuple[str, ...] = ()  # further ones, all of whose speakers are held out
+    texts: Mapping[str, str] = field(default_factory=dict)  # what a label stands for
 
     def recordings(self) -> list[Recording]:
         if not self.folder.exists():
@@ -50,19 +57,31 @@ class Corpus:
             found = list({(*one[1:], one.path.stem.split("_")[-1]): one for one in found}.values())
         held_out = held_out_speakers(one.speaker for one in found)
         return [
-            one._replace(is_held_out=one.speaker in held_out)
+            self._described(one, held_out)
             for one in sorted(found)
             if one.speaker not in self.skip_speakers
             and one.text not in self.skip_words
             and not (self.skip_names and re.search(self.skip_names, one.path.stem))
-            and (self.use != "sentences" or bool(one.text) != self.transcribe)
+            and (self.use != "sentences" or bool(one.text) != bool(self.transcribe))
             and not (self.skip_fifth and is_in_fifth(one.path))
         ]
+
+    def _described(self, one: Recording, held_out: set[str]) -> Recording:
+        language = one.language or (*self.languages, ENGLISH)[0]
+        is_read = not self.languages or language in self.languages + self.held_out_languages
+        return one._replace(
+            text=self.texts.get(one.text, one.text) if is_read else "",
+            is_held_out=one.speaker in held_out or language in self.held_out_languages,
+            language=language,
+        )
 
 
 class CorpusList(NamedTuple):
     corpora: list[Corpus]
     reserved_words: frozenset[str]
+    synthetic_texts: int = 0
+    piper_voices: tuple[str, ...] = ()
+    steps: int = 0  # of the encoder's training
 
 
 def is_in_fifth(path: Path) -> bool:
@@ -71,13 +90,16 @@ def is_in_fifth(path: Path) -> bool:
 
 
 def read_corpus_list(path: Path, speech: Path) -> CorpusList:
-    file = Section(read_yaml(path), path, ("corpora", "reserved_words"))
+    file = Section(read_yaml(path), path, CorpusList._fields)
     corpora = []
     for entry in file.raw("corpora") or ():
-        one = Section(entry, path, tuple(field.name for field in fields(Corpus)))
+        one = Section(entry, path, tuple(key.name for key in fields(Corpus)))
         for key, choices in (("layout", _LAYOUTS), ("use", USES)):
             if one.text(key, "") not in choices:
                 raise one.error(key, f"one of {', '.join(choices)}")
+        texts = one.raw("texts") or {}
+        if not isinstance(texts, dict):
+            raise one.error("texts", "a table such as {label: text}")
         corpora.append(
             Corpus(
                 one.text("name", one.text("folder", "")),
@@ -90,12 +112,21 @@ def read_corpus_list(path: Path, speech: Path) -> CorpusList:
                 one.texts("skip_words", ()),
                 one.text("skip_names", ""),
                 one.flag("skip_fifth", False),
-                one.flag("transcribe", False),
+                int(one.number("transcribe", 0, 0, 1e9)),
+                one.texts("languages", ()),
+                one.texts("held_out_languages", ()),
+                {label: str(text) for label, text in texts.items()},
             )
         )
     if not corpora:
         raise RecognizerError(f"{path}: it lists no corpus; add one under the key corpora")
-    return CorpusList(corpora, frozenset(file.texts("reserved_words", ())))
+    return CorpusList(
+        corpora,
+        frozenset(file.texts("reserved_words", ())),
+        int(file.number("synthetic_texts", 0, 0, 1e6)),
+        file.texts("piper_voices", ()),
+        int(file.number("steps", 20_000, 1, 1e7)),
+    )
 
 
 def _audio_files(folder: Path) -> list[Path]:
@@ -133,7 +164,8 @@ def _common_voice(folder: Path) -> Iterator[Recording]:
             rows = {row.get("path"): row for row in table}
         for path in _audio_files(clips):
             row = rows.get(path.name, {})
-            yield Recording(path, row.get("client_id", path.stem), row.get("sentence", ""))
+            speaker, text = row.get("client_id", path.stem), row.get("sentence", "")
+            yield Recording(path, speaker, text, language=row.get("locale") or "")
 
 
 def _csv(listing: Path) -> Iterator[Recording]:

@@ -1,20 +1,15 @@
-"""From the trained means and the labelled corpora to the base's filler and phones."""
+"""From the trained means to the base's filler."""
 
 import numpy as np
 
 from recognizer.arrays import Float32s
-from recognizer.base.labelled import Labelled
 from recognizer.features.encoder import Layer
 from recognizer.hmm.densities import Mixtures
 from recognizer.hmm.filler import Filler
 from recognizer.hmm.hmm import Hmm
-from recognizer.hmm.phones import PhoneModel
 from recognizer.hmm.topology import build_hmm
-from recognizer.lexicon import PHONES
 
 _SPEECH_PENALTY = 10.0  # else a short word and free phones beat the long word that was said
-_TYPICAL_GAIN = 3.0
-_TYPICAL_PHONE_S = 0.1
 
 
 def export_filler(means: Float32s) -> Filler:
@@ -27,7 +22,3 @@ def export_filler(means: Float32s) -> Filler:
 def _mixture(means: Float32s) -> Hmm:
     weights = np.full((1, len(means)), 1 / len(means), np.float32)
     return build_hmm(Mixtures(weights, means[None], np.ones_like(means[None])), "chain")
-
-
-def export_phones(labelled: Labelled) -> PhoneModel:
-    return PhoneModel(PHONES, labelled.tying.astype(np.int16), _TYPICAL_GAIN, _TYPICAL_PHONE_S)

@@ -3,24 +3,26 @@
 import itertools
 import multiprocessing
 from collections.abc import Callable, Sequence
+from dataclasses import replace
+from functools import partial
 from pathlib import Path
 from typing import Any
 
 import numpy as np
 import torch
+from torch import Tensor
 from tqdm import tqdm
 
-from recognizer.arrays import Float32s
-from recognizer.base.alignment import class_means
 from recognizer.base.batches import Scene, ScenePool
-from recognizer.base.labelled import Labelled
+from recognizer.base.corpora import CorpusList
+from recognizer.base.labelled import Labelled, label_corpora
 from recognizer.base.mmi import Mmi, at_steps
 from recognizer.base.network import EncoderModule
 from recognizer.base.objective import SHARPNESS, Objective
 from recognizer.base.optimiser import Muon, fastest_precision
-from recognizer.features.encoder import Encoder
 from recognizer.features.front_end import FrontEnd
 from recognizer.model import Base
+from recognizer.training.filter_bank import mfcc_front_end
 from recognizer.training.parallel import core_count
 
 _BIGRAM_BATCHES = 300
@@ -29,29 +31,67 @@ _GOING_ON_RATE = 1.2e-3  # a short run at a higher rate undoes more than it adds
 _WARM_UP_STEPS = 200
 _DECAY_SHARE = 0.75  # of the steps, over which the rate falls to zero
 _FRAMES_ONLY_SHARE = 0.3  # of a run that starts afresh
-# Beside MMI, frame labels keep the states on time, and foreign words apart.
-_FRAME_WEIGHT, _FOREIGN_WEIGHT = 0.25, 0.5
+_REALIGNED_SHARE = 0.25  # of the steps, after which foreign speech is aligned anew
+_FRAME_WEIGHT = 0.25  # beside MMI, frame labels keep the states on time
 _CHECKPOINT_STEPS = 200
 _MOST_CORES = 4  # with more, each would learn from weights that are too old
 
 
+def train_base(
+    listed: CorpusList, work: Path, earlier: Base, *, afresh: bool = False
+) -> tuple[Labelled, Base]:
+    """The labelled corpora, and a base that still has the `earlier` one's tuning. It goes on from
+    that one's weights unless `afresh`, and resumes from the files in `work`."""
+    fit = partial(fit_encoder, earlier=earlier, checkpoint=work / "checkpoint.pt", afresh=afresh)
+    labelled = label_corpora(listed, work, earlier)
+    realigner = fit(labelled, steps=listed.steps, until=int(_REALIGNED_SHARE * listed.steps))
+    labelled = label_corpora(listed, work, earlier, realigner)
+    return labelled, fit(labelled, steps=listed.steps, until=listed.steps)
+
+
 def fit_encoder(
-    labelled: Labelled, front_end: FrontEnd, checkpoint: Path, steps: int, earlier: Base | None
-) -> tuple[Encoder, Float32s]:
-    """The encoder, and the mean of each class. It goes on from the `earlier` base, if given."""
+    labelled: Labelled, earlier: Base, checkpoint: Path, steps: int, until: int, *, afresh: bool
+) -> Base:
+    """Takes the steps before `until`, of a schedule that has `steps`."""
+    front_end = mfcc_front_end(40, 39, deltas=False)
+    saved = torch.load(checkpoint, weights_only=True) if checkpoint.exists() else None
+    if not saved or saved["step"] < until:
+        _train(labelled, front_end, None if afresh else earlier, checkpoint, saved, steps, until)
+        saved = torch.load(checkpoint, weights_only=True)
+    weights, objective, *_ = saved["parts"]
+    network = EncoderModule(weights["means"].numpy(), weights["scales"].numpy())
+    network.load_state_dict(weights)
+    base = labelled.states._replace(means=objective["means"].numpy()).put_into(earlier)
+    return replace(base, front_end=replace(front_end, encoder=network.export()))
+
+
+def _train(
+    labelled: Labelled,
+    front_end: FrontEnd,
+    earlier: Base | None,
+    checkpoint: Path,
+    saved: dict[str, Any] | None,
+    steps: int,
+    until: int,
+) -> None:
     torch.manual_seed(0)
     torch.set_num_threads(1)
-    saved = torch.load(checkpoint, weights_only=True) if checkpoint.exists() else None
     done = saved["step"] if saved else 0
     scenes = ScenePool(labelled, front_end, np.random.default_rng(done))
-    mmi = Mmi(labelled.phone_of_class, (scenes.batch().classes for _ in range(_BIGRAM_BATCHES)))
+    heard = [scenes.batch()[1:] for _ in range(_BIGRAM_BATCHES)]
+    # One bigram for English, and one for all other languages, each of which has too little text.
+    mmis = [
+        Mmi(labelled.phone_of_class, (rows[(codes > 0) == is_foreign] for rows, codes in heard))
+        for is_foreign in (False, True)
+    ]
     measures = np.concatenate([scenes.batch().measures for _ in range(10)])
-    if earlier and earlier.front_end.encoder:
+    if earlier and earlier.front_end.encoder and not saved:
         network = EncoderModule.continuing(earlier.front_end.encoder, torch.from_numpy(measures))
     else:
         network = EncoderModule(measures.mean(axis=(0, 1)), 1 / measures.std(axis=(0, 1)))
-    objective = Objective(labelled, mmi.priors, class_means(earlier) if earlier else None)
-    learner = _Learner(network, objective, mmi)
+    priors = np.stack([mmis[code > 0].priors for code in range(len(labelled.languages))])
+    objective = Objective(labelled, priors, afresh=not earlier)
+    learner = _Learner(network, objective, mmis)
     if saved:
         learner.restore(saved["parts"])
     network.share_memory()
@@ -67,7 +107,7 @@ def fit_encoder(
             with taken.get_lock():
                 step = taken.value
                 taken.value += 1
-            if step >= steps:
+            if step >= until:
                 return
             rate = _GOING_ON_RATE if earlier else _FRESH_RATE
             rate *= min(count / _WARM_UP_STEPS, 1, (1 - step / steps) / _DECAY_SHARE)
@@ -80,32 +120,33 @@ def fit_encoder(
                 learner.save(checkpoint, saved_step := step)
 
     _on_every_core(learn)
-    learner.save(checkpoint, max(done, steps))
-    return network.export(), np.array(objective.means.detach().numpy())
+    learner.save(checkpoint, until)
 
 
 class _Learner:
-    def __init__(self, network: EncoderModule, objective: Objective, mmi: Mmi) -> None:
-        self._network, self._objective, self._mmi = network, objective, mmi
+    def __init__(self, network: EncoderModule, objective: Objective, mmis: Sequence[Mmi]) -> None:
+        self._network, self._objective, self._mmis = network, objective, mmis
         self._optimisers = _optimisers(network, objective)
         self._parts: list[Any] = [network, objective, *self._optimisers]
         self._compiled = torch.compile(self._forward)
 
     def learn(self, batch: Scene, rate: float, *, with_mmi: bool) -> float:
         """Takes one step, and returns the mean loss of a frame before it."""
-        objective, (inputs, labels) = self._objective, batch
-        classes = torch.from_numpy(at_steps(labels)).long().flatten()
-        frame_loss, encoded, logits = self._compiled(torch.from_numpy(inputs), classes)
+        objective, (inputs, labels, languages) = self._objective, batch
+        classes = torch.from_numpy(at_steps(labels)).long()
+        frame_loss, encoded, logits = self._compiled(
+            torch.from_numpy(inputs), classes, torch.from_numpy(languages)
+        )
         loss = _FRAME_WEIGHT * frame_loss + objective.whitening_loss(encoded, classes)
-        loss = loss + _FOREIGN_WEIGHT * objective.foreign_loss(encoded, classes)
         if with_mmi:
-            by_scene = logits.detach().numpy().reshape(len(labels), -1, objective.english)
-            slopes = torch.from_numpy(self._mmi.slopes(by_scene, labels)).view_as(logits)
+            scenes = zip(logits.detach().numpy()[:, None], labels[:, None], languages, strict=True)
+            rows = [self._mmis[int(code > 0)].slopes(*scene) for *scene, code in scenes]
+            slopes = torch.from_numpy(np.concatenate(rows))
             torch.autograd.backward([-loss, logits], [None, slopes])
         else:
             torch.autograd.backward(-loss)
-        _climb(self._optimisers, rate, len(classes))
-        return frame_loss.item() / len(classes)
+        _climb(self._optimisers, rate, classes.numel())
+        return frame_loss.item() / classes.numel()
 
     def save(self, checkpoint: Path, step: int) -> None:
         states = [part.state_dict() for part in self._parts]
@@ -116,11 +157,12 @@ class _Learner:
         for part, state in zip(self._parts, states, strict=True):
             part.load_state_dict(state)
 
-    def _forward(self, inputs: torch.Tensor, classes: torch.Tensor) -> tuple[torch.Tensor, ...]:
+    def _forward(self, inputs: Tensor, classes: Tensor, languages: Tensor) -> tuple[Tensor, ...]:
         with fastest_precision():
-            encoded = self._network(inputs).flatten(0, 1)
+            encoded = self._network(inputs)
             scores = self._objective.scores(encoded)
-            return self._objective.frame_loss(encoded, scores, classes), encoded, SHARPNESS * scores
+            loss = self._objective.frame_loss(encoded, scores, classes, languages)
+            return loss, encoded, SHARPNESS * scores + self._objective.masks[languages, None]
 
 
 def _on_every_core(work: Callable[[int], None]) -> None:
@@ -139,9 +181,7 @@ def _on_every_core(work: Callable[[int], None]) -> None:
 
 
 def _optimisers(network: EncoderModule, objective: Objective) -> list[torch.optim.Optimizer]:
-    matrices: list[torch.Tensor] = [
-        p for name, p in network.named_parameters() if "pointwise" in name
-    ]
+    matrices: list[Tensor] = [p for name, p in network.named_parameters() if "pointwise" in name]
     matrices.append(network.first.weight)
     rest = [p for p in network.parameters() if all(p is not matrix for matrix in matrices)]
     return [

@@ -2,7 +2,7 @@
 
 import logging
 from collections import Counter
-from collections.abc import Collection, Mapping, Sequence
+from collections.abc import Collection, Sequence
 from dataclasses import dataclass, field
 from functools import cached_property, partial
 from pathlib import Path
@@ -15,34 +15,36 @@ from tqdm import tqdm
 from recognizer.arrays import Float32s, Int32s
 from recognizer.audio.files import read_audio
 from recognizer.base.alignment import (
-    QUIET,
     Aligned,
     Aligner,
     classes_by_context,
     evened,
+    pronunciations,
     spoken_words,
 )
-from recognizer.base.cache import Int16s, as_floats, cached, cached_audio
+from recognizer.base.cache import Int16s, cached, cached_audio
 from recognizer.base.corpora import Corpus, CorpusList, Recording
+from recognizer.base.foreign import States, Utterance, with_foreign_states
 from recognizer.base.synthetic import short_texts, speak_all
 from recognizer.base.transcription import transcribe
-from recognizer.base.tying import ContextSums, tie_states
-from recognizer.base.word_states import align_word_states
 from recognizer.errors import RecognizerError
-from recognizer.features.front_end import HOP_SAMPLES
 from recognizer.hmm.phones import STATES_PER_PHONE
 from recognizer.lexicon import Lexicon
+from recognizer.lexicon.languages import ENGLISH, resolve_language
 from recognizer.lexicon.phones import Variants
 from recognizer.model import Base
-from recognizer.training.filter_bank import mfcc_front_end
 
 _log = logging.getLogger(__name__)
 
-TIED_STATES = 880
-_SYNTHETIC_TEXTS = 7000
-_DROPPED_PERCENT = {"sentences": 3, "words": 4, "synthetic": 8}  # those that fit their text worst
+# Those that fit their text worst.
+_DROPPED_PERCENT = {
+    "sentences": 3,
+    "words": 4,
+    "synthetic": 8,
+    "foreign-sentences": 8,
+    "foreign-words": 4,
+}
 _DROPPED_TRANSCRIBED_PERCENT = 15
-_TYING_CEPSTRA = 12
 
 
 class Clip(NamedTuple):
@@ -50,27 +52,34 @@ class Clip(NamedTuple):
     classes: Int32s  # one for each hop
     words: list[tuple[str, int, int]]  # each with its first and end hop
     speaker: str
+    language: str = ENGLISH  # from `resolve_language`; for talk that has no text, the corpus's name
 
 
 @dataclass
 class Labelled:
-    tying: Int32s
+    states: States  # their means are those from which training starts
     reserved_words: frozenset[str]
-    class_count: int
     # By use, each corpus's weight and clips.
     training: dict[str, list[tuple[float, list[Clip]]]] = field(default_factory=dict)
     held_out: dict[str, list[tuple[float, list[Clip]]]] = field(default_factory=dict)
 
     @cached_property
-    def english_classes(self) -> int:
-        return int(self.tying.max()) + 2
-
-    @cached_property
     def phone_of_class(self) -> NDArray[np.int64]:
         """Quiet counts as one more phone."""
-        phones = np.full(self.english_classes, len(self.tying) // STATES_PER_PHONE)
-        phones[self.tying + 1] = np.arange(len(self.tying))[:, None, None] // STATES_PER_PHONE
+        names, tying, means = self.states
+        phones = np.full(len(means), len(names))
+        phones[tying + 1] = np.arange(len(tying))[:, None, None] // STATES_PER_PHONE
         return phones
+
+    @cached_property
+    def languages(self) -> dict[str, NDArray[np.bool_]]:
+        """Those that training hears, English first, each with a mask of its phones."""
+        count = len(self.states.names) + 1
+        masks = {ENGLISH: np.zeros(count, bool)}
+        for clip in (clip for use in _DROPPED_PERCENT for clip in self.clips(use)):
+            mask = masks.setdefault(clip.language, np.zeros(count, bool))
+            mask[self.phone_of_class[clip.classes]] = mask[-1] = True
+        return masks
 
     def clips(self, use: str, *, held_out: bool = False) -> list[Clip]:
         corpora = (self.held_out if held_out else self.training).get(use, [])
@@ -96,61 +105,49 @@ class _Decoded(NamedTuple):
 
 
 def label_corpora(
-    listed: CorpusList,
-    work: Path,
-    earlier: Base,
-    piper_voices: Sequence[Path] = (),
-    *,
-    ties_afresh: bool = False,
+    listed: CorpusList, work: Path, earlier: Base, realigner: Base | None = None
 ) -> Labelled:
     """Resumes from the files in `work`. The `earlier` base aligns the words, and its states stay
-    tied as they are unless `ties_afresh`."""
+    tied as they are. A `realigner` has the states of the result, and aligns foreign words anew."""
     decoded = [_decode(corpus, work, earlier) for corpus in listed.corpora]
-    decoded.append(_synthesise(decoded, listed, work, piper_voices))
-    aligned = {
-        part.corpus.name: cached(
-            work / f"{part.corpus.name}.labels", partial(_align, part, earlier)
-        )
-        for part in decoded
-        if part.corpus.use in _DROPPED_PERCENT
-    }
-    assert earlier.phones
-    tying = earlier.phones.tying.astype(np.int32)
-    if ties_afresh:
-        tying = cached(work / "tying", partial(_tied_afresh, decoded, aligned, earlier))
-    labelled = Labelled(tying, listed.reserved_words, int(tying.max()) + 2)
-    class_of = classes_by_context(tying)
-    for part in decoded:
-        corpus = part.corpus
-        labels: list[tuple[Int32s, list[tuple[str, int, int]]] | None]
-        if corpus.name in aligned:
-            labels = [
-                one and (class_of[evened(one.contexts)], one.words) for one in aligned[corpus.name]
-            ]
-        elif corpus.use == "foreign-words":
-            states = cached(work / f"{corpus.name}.labels", partial(_foreign_states, part))
-            labels = [
-                (np.where(s < 0, QUIET, s + labelled.class_count), [(one.text, *_bounds(s >= 0))])
-                if (s >= 0).any()
-                else None
-                for one, s in zip(part.recordings, states, strict=True)
-            ]
-            labelled.class_count += max(int(s.max()) for s in states) + 1
-        else:
-            labels = [(np.zeros(0, np.int32), []) if len(one) else None for one in part.audio]
+    if listed.synthetic_texts:
+        decoded.append(_synthesise(decoded, listed, work))
+    foreign = [part for part in decoded if part.corpus.use.startswith("foreign")]
+    states = cached(work / "states", partial(_first_states, foreign, earlier))
+    labelled = Labelled(states, listed.reserved_words)
+    class_of, first_aligner = classes_by_context(states.tying), states.put_into(earlier)
+
+    def add(use: str, part: _Decoded, labels: Sequence[Aligned | None]) -> None:
         for side, is_held_out in ((labelled.training, False), (labelled.held_out, True)):
             clips = [
-                Clip(samples, *label, f"{corpus.name}/{recording.speaker}")
+                Clip(
+                    samples,
+                    class_of[evened(label.contexts)] if label.words else label.contexts,
+                    label.words,
+                    f"{part.corpus.name}/{recording.speaker}",
+                    _language_of(recording),
+                )
                 for recording, samples, label in zip(*part[1:], labels, strict=True)
                 if label and recording.is_held_out == is_held_out
             ]
-            side.setdefault(corpus.use, []).append((corpus.weight, clips))
+            side.setdefault(use, []).append((part.corpus.weight, clips))
+
+    unlabelled = Aligned(np.zeros(0, np.int32), [], 0)
+    for part in decoded:
+        name, use = part.corpus.name, part.corpus.use
+        if realigner and use.startswith("foreign"):
+            add(use, part, cached(work / f"{name}.realigned", partial(_align, part, realigner)))
+        elif use in _DROPPED_PERCENT:
+            add(use, part, cached(work / f"{name}.labels", partial(_align, part, first_aligner)))
+        if use == "foreign-sentences" or use not in _DROPPED_PERCENT:
+            whole = [unlabelled if len(samples) else None for samples in part.audio]
+            add("talk" if use in _DROPPED_PERCENT else use, part, whole)
     return labelled
 
 
-def _bounds(is_spoken: NDArray[np.bool_]) -> tuple[int, int]:
-    hops = np.flatnonzero(is_spoken)
-    return int(hops[0]), int(hops[-1]) + 1
+def _language_of(recording: Recording) -> str:
+    named = recording.language or ENGLISH
+    return resolve_language(named) if recording.text else named
 
 
 def _decode(corpus: Corpus, work: Path, earlier: Base) -> _Decoded:
@@ -166,71 +163,55 @@ def _decode(corpus: Corpus, work: Path, earlier: Base) -> _Decoded:
         work / f"{corpus.name}.pcm", lambda: (read(one.path) for one in tqdm(recordings))
     )
     if corpus.transcribe:
-        write = partial(transcribe, audio, earlier, work / f"{corpus.name}.whisper")
+        write = partial(transcribe, audio, corpus.transcribe, earlier, work / f"{corpus.name}.whisper")
         texts = cached(work / f"{corpus.name}.texts", write)
         recordings = [one._replace(text=text) for one, text in zip(recordings, texts, strict=True)]
     return _Decoded(corpus, recordings, audio)
 
 
-def _synthesise(
-    decoded: Sequence[_Decoded], listed: CorpusList, work: Path, piper_voices: Sequence[Path]
-) -> _Decoded:
+def _synthesise(decoded: Sequence[_Decoded], listed: CorpusList, work: Path) -> _Decoded:
     sentences = (spoken_words(one.text) for one in decoded[0].recordings)
     texts = cached(
         work / "synthetic.texts",
-        lambda: short_texts(sentences, listed.reserved_words, _SYNTHETIC_TEXTS),
+        lambda: short_texts(sentences, listed.reserved_words, listed.synthetic_texts),
     )
-    audio = cached_audio(work / "synthetic.pcm", lambda: speak_all(tqdm(texts), piper_voices))
+    audio = cached_audio(
+        work / "synthetic.pcm", lambda: speak_all(tqdm(texts), listed.piper_voices)
+    )
     recordings = [Recording(work, "", text) for text in texts]
     return _Decoded(Corpus("synthetic", "files", work, "synthetic"), recordings, audio)
 
 
-def _align(part: _Decoded, earlier: Base) -> list[Aligned | None]:
-    corpus, aligner = part.corpus, Aligner(earlier)
-    recordings = tqdm(part.recordings, corpus.name, mininterval=10)
+def _utterances(part: _Decoded) -> list[Utterance]:
+    languages = list(map(_language_of, part.recordings))
+    texts: dict[str, list[str]] = {language: [] for language in languages}
+    for language, one in zip(languages, part.recordings, strict=True):
+        texts[language].append(one.text)
+    said = {language: pronunciations(some, language) for language, some in texts.items()}
+    return [
+        Utterance(samples, one.text if len(samples) else "", said[language])
+        for language, one, samples in zip(languages, *part[1:], strict=True)
+    ]
+
+
+def _first_states(foreign: Sequence[_Decoded], earlier: Base) -> States:
+    """A corpus of single words says the same few very often, so only a part of it is heard."""
+    utterances = [
+        utterance
+        for part in foreign
+        for number, utterance in enumerate(_utterances(part))
+        if utterance.text and not part.recordings[number].is_held_out
+        if part.corpus.use == "foreign-sentences" or number % 4 == 0
+    ]
+    return with_foreign_states(earlier, utterances)
+
+
+def _align(part: _Decoded, base: Base) -> list[Aligned | None]:
+    corpus, aligner = part.corpus, Aligner(base)
     found = [
-        aligner.align(aligner.features(samples), one.text) if one.text else None
-        for one, samples in zip(recordings, part.audio, strict=True)
+        aligner.align(aligner.features(samples), text, said) if text else None
+        for samples, text, said in tqdm(_utterances(part), corpus.name, mininterval=10)
     ]
     dropped = _DROPPED_TRANSCRIBED_PERCENT if corpus.transcribe else _DROPPED_PERCENT[corpus.use]
     limit = np.percentile([one.misfit for one in found if one], 100 - dropped)
     return [one if one and one.misfit <= limit else None for one in found]
-
-
-def _tied_afresh(
-    decoded: Sequence[_Decoded], aligned: Mapping[str, Sequence[Aligned | None]], earlier: Base
-) -> Int32s:
-    sentences = [
-        (samples, one.contexts)
-        for corpus, _, audio in decoded
-        if corpus.use == "sentences" and not corpus.transcribe
-        for samples, one in zip(audio, aligned[corpus.name], strict=True)
-        if one
-    ]
-    # The earlier encoder may have learnt to ignore context, which the cepstra still show.
-    cepstra, aligner = mfcc_front_end(cepstra=_TYING_CEPSTRA, voicing=False), Aligner(earlier)
-    lag, shown = cepstra.delay_frames, 2 * (1 + _TYING_CEPSTRA)
-    sample = as_floats(np.concatenate([samples for samples, _ in sentences[::200]]))
-    scales = 2 / cepstra.extract(sample).std(axis=0)[:shown]
-    heard = ContextSums(earlier.front_end.dimension + shown)
-    for samples, contexts in tqdm(sentences, "tying", mininterval=10):
-        frames = aligner.features(samples)
-        plain = cepstra.extract_take(as_floats(samples))[lag : lag + len(frames), :shown]
-        heard.add(contexts, np.hstack([frames, (plain - plain.mean(axis=0)) * scales]))
-    return tie_states(heard, TIED_STATES)
-
-
-def _foreign_states(part: _Decoded) -> list[Int32s]:
-    """For each recording, the state of every hop, numbered through all the words; -1 outside."""
-    takes: dict[str, list[Float32s]] = {}
-    for one, samples in zip(part.recordings, part.audio, strict=True):
-        takes.setdefault(one.text, []).append(as_floats(samples))
-    paths, first = align_word_states(takes), 0
-    numbered = {}
-    for word, states in paths.items():
-        numbered[word] = iter([np.where(path < 0, -1, path + first) for path in states])
-        first += max(int(path.max()) for path in states) + 1
-    return [
-        next(numbered[one.text])[: len(samples) // HOP_SAMPLES].astype(np.int32)
-        for one, samples in zip(part.recordings, part.audio, strict=True)
-    ]

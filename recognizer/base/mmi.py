@@ -115,7 +115,7 @@ class Mmi:
         return slopes
 
     def _known(self, classes: Int32s) -> Int32s:
-        return np.where((classes >= QUIET) & (classes < len(self._phone_of)), classes, QUIET)
+        return np.maximum(classes, QUIET)
 
     def _right_phones(self, classes: Int32s) -> NDArray[np.bool_]:
         """Steps x phones: those that the numerator allows."""

@@ -17,7 +17,7 @@ LOOK_AHEAD_HOPS = 10  # the network is causal; its labels are this much late
 CHANNELS = 256
 DIMENSION = 96
 TAPS = 5
-DILATIONS = (1,) * 9 + (2,) * 5
+DILATIONS = (1,) * 13 + (2,) * 6
 _USUAL_WEIGHT = 0.1  # where training leaves a block's weights; a step's effect depends on it
 _ANOTHER_SHAPE = RecognizerError("the installed encoder does not fit into this one; add --afresh")
 
@@ -80,7 +80,7 @@ class EncoderModule(nn.Module):
     @torch.no_grad()
     def continuing(cls, encoder: Encoder, measures: Tensor) -> "EncoderModule":
         """A network that computes what `encoder` does, on inputs like `measures`. If it has more
-        blocks, two share the work of one, and a hundred steps mend the difference. Blocks that
+        blocks, two share the work of one, and a hundred steps make up the difference. Blocks that
         start out doing nothing are never put to use."""
         module = cls(encoder.input_means.copy(), encoder.input_scales.copy())
         first, *inner, last = encoder.layers

@@ -13,17 +13,15 @@ from recognizer.features.front_end import HOP_SAMPLES
 from recognizer.training.augment import Random, change_speed, decibels, excerpt, rms
 
 SCENE_HOPS = 760
-# Real single words are few, and are kept rare: else any word said alone is taken for one of them.
+# Recordings of English commands are left out: from them, the encoder would learn that a word said
+# alone is one of those few. For that reason foreign commands are rare, and half of them spliced.
 _SHARES = {
-    "sentences": 0.44,
-    "cut": 0.2,
-    "synthetic": 0.07,
-    "words": 0.1,
-    "foreign-words": 0.09,
-    "spliced": 0.05,
-    "sound": 0.015,
-    "event": 0.065,
+    "sentences": {"sentences": 0.48, "cut": 0.35, "synthetic": 0.08},
+    "foreign-sentences": {"sentences": 0.5, "cut": 0.42},
+    "foreign-words": {"words": 0.45, "spliced": 0.45},
 }
+_SOUND_SHARES = {"sound": 0.015, "event": 0.065}
+_SCENE_SHARES = {"sentences": 0.7, "foreign-sentences": 0.27, "foreign-words": 0.03}
 SHORTEST_CUT_HOPS = 22
 _TALKER_SHARE = 0.14
 _REMEMBERED_HOPS = 60  # after so long, nothing shows that a faint voice is in the background
@@ -39,23 +37,19 @@ class SceneMaker:
     def __init__(self, labelled: Labelled, random: Random, *, held_out: bool = False) -> None:
         self._random = random
         self._reserved = labelled.reserved_words
-        self._clips: dict[str, tuple[list[Clip], Float32s]] = {}
-        for use in ("sentences", "synthetic", "words", "foreign-words"):
-            corpora = (labelled.held_out if held_out else labelled.training).get(use, [])
-            pairs = [
-                (weight, clip) for weight, some in corpora for clip in some if clip.classes.any()
-            ]
-            if pairs:
-                shares = np.cumsum([weight * len(clip.classes) for weight, clip in pairs])
-                self._clips[use] = [clip for _, clip in pairs], shares / shares[-1]
+        groups: dict[tuple[str, str | None], list[tuple[float, Clip]]] = {}
+        for use, corpora in (labelled.held_out if held_out else labelled.training).items():
+            for weight, clips in corpora:
+                for clip in clips:
+                    for language in (None, clip.language) if clip.classes.any() else ():
+                        groups.setdefault((use, language), []).append((weight, clip))
+        self._clips: dict[tuple[str, str | None], tuple[list[Clip], Float32s]] = {}
+        for key, pairs in groups.items():
+            shares = np.cumsum([weight * np.count_nonzero(clip.classes) for weight, clip in pairs])
+            self._clips[key] = [clip for _, clip in pairs], shares / shares[-1]
         self._words_by: dict[str, list[Clip]] = {}
-        for use in self._clips.keys() & {"words", "foreign-words"}:
-            for clip in self._clips[use][0]:
-                self._words_by.setdefault(clip.speaker, []).append(clip)
-        sources = {"cut": "sentences", "spliced": "words", "sound": "", "event": ""}
-        self._kinds = [kind for kind in _SHARES if sources.get(kind, kind) in ("", *self._clips)]
-        shares = np.array([_SHARES[kind] for kind in self._kinds])
-        self._shares = shares / shares.sum()
+        for _, clip in groups.get(("foreign-words", None), ()):
+            self._words_by.setdefault(clip.speaker, []).append(clip)
         noises = [as_floats(clip.samples) for clip in labelled.clips("noise", held_out=held_out)]
         self._events = [noise for noise in noises if rms(noise) > 1e-4]
         self._events += [music(random) for _ in range(len(noises) // 20 + 1)]
@@ -68,13 +62,23 @@ class SceneMaker:
         steady = [noise for noise in self._events for _ in range(1 + 3 * (len(noise) > 64_000))]
         self.augmenter = HomeAugmenter(steady, self._talk, rooms)
 
-    def make(self) -> Piece:
+    def make(self) -> tuple[Piece, str]:
+        """A scene, and the one language that is labelled in it."""
+        use = self._drawn({u: s for u, s in _SCENE_SHARES.items() if (u, None) in self._clips})
+        language = self.pick(use).language
+        return self._scene(use, language), language
+
+    def _drawn(self, shares: dict[str, float]) -> str:
+        chances = np.array(list(shares.values()))
+        return list(shares)[self._random.choice(len(shares), p=chances / chances.sum())]
+
+    def _scene(self, use: str, language: str) -> Piece:
         random = self._random
         sound = np.zeros(SCENE_HOPS * HOP_SAMPLES, np.float32)
         classes = np.zeros(SCENE_HOPS, np.int32)
         hop = int(random.integers(0, 70)) if random.random() < 0.985 else SCENE_HOPS
         while hop < SCENE_HOPS:
-            piece = self._next_piece()
+            piece = self._next_piece(use, language)
             hops = min(len(piece.classes), SCENE_HOPS - hop)
             classes[hop : hop + hops] = piece.classes[:hops]
             sound[hop * HOP_SAMPLES :][: hops * HOP_SAMPLES] = piece.samples[: hops * HOP_SAMPLES]
@@ -96,8 +100,8 @@ class SceneMaker:
         samples = as_floats(self._foreign[self._random.integers(len(self._foreign))].samples)
         return samples / rms(samples)
 
-    def pick(self, use: str) -> Clip:
-        clips, shares = self._clips[use]
+    def pick(self, use: str, language: str | None = None) -> Clip:
+        clips, shares = self._clips[use, language]
         return clips[np.searchsorted(shares, self._random.random())]
 
     def in_another_voice(self, piece: Piece, slow_share: float, quick_share: float = 0) -> Piece:
@@ -121,9 +125,8 @@ class SceneMaker:
         samples = samples[: hops * HOP_SAMPLES] * decibels(random, -4, 4)
         return Piece(samples, piece.classes[sources])
 
-    def _next_piece(self) -> Piece:
-        random = self._random
-        kind = self._kinds[random.choice(len(self._kinds), p=self._shares)]
+    def _next_piece(self, use: str, language: str) -> Piece:
+        random, kind = self._random, self._drawn(_SHARES[use] | _SOUND_SHARES)
         if kind == "sound":
             hops = int(random.integers(15, 120))
             noise = self.augmenter.noise(random, hops * HOP_SAMPLES) * decibels(random, -8, 4)
@@ -131,7 +134,7 @@ class SceneMaker:
         if kind == "event":
             return self.event()
         if kind == "sentences":
-            clip = self.pick(kind)
+            clip = self.pick(use, language)
             first = int(random.integers(-3, len(clip.words))) if len(clip.words) > 6 else 0
             words = clip.words[max(0, first) :][: random.integers(4, 15)]
             piece = cut(
@@ -140,18 +143,18 @@ class SceneMaker:
                 words[-1][2] + 15 * (words[-1] == clip.words[-1]),
             )
             return self.in_another_voice(piece, 0.03, 0.25)  # people read slower than they talk
-        if kind == "cut":
-            return self.in_another_voice(self._cut_words(), 0.35)
         if kind == "spliced":
-            return self.in_another_voice(self._spliced(), 0.05)
-        return self.in_another_voice(self._word(self.pick(kind)), 0.12)
+            return self.in_another_voice(self._spliced(self.pick(use, language)), 0.05)
+        if kind == "words":
+            return self.in_another_voice(self._word(self.pick(use, language)), 0.12)
+        if kind == "synthetic" and (kind, None) in self._clips:
+            return self.in_another_voice(self._word(self.pick(kind)), 0.12)
+        return self.in_another_voice(self._cut_words(use, language), 0.35)
 
-    def _spliced(self) -> Piece:
+    def _spliced(self, first: Clip) -> Piece:
         """The start of one word and the end of another by the same person. They teach sounds, where
         a few words said alone could be learnt by heart, and told by their first half."""
         random = self._random
-        is_foreign = "foreign-words" in self._clips and random.random() < 0.3
-        first = self.pick("foreign-words" if is_foreign else "words")
         own = self._words_by[first.speaker]
         head, tail = self._word(first), self._word(own[random.integers(len(own))])
         share = random.uniform(0.3, 0.7)
@@ -166,10 +169,10 @@ class SceneMaker:
             np.concatenate([head.classes[:end], tail.classes[start:]]),
         )
 
-    def _cut_words(self) -> Piece:
+    def _cut_words(self, use: str, language: str) -> Piece:
         """A word or two from a sentence. One before a pause is said most like a command."""
         while True:
-            clip = self.pick("sentences")
+            clip = self.pick(use, language)
             nexts = [first for _, first, _ in clip.words[1:]] + [np.inf]
             ends = [i for i, word in enumerate(clip.words) if nexts[i] - word[2] > 8]
             last = self._random.choice(ends if self._random.random() < 0.7 else len(clip.words))

@@ -14,7 +14,7 @@ from recognizer.audio.files import read_audio
 from recognizer.training.augment import Random
 
 _FLITE_VOICES = ("slt", "rms", "awb", "kal16")
-_PIPER_SHARE = 0.4
+_PIPER, _PIPER_SHARE = "rhasspy/piper-voices", 0.4
 _VOCABULARY = 5000
 
 
@@ -32,9 +32,9 @@ def short_texts(
     ]
 
 
-def speak_all(texts: Iterable[str], piper_voices: Sequence[Path] = ()) -> Iterator[Float32s]:
+def speak_all(texts: Iterable[str], piper_voices: Sequence[str] = ()) -> Iterator[Float32s]:
     random = np.random.default_rng(0)
-    voices = [_Piper(path) for path in piper_voices]
+    voices = [_Piper(name) for name in piper_voices]
     for text in texts:
         if voices and random.random() < _PIPER_SHARE:
             samples = voices[random.integers(len(voices))].speak(random, text)
@@ -54,11 +54,13 @@ def _flite(random: Random, text: str) -> Float32s:
 
 
 class _Piper:
-    def __init__(self, path: Path) -> None:
+    def __init__(self, name: str) -> None:
         import onnxruntime
+        from huggingface_hub import hf_hub_download
         from piper import PiperVoice
 
-        self._voice = PiperVoice.load(path)
+        path, config = (hf_hub_download(_PIPER, name + end) for end in (".onnx", ".onnx.json"))
+        self._voice = PiperVoice.load(path, config)
         options = onnxruntime.SessionOptions()
         options.intra_op_num_threads = 1  # more only spin, on texts this short
         self._voice.session = onnxruntime.InferenceSession(path, options)

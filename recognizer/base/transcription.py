@@ -20,8 +20,8 @@ _MOST_TOKENS_A_SECOND = 5
 _PROMPT = ["<|startoftranscript|>", "<|en|>", "<|transcribe|>", "<|notimestamps|>"]
 
 
-def transcribe(recordings: Sequence[Int16s], base: Base, folder: Path) -> list[str]:
-    """Resumes from `folder`. A recording without speech, or with too much, gets no text."""
+def transcribe(recordings: Sequence[Int16s], count: int, base: Base, folder: Path) -> list[str]:
+    """Only the `count` shortest that hold speech get a text. Resumes from `folder`."""
     import ctranslate2
     from transformers import WhisperProcessor
 
@@ -49,7 +49,7 @@ def transcribe(recordings: Sequence[Int16s], base: Base, folder: Path) -> list[s
         )
         return [processor.tokenizer.decode(result.sequences_ids[0]) for result in results]
 
-    order = [i for i in np.argsort(list(map(len, sounds)), kind="stable") if len(sounds[i])]
+    order = [i for i in np.argsort(list(map(len, sounds)), kind="stable") if len(sounds[i])][:count]
     texts = [""] * len(recordings)
     for start in trange(0, len(order), _BATCH, desc="whisper", mininterval=10):
         batch = order[start : start + _BATCH]

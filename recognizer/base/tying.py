@@ -7,9 +7,9 @@ import numpy as np
 from numpy.typing import NDArray
 
 from recognizer.arrays import Float32s, Float64s, Int32s
-from recognizer.base.alignment import CONTEXT_SHAPE, PHONE_STATES
-from recognizer.lexicon import PHONES
+from recognizer.lexicon.phones import PHONES
 
+SIDES = len(PHONES) + 1  # what may lie beside a phone: an English one, or the word's edge
 _FEWEST_HOPS = 500  # in a tied state
 _CLASSES = """
     AA AE AH AO AW AX AY EH ER EY IH IY OW OY UH UW, AE EH EY IH IY, AA AO OW UH UW, AH AX ER,
@@ -23,7 +23,7 @@ _CLASSES = """
 _QUESTIONS = np.vstack(
     [
         [[phone in names.split() for phone in (*PHONES, "")] for names in _CLASSES.split(",")],
-        np.eye(len(PHONES) + 1, dtype=bool),
+        np.eye(SIDES, dtype=bool),
     ]
 )
 
@@ -31,8 +31,9 @@ _QUESTIONS = np.vstack(
 class ContextSums:
     """How often each phone state was heard in each context, and the sum of its frames."""
 
-    def __init__(self, dimension: int) -> None:
-        self.counts = np.zeros(np.prod(CONTEXT_SHAPE))
+    def __init__(self, phone_states: int, dimension: int) -> None:
+        self.shape = (phone_states, SIDES, SIDES)
+        self.counts = np.zeros(np.prod(self.shape))
         self.sums = np.zeros((len(self.counts), dimension))
 
     def add(self, contexts: Int32s, frames: Float32s) -> None:
@@ -44,8 +45,8 @@ class ContextSums:
 
 
 def tie_states(heard: ContextSums, state_count: int) -> Int32s:
-    """The tied state of every context, heard or not, shaped as CONTEXT_SHAPE."""
-    counts, sums = heard.counts.reshape(CONTEXT_SHAPE), heard.sums.reshape(*CONTEXT_SHAPE, -1)
+    """The tied state of every context, heard or not."""
+    counts, sums = heard.counts.reshape(heard.shape), heard.sums.reshape(*heard.shape, -1)
     # A leaf is a phone state, and masks of the phones before and after it.
     leaves: list[tuple[float, int, int, NDArray[np.bool_], NDArray[np.bool_]]] = []
     order = itertools.count()
@@ -54,13 +55,13 @@ def tie_states(heard: ContextSums, state_count: int) -> Int32s:
         gain, question = _best_split(counts[state], sums[state], sides)
         heapq.heappush(leaves, (-gain, next(order), state, sides, question))
 
-    for state in range(PHONE_STATES):
-        add(state, np.ones((2, CONTEXT_SHAPE[1]), bool))
+    for state in range(len(counts)):
+        add(state, np.ones((2, SIDES), bool))
     while len(leaves) < state_count and leaves[0][0] < 0:
         *_, state, sides, question = heapq.heappop(leaves)
         add(state, sides & question)
         add(state, sides & (~question | question.all(axis=1, keepdims=True)))
-    table = np.zeros(CONTEXT_SHAPE, np.int32)
+    table = np.zeros(heard.shape, np.int32)
     for number, (*_, state, sides, _) in enumerate(sorted(leaves, key=lambda leaf: leaf[2])):
         table[state][np.ix_(*sides)] = number
     return table

@@ -7,7 +7,7 @@ from collections.abc import Sequence
 
 from recognizer.errors import RecognizerError
 from recognizer.lexicon.ipa import phones_of
-from recognizer.lexicon.phones import Variants
+from recognizer.lexicon.phones import VOWELS, Pronunciation, Variants
 
 _TIMEOUT_S = 60
 _MOST_LETTERS = 100  # espeak-ng breaks a longer line
@@ -77,7 +77,23 @@ def pronounce_words(words: Sequence[str], language: str) -> list[Variants]:
         word: tuple(filter(None, dict.fromkeys(phones_of(ipa, language) for ipa in ways)))
         for word, ways in said.items()
     }
+    if language == "ar":
+        variants = {word: tuple(_vowelled(word, one) for one in variants[word]) for word in said}
     return [variants[word] for word in plain]
+
+
+def _vowelled(word: str, phones: Pronunciation) -> Pronunciation:
+    """Arabic leaves short vowels unwritten, and espeak-ng leaves them out of a word that it does
+    not know. No syllable begins with two consonants, and the commonest vowel is a."""
+    if word.endswith("ة") and phones[-1] == "t":
+        phones = phones[:-1] if phones[-2:-1] == ("a",) else (*phones[:-1], "a")
+    said, room = [], 1  # for consonants before the next vowel
+    for phone in phones:
+        if phone not in VOWELS and not room:
+            said, room = [*said, "a"], 2
+        said.append(phone)
+        room = 2 if phone in VOWELS else room - 1
+    return tuple(said)
 
 
 def _plain(word: str) -> str:

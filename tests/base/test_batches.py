@@ -8,7 +8,7 @@ import pytest
 pytest.importorskip("torch")
 
 from recognizer.base import batches
-from recognizer.base.alignment import CONTEXT_SHAPE
+from recognizer.base.foreign import States
 from recognizer.base.labelled import Clip, Labelled
 from recognizer.base.network import LOOK_AHEAD_HOPS
 from recognizer.training.filter_bank import mfcc_front_end
@@ -21,13 +21,14 @@ def pool(monkeypatch):
     tone = np.sin(np.cumsum(np.repeat(classes, 160) / 10)) * np.repeat(classes, 160)
     clip = Clip((tone * 9000).astype(np.int16), classes, [("table", 20, 60)], "ann")
     training = {"sentences": [(1, [clip])]}
-    labelled = Labelled(np.zeros(CONTEXT_SHAPE, np.int32), frozenset(), 2, training)
+    states = States(("T",), np.zeros((3, 2, 2), np.int32), np.zeros((2, 96), np.float32))
+    labelled = Labelled(states, frozenset(), training)
     front_end = mfcc_front_end(40, 39, deltas=False)
     return batches.ScenePool(labelled, front_end, np.random.default_rng(0))
 
 
 def test_the_labels_follow_the_sound_by_the_look_ahead(pool):
-    measures, classes = pool.batch()
+    measures, classes, _ = pool.batch()
     energy = measures[..., 0] - measures[..., 0].mean(axis=1, keepdims=True)
     matches = [(np.roll(energy, lag, axis=1) * (classes > 0)).sum() for lag in range(30)]
     assert np.argmax(matches) == pytest.approx(LOOK_AHEAD_HOPS, abs=3)

@@ -4,7 +4,7 @@ import numpy as np
 import pytest
 import soundfile
 
-from recognizer.base.alignment import CONTEXT_SHAPE, evened
+from recognizer.base.alignment import evened
 from recognizer.base.confidence import Example, fit_confidence
 from recognizer.base.corpora import read_corpus_list
 from recognizer.base.effects import servos, stretch
@@ -43,7 +43,7 @@ def test_each_layout_is_read_as_it_is_published(tmp_path):
         - {layout: librispeech, folder: books, use: sentences, skip_speakers: [8]}
         - {layout: kaldi, folder: kaldi/train, use: sentences}
         - {layout: common-voice, folder: voice, use: sentences, skip_names: "2$"}
-        - {layout: common-voice, folder: voice, use: sentences, skip_names: "2$", transcribe: true}
+        - {layout: common-voice, folder: voice, use: sentences, skip_names: "2$", transcribe: 9}
         - {layout: speech-commands, folder: words, use: words, copies: [more]}
         """,
     )
@@ -64,18 +64,18 @@ def test_an_unknown_layout_is_named(tmp_path):
 
 
 def test_the_tree_finds_the_context_that_matters_and_extends_it_to_unheard_ones():
-    heard, random = ContextSums(2), np.random.default_rng(0)
+    heard, random = ContextSums(6, 2), np.random.default_rng(0)
     for right in ("M", "N", "S", "T", "IY"):
         for left in ("B", "S"):
             context = np.ravel_multi_index(
-                (4, PHONES.index(left), PHONES.index(right)), CONTEXT_SHAPE
+                (4, PHONES.index(left), PHONES.index(right)), heard.shape
             )
             frames = random.normal(3 * (right in "MN"), 1, (400, 2))
             heard.add(np.full(400, context), frames)
-    table = tie_states(heard, CONTEXT_SHAPE[0] + 1)
+    table = tie_states(heard, 7)
     nasal, other = ({*table[4][:, PHONES.index(p)]} for p in ("M", "Z"))
     assert nasal == {*table[4][:, PHONES.index("N")]} != other and len(nasal) == len(other) == 1
-    assert len(np.unique(table)) == CONTEXT_SHAPE[0] + 1
+    assert len(np.unique(table)) == 7
 
 
 @pytest.mark.parametrize("factor", [0.8, 2.5])
