@@ -8,7 +8,7 @@ corpora:
   - {name: homes, layout: common-voice, folder: common-voice-en, use: sentences, weight: 2,
      skip_names: "[012]$"}
   - {name: untranscribed, layout: common-voice, folder: common-voice-en, use: sentences, weight: 2,
-     skip_names: "[012]$", transcribe: 2880}
+     skip_names: "[012]$", transcribe: 2400}
   - {name: spelling, layout: csv, folder: connected-en/train.csv, use: sentences, weight: 2}
   - {name: commands, layout: speech-commands, folder: commands-en/train, use: words,
      copies: [speech-commands/mini_speech_commands, speech-commands/speech_commands_v0.01],

@@ -11,9 +11,8 @@ from recognizer.base import tunings
 from recognizer.base.confidence import FIRST_ROUND_SHARE, fit_tuning
 from recognizer.base.corpora import read_corpus_list
 from recognizer.base.english import build_english
-from recognizer.base.export import export_filler, export_phones
-from recognizer.base.fit import fit_encoder
-from recognizer.base.labelled import Labelled, label_corpora
+from recognizer.base.fit import train_base
+from recognizer.base.labelled import Labelled
 from recognizer.base.rehearsals import drills, rehearsals
 from recognizer.base.verifiers import biased, with_verifiers
 from recognizer.errors import RecognizerError
@@ -21,7 +20,6 @@ from recognizer.model import Base
 from recognizer.model_file import load_base, load_model, save_model
 from recognizer.storage.container import write_container
 from recognizer.storage.shipped import SHIPPED
-from recognizer.training.filter_bank import mfcc_front_end
 
 
 def main() -> None:
@@ -33,12 +31,8 @@ def main() -> None:
     parser.add_argument(
         "--corpora", metavar="LIST", type=Path, default=SHIPPED / "base/corpora.yaml"
     )
-    parser.add_argument("--steps", type=int, default=20_000, help="of the encoder's training")
     parser.add_argument(
         "--afresh", action="store_true", help="do not go on from the installed base's weights"
-    )
-    parser.add_argument(
-        "--piper", metavar="VOICE", type=Path, nargs="+", default=(), help="Piper's .onnx files"
     )
     parser.add_argument(
         "--other-tunings",
@@ -52,23 +46,16 @@ def main() -> None:
     args.work.mkdir(parents=True, exist_ok=True)
     try:
         listed = read_corpus_list(args.corpora, args.speech)
-        labelled = label_corpora(
-            listed, args.work, load_base(), args.piper, ties_afresh=args.afresh
-        )
+        labelled, base = train_base(listed, args.work, load_base(), afresh=args.afresh)
         if args.other_tunings:
             _fit_other_tunings(labelled, args.other_tunings, args.output.parent)
         else:
-            _build(labelled, args)
+            _build(labelled, replace(base, tuning=tunings.BASE), args)
     except RecognizerError as error:
         sys.exit(f"{parser.prog}: {error}")
 
 
-def _build(labelled: Labelled, args: argparse.Namespace) -> None:
-    mfcc = mfcc_front_end(40, 39, deltas=False)
-    earlier = None if args.afresh else load_base()
-    encoder, means = fit_encoder(labelled, mfcc, args.work / "checkpoint.pt", args.steps, earlier)
-    front_end = replace(mfcc, encoder=encoder)
-    base = Base(front_end, export_filler(means), tunings.BASE, export_phones(labelled))
+def _build(labelled: Labelled, base: Base, args: argparse.Namespace) -> None:
     english = build_english(base, labelled)
     streams = partial(rehearsals, labelled, english, "default")
     english = replace(english, tuning=fit_tuning(base.tuning, streams, [FIRST_ROUND_SHARE]))

@@ -163,7 +163,9 @@ def _decode(corpus: Corpus, work: Path, earlier: Base) -> _Decoded:
         work / f"{corpus.name}.pcm", lambda: (read(one.path) for one in tqdm(recordings))
     )
     if corpus.transcribe:
-        write = partial(transcribe, audio, corpus.transcribe, earlier, work / f"{corpus.name}.whisper")
+        write = partial(
+            transcribe, audio, corpus.transcribe, earlier, work / f"{corpus.name}.whisper"
+        )
         texts = cached(work / f"{corpus.name}.texts", write)
         recordings = [one._replace(text=text) for one, text in zip(recordings, texts, strict=True)]
     return _Decoded(corpus, recordings, audio)
