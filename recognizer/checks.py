@@ -2,20 +2,25 @@
 
 import math
 import os
+import re
 from collections.abc import Iterable, Mapping
 from numbers import Real
-from typing import Any
-
-import numpy as np
-from numpy.typing import NDArray
+from typing import TYPE_CHECKING, Any
 
 from recognizer.errors import RecognizerError
+
+if TYPE_CHECKING:  # the client loads this module, and must do without numpy
+    from numpy.typing import NDArray
 
 LARGEST_VALUE = 1e8  # far above any real parameter, and its square still fits a float
 
 
 def wrong_value(name: str, value: object, expected: str) -> RecognizerError:
-    return RecognizerError(f"{name} is {' '.join(repr(value).split()):.60}; make it {expected}")
+    # What is inside a map or a list is not shown, nor a URL's login: it may be a password.
+    found = re.sub(r"(?s)(?<=://).*@", "", " ".join(repr(value).split()))[:60]
+    if isinstance(value, Mapping | list) and value:
+        found = "a map" if isinstance(value, Mapping) else "a list"
+    return RecognizerError(f"{name} is {'empty' if value is None else found}; make it {expected}")
 
 
 def check_type(name: str, value: object, kind: Any, expected: str) -> None:
@@ -74,13 +79,13 @@ def require(condition: object, rule: str) -> None:
 
 
 def require_array(
-    array: NDArray[Any], name: str, shape: tuple[int, ...], dtype: type = np.float32
+    array: "NDArray[Any]", name: str, shape: tuple[int, ...], dtype: type | str = "float32"
 ) -> None:
     require(array.dtype == dtype and array.shape == shape, f"{name} has the wrong shape or type")
-    if dtype is np.float32:
-        require((np.abs(array) < LARGEST_VALUE).all(), f"{name} holds an impossible number")
+    if array.dtype.kind == "f":
+        require((abs(array) < LARGEST_VALUE).all(), f"{name} holds an impossible number")
 
 
-def require_probabilities(array: NDArray[Any], name: str, shape: tuple[int, ...]) -> None:
+def require_probabilities(array: "NDArray[Any]", name: str, shape: tuple[int, ...]) -> None:
     require_array(array, name, shape)
     require(((array >= 0) & (array <= 1.0001)).all(), f"{name} holds an impossible probability")

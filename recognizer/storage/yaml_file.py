@@ -1,11 +1,13 @@
 """Reads YAML without its surprises: every scalar is text, so `yes` and `off` stay words."""
 
 import difflib
+import functools
 import math
 from collections.abc import Collection, Iterator
 from pathlib import Path
 from typing import Any, TypeAlias, TypeVar
 
+from recognizer.checks import range_text, wrong_value
 from recognizer.errors import RecognizerError
 from recognizer.storage.text import read_text
 
@@ -13,7 +15,6 @@ Yaml: TypeAlias = "str | list[Yaml] | dict[str, Yaml] | None"
 _Default = TypeVar("_Default")
 
 MAX_BYTES = 256 * 1024
-MAX_DEPTH = 20
 MAX_VALUES = 50_000  # counted with aliases expanded
 _TRUE = ("true", "yes", "on")
 _FALSE = ("false", "no", "off")
@@ -23,89 +24,58 @@ def read_yaml(path: str | Path) -> Yaml:
     """Return nested dicts and lists of str, with None where a value is left empty."""
     import yaml
 
-    text = read_text(Path(path), MAX_BYTES)
     try:
-        return _Builder(path, yaml.parse(text, Loader=yaml.BaseLoader)).document()
+        found = yaml.load_all(read_text(Path(path), MAX_BYTES), _loader())
+        documents: list[Yaml] = [document for document in found if document is not None]
     except yaml.MarkedYAMLError as error:
         line = f", line {error.problem_mark.line + 1}" if error.problem_mark else ""
-        remedy = "check the indentation, colons and quotes"
+        remedy = error.note or "check the indentation, colons and quotes"
         if "'\\t'" in str(error.problem):
             remedy = "use spaces, not tabs"
         raise RecognizerError(
             f"{path}{line}: not valid YAML ({error.problem}); {remedy}"
         ) from error
+    except RecursionError:
+        raise RecognizerError(f"{path}: is nested too deeply; flatten it") from None
     except (yaml.YAMLError, ValueError, OverflowError) as error:
         raise RecognizerError(
             f"{path}: holds a character that YAML forbids; save it as plain UTF-8 text"
         ) from error
+    if len(documents) > 1:
+        raise RecognizerError(f"{path}: holds a second document; remove the `---` before it")
+    values = documents[:]
+    for value in values:
+        if isinstance(value, list | dict):
+            values += value.values() if isinstance(value, dict) else value
+        if len(values) > MAX_VALUES:
+            raise RecognizerError(f"{path}: holds more than {MAX_VALUES} values; shorten it")
+    return documents[0] if documents else None
 
 
-class _Builder:
-    """Builds values from parser events, so that limits apply before the work is done."""
+@functools.cache
+def _loader() -> Any:
+    import yaml
 
-    def __init__(self, path: str | Path, events: Iterator[Any]) -> None:
-        self._path = path
-        self._events = events
-        self._value_count = 0
-        self._anchors: dict[str, tuple[Yaml, int, int]] = {}  # value, its count, its height
-        self._deepest = 0
+    def refusal(node: Any, problem: str, remedy: str) -> Exception:
+        return yaml.MarkedYAMLError(problem=problem, problem_mark=node.start_mark, note=remedy)
 
-    def document(self) -> Yaml:
-        document: Yaml = None
-        for event in self._events:
-            if event.__class__.__name__ == "DocumentStartEvent":
-                value = self._value(next(self._events), 0)
-                if document is not None and value is not None:
-                    raise self._error(event, "a second document starts here; remove the `---`")
-                document = value if document is None else document
-        return document
+    class Loader(yaml.BaseLoader):
+        def construct_scalar(self, node: Any) -> Any:
+            if not node.tag.startswith("tag:yaml.org"):
+                raise refusal(node, f"it takes {node.tag[:40]!r} for a tag", "quote it")
+            return node.value if node.value or node.style else None
 
-    def _value(self, event: Any, depth: int) -> Yaml:
-        import yaml
+        def construct_mapping(self, node: Any, deep: bool = False) -> Any:
+            mapping = {}
+            for key, value in node.value:
+                if not (isinstance(key, yaml.ScalarNode) and self.construct_scalar(key)):
+                    raise refusal(key, "a key must be plain text", "check the colons")
+                if key.value in mapping:
+                    raise refusal(key, f"{key.value!r:.60} is given twice", "remove one")
+                mapping[key.value] = self.construct_object(value)
+            return mapping
 
-        if isinstance(event, yaml.AliasEvent):
-            if event.anchor not in self._anchors:
-                raise self._error(event, f"*{event.anchor} is not defined above; quote it")
-            value, count, height = self._anchors[str(event.anchor)]
-            self._count(event, count, depth + height)
-            return value
-        if event.tag and not event.tag.startswith("tag:yaml.org"):
-            raise self._error(event, f"YAML takes {event.tag[:40]!r} for a tag; quote it")
-        count_before, deepest_before, self._deepest = self._value_count, self._deepest, 0
-        self._count(event, 1, depth)
-        if isinstance(event, yaml.ScalarEvent):
-            value = event.value if event.value or event.style else None
-        elif isinstance(event, yaml.SequenceStartEvent):
-            value = [self._value(item, depth + 1) for item in self._until(yaml.SequenceEndEvent)]
-        else:
-            value = {}
-            for item in self._until(yaml.MappingEndEvent):
-                key = self._value(item, depth + 1)
-                if not isinstance(key, str):
-                    raise self._error(item, "a key must be plain text; check the colons")
-                if key in value:
-                    raise self._error(item, f"{key!r} is given twice; remove one")
-                value[key] = self._value(next(self._events), depth + 1)
-        if event.anchor:
-            size = (self._value_count - count_before, self._deepest - depth)
-            self._anchors[event.anchor] = (value, *size)
-        self._deepest = max(self._deepest, deepest_before)
-        return value
-
-    def _until(self, end: type) -> Iterator[Any]:
-        while not isinstance(event := next(self._events), end):
-            yield event
-
-    def _count(self, event: Any, value_count: int, depth: int) -> None:
-        self._value_count += value_count
-        self._deepest = max(self._deepest, depth)
-        if depth > MAX_DEPTH:
-            raise self._error(event, f"nested more than {MAX_DEPTH} deep; flatten it")
-        if self._value_count > MAX_VALUES:
-            raise self._error(event, f"more than {MAX_VALUES} values; shorten it")
-
-    def _error(self, event: Any, problem: str) -> RecognizerError:
-        return RecognizerError(f"{self._path}, line {event.start_mark.line + 1}: {problem}")
+    return Loader
 
 
 class Section:
@@ -170,7 +140,7 @@ class Section:
         except ValueError:
             raise self.error(key, "a number such as 0.5") from None
         if not (math.isfinite(number) and low <= number <= high):
-            raise self.error(key, f"a number{_range_text(low, high)}")
+            raise self.error(key, f"a number{range_text(low, high)}")
         return number
 
     def integer(
@@ -178,7 +148,7 @@ class Section:
     ) -> int | _Default:
         if key not in self:
             return default
-        expected = f"a whole number{_range_text(low, high)}"
+        expected = f"a whole number{range_text(low, high)}"
         try:
             number = int(str(self.raw(key)))
         except ValueError:
@@ -204,12 +174,4 @@ class Section:
         return word
 
     def error(self, key: str, expected: str) -> RecognizerError:
-        value = self.raw(key)
-        found = "empty" if value is None else f"{value!r:.60}"
-        return RecognizerError(f"{self._where}: {key!r} is {found}; make it {expected}")
-
-
-def _range_text(low: float, high: float) -> str:
-    if math.isfinite(high):
-        return f" from {low:g} to {high:g}" if math.isfinite(low) else f" up to {high:g}"
-    return f" of at least {low:g}" if math.isfinite(low) else ""
+        return wrong_value(f"{self._where}: {key!r}", self.raw(key), expected)

@@ -22,8 +22,8 @@ def test_unicode_in_any_form(tmp_path, mark, encoding, line_end):
 @pytest.mark.parametrize(
     ("content", "cause"),
     [
-        ("go\r\nstop\r\nłap".encode("cp1250"), "line 3: byte 0xB3 .* legacy code page"),
-        (TEXT.encode("utf-16")[:-1], "cut short"),
+        ("go\r\nstop\r\nłap".encode("cp1250"), "line 3: .*legacy code page; save it as UTF-8"),
+        (TEXT.encode("utf-16")[:-1], "not a text file"),
         (b"RIFF\0\0\0\0WAVE", "not a text file"),
         (b"x" * 101, "limit of 100 bytes"),
     ],
@@ -32,6 +32,12 @@ def test_faults(tmp_path, content, cause):
     (tmp_path / "a.txt").write_bytes(content)
     with pytest.raises(RecognizerError, match=cause):
         read_text(tmp_path / "a.txt", 100)
+
+
+@pytest.mark.parametrize("saved_as", ["koi8-r", "iso2022_jp", "utf-8"])
+def test_a_declared_code_page_is_used_unless_the_file_is_unicode(tmp_path, saved_as):
+    declared = saved_as.replace("utf-8", "latin-1")
+    assert decode_text("стоп".encode(saved_as), tmp_path, declared) == "стоп"
 
 
 def test_paths_that_are_not_files(tmp_path):

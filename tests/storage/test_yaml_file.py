@@ -34,22 +34,22 @@ def test_comments_alone_are_nothing_and_aliases_work(read):
 
 
 LAUGHS = "a0: &a0 [x, x]\n" + "".join(f"a{n}: &a{n} [{f'*a{n - 1},' * 10}]\n" for n in range(1, 10))
-CHAIN = "a0: &a0 [x]\n" + "".join(f"a{n}: &a{n} [*a{n - 1}]\n" for n in range(1, 40))
+CHAIN = "a0: &a0 [x]\n" + "".join(f"a{n}: &a{n} [*a{n - 1}]\n" for n in range(1, 2000))
 
 
 @pytest.mark.parametrize(
     ("text", "cause"),
     [
-        ("a: 1\nb: 2\na: 3", "line 3: 'a' is given twice"),
+        ("a: 1\nb: 2\na: 3", "line 3: .*'a' is given twice"),
         ("a:\n\tb: 1", "line 2.*not tabs"),
         ("a: [1", "not valid YAML"),
         ("a: 1\n---\nb: 2", "second document"),
         ("[a]: 1", "plain text"),
-        ("a: &x [*x]", "not defined"),
+        ("a: &x [*x]", "line 1.*recursive"),
         ("a: \x07", "forbids"),
         ("a: !left", "quote it"),
         ("[" * 100_000, "nested"),
-        (CHAIN, "nested"),
+        (CHAIN, "more than 50000 values"),
         (LAUGHS, "more than 50000 values"),
         ("#" * 300_000, "larger than"),
     ],
@@ -94,3 +94,12 @@ def test_an_error_names_the_way_to_the_key():
         RecognizerError, match="file: pairs: unknown key 'cuont'; did you mean 'count'"
     ):
         Section({"pairs": {"cuont": "1"}}, "file").section("pairs", ["count"])
+
+
+@pytest.mark.parametrize(
+    "value", ["{password: s3cret}", "[s3cret]", "mqtt://me:s3cret@host", "[s3cret"]
+)
+def test_an_error_shows_no_password(read, value):
+    with pytest.raises(RecognizerError) as refusal:
+        Section(read(f"mqtt: {value}"), "file").flag("mqtt", None)
+    assert "s3cret" not in str(refusal.value)
