@@ -34,8 +34,10 @@ def decode(path: Path, kind: Format, settings: InputSettings) -> Iterator[Float3
     import tempfile
 
     # With the format and protocol named, no file can make ffmpeg open anything but itself.
-    command = ["ffmpeg", "-nostdin", "-v", "error", "-xerror", "-protocol_whitelist", "file"]
+    command = ["ffmpeg", "-nostdin", "-v", "error", "-protocol_whitelist", "file"]
     command += ["-f", kind.demuxer, "-i", f"file:{path.absolute()}", "-map", "0:a:0"]
+    # It fails on each frame of AMR's compressed silence. Those are no fault, and become silence.
+    command += ["-max_error_rate", "1", "-af", "aresample=async=1"]
     command += ["-map_metadata", "-1", "-c:a", "pcm_f32le", "-f", "wav", "-"]
     with tempfile.TemporaryFile() as complaints:
         try:
@@ -47,19 +49,21 @@ def decode(path: Path, kind: Format, settings: InputSettings) -> Iterator[Float3
             ) from error
         with process:
             assert process.stdout is not None
-            stream = WavStream(settings)
+            stream, sample_count = WavStream(settings), 0
             try:
                 while content := process.stdout.read(1 << 17):
-                    yield stream.decode(content)
+                    yield (samples := stream.decode(content))
+                    sample_count += len(samples)
                 process.wait()
             finally:
                 process.kill()
         complaints.seek(0)
-        complaint = complaints.read(4096)
+        complaint = complaints.read()
     if b"matches no streams" in complaint:
         raise RecognizerError(f"this {kind.name} file holds no audio; record it again")
     # Of a file that ends early, ffmpeg complains but reports success.
-    if process.returncode or re.search(rb"ended prematurely|partial file", complaint):
+    ends_early = b"ended prematurely" in complaint or b"partial file" in complaint
+    if process.returncode or ends_early or not sample_count:
         raise RecognizerError(
             f"this {kind.name} file is truncated or damaged; copy or record it again"
         )

@@ -53,7 +53,7 @@ def stream_input(path: str | Path, settings: InputSettings) -> Generator[Float32
             is_stated_raw = settings.raw_rate_hz or settings.raw_channel_count
             if has_padded_samples(head) or (is_stated_raw and looks_raw(head)):
                 yield from WavStream(settings).decode_all(file)
-            elif kind := ffmpeg.format_of(head):
+            elif kind := ffmpeg.format_of(truncation.after_id3_tag(file)):
                 yield from ffmpeg.decode(Path(path), kind, settings)
             else:
                 yield from _decode(file, settings, ScaleCheck(str(path)))
@@ -71,11 +71,9 @@ def _decode(
     file: BinaryIO, settings: InputSettings, scale: ScaleCheck
 ) -> Generator[Float32s, None, None]:
     size_bytes = os.fstat(file.fileno()).st_size
-    if truncation.lacks_last_ogg_page(file):
+    if truncation.is_cut_short(file):
         raise RecognizerError(_TRUNCATED)
     with _open_decoder(file) as sound:
-        if truncation.promises_more_than_it_holds(sound.extra_info):
-            raise RecognizerError(_TRUNCATED)
         conditioner = Conditioner(sound.samplerate, sound.channels, settings)
         frame_count = 0
         while len(block := _read_block(sound)):
@@ -90,7 +88,7 @@ def _decode(
             raise RecognizerError(_TRUNCATED)
         if frame_count == 0 and sound.format == "WAV" and size_bytes > _MAX_HEADER_BYTES:
             raise RecognizerError(
-                "its recorder never finished the header; mend it with `sox --ignore-length IN OUT`"
+                "its recorder never finished the header; fix it with `sox --ignore-length IN OUT`"
             )
         if frame_count == 0:
             raise RecognizerError("the file is empty but for its header; record it again")

@@ -1,15 +1,12 @@
 """Notices audio files that were cut short, which libsndfile mostly reads without a word."""
 
 import os
-import re
 from typing import BinaryIO
 
 _OGG_PAGE_HEADER_BYTES = 27
-_OGG_MAX_PAGE_BYTES = 65_307
-_OGG_END_OF_STREAM = 0x04
-# Lines of libsndfile's log such as "data : 32000 (should be 9956)".
-_SHORT_CHUNK = re.compile(r"^\s*(?:data|SSND|Data Size)\s*: (\d+) \(should be (\d+)\)", re.M)
-_SHORT_RF64 = re.compile(r"Calculated frame count (\d+) does not match .* chunk of (\d+)")
+_OGG_TAIL_BYTES = 1 << 17  # twice the largest page
+_OGG_LAST_PAGE_STARTS = [b"OggS\0" + bytes([flags]) for flags in range(4, 8)]
+_SLACK_BYTES = 128  # some programs count their own header in
 
 
 def is_placeholder_size(size_bytes: int) -> bool:
@@ -18,37 +15,35 @@ def is_placeholder_size(size_bytes: int) -> bool:
     return size_bytes == 0 or 0x7F00_0000 <= size_bytes <= 0x8000_0100 or size_bytes >= 0xFFFF_FF00
 
 
-def promises_more_than_it_holds(libsndfile_log: str) -> bool:
-    if counts := _SHORT_RF64.search(libsndfile_log):
-        return int(counts[1]) < int(counts[2])
-    return any(
-        int(promised) > int(held) + 1 and not is_placeholder_size(int(promised))  # 1: padding
-        for promised, held in _SHORT_CHUNK.findall(libsndfile_log)
-    )
-
-
-def lacks_last_ogg_page(file: BinaryIO) -> bool:
-    """Whether this is an Ogg file whose closing page is missing or incomplete."""
+def is_cut_short(file: BinaryIO) -> bool:
+    """Whether a WAV or AIFF file is shorter than it says, or an Ogg file lacks its last page."""
     descriptor = file.fileno()
-    if os.pread(descriptor, 4, 0) != b"OggS":
-        return False
-    tail_bytes = 2 * _OGG_MAX_PAGE_BYTES
-    tail = os.pread(descriptor, tail_bytes, max(0, os.fstat(descriptor).st_size - tail_bytes))
-    for match in re.finditer(b"OggS\0", tail):
-        header = tail[match.start() : match.start() + _OGG_PAGE_HEADER_BYTES]
-        if len(header) == _OGG_PAGE_HEADER_BYTES and header[5] & _OGG_END_OF_STREAM:
-            table_start = match.start() + _OGG_PAGE_HEADER_BYTES
-            table_end = table_start + header[-1]
-            if table_end + sum(tail[table_start:table_end]) <= len(tail):
-                return False
-    return True
+    head, size_bytes = os.pread(descriptor, 28, 0), os.fstat(descriptor).st_size
+    if head.startswith(b"OggS"):
+        tail = os.pread(descriptor, _OGG_TAIL_BYTES, max(0, size_bytes - _OGG_TAIL_BYTES))
+        start = max(map(tail.rfind, _OGG_LAST_PAGE_STARTS))
+        page = tail[start:]
+        if start < 0 or len(page) < _OGG_PAGE_HEADER_BYTES:
+            return True
+        table_end = _OGG_PAGE_HEADER_BYTES + page[_OGG_PAGE_HEADER_BYTES - 1]
+        return table_end + sum(page[_OGG_PAGE_HEADER_BYTES:table_end]) > len(page)
+    stated_bytes = {
+        b"RIFF": int.from_bytes(head[4:8], "little"),
+        b"RF64": int.from_bytes(head[20:28], "little"),
+        b"FORM": int.from_bytes(head[4:8], "big"),
+    }.get(head[:4], 0)
+    return stated_bytes > size_bytes + _SLACK_BYTES and not is_placeholder_size(stated_bytes)
+
+
+def after_id3_tag(file: BinaryIO) -> bytes:
+    """The first bytes of the audio, behind any tag that names its title and artist."""
+    head, tag_bytes = os.pread(file.fileno(), 10, 0), 0
+    if head.startswith(b"ID3") and len(head) == 10:
+        tag_bytes = sum(byte << 7 * place for place, byte in enumerate(reversed(head[6:])))
+        tag_bytes += 20 if head[5] & 0x10 else 10  # its header, and perhaps a footer
+    return os.pread(file.fileno(), 128, tag_bytes)
 
 
 def mp3_states_its_length(file: BinaryIO) -> bool:
     """Without a Xing or Info frame, the length of an MP3 file is only the decoder's guess."""
-    head = os.pread(file.fileno(), 10, 0)
-    tag_bytes = 0
-    if head.startswith(b"ID3"):
-        tag_bytes = sum(byte << 7 * place for place, byte in enumerate(reversed(head[6:])))
-    first_frame = os.pread(file.fileno(), 128, tag_bytes)
-    return b"Xing" in first_frame or b"Info" in first_frame
+    return any(name in after_id3_tag(file) for name in (b"Xing", b"Info"))
