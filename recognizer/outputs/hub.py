@@ -68,8 +68,9 @@ class Outputs:
         self._beat = 0
         self._next_beat_s = 0.0
         self._closed = False
+        self._is_starting = True
         self.reconfigure(settings)
-        self._first_robots = list(self._robots.values())  # a reload must never end the listening
+        self._is_starting = False
         self._local.start()
 
     def __enter__(self) -> "Outputs":
@@ -192,7 +193,8 @@ class Outputs:
             if identity in self._robots:
                 self._robots[identity].adopt(output)
                 continue
-            self._robots[identity], output.listener = output, self._listener
+            self._robots[identity] = output
+            output.listener, output.may_refuse = self._listener, self._is_starting
             if self._status:
                 output.put(self._status)
             output.start()
@@ -223,7 +225,7 @@ class Outputs:
             self._raise_refusal()
 
     def _raise_refusal(self) -> None:
-        for output in self._first_robots:
+        for output in self._robots.values():
             if output.refusal:
                 raise RecognizerError(f"{output.name}: {output.refusal}")
 

@@ -47,6 +47,7 @@ class Output(ABC):
     takes_not_understood = False
     explains = False  # may be given a transcript of the room
     broken = False  # its reader has gone for good
+    may_refuse = False  # it is there from the start: a reload must never end the listening
     refusal = ""  # why listening must not start
 
     def __init__(self, name: str, settings: OutputSettings, lossless: bool) -> None:

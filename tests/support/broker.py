@@ -43,6 +43,11 @@ class Broker(contextlib.AbstractContextManager):
     def log(self):
         return self._log.read_text()
 
+    def publish(self, topic, lines, *flags):
+        """One message for each line."""
+        command = ["mosquitto_pub", "-h", "127.0.0.1", "-p", str(self.port), "-t", topic, "-l"]
+        subprocess.run([*command, *flags], input=lines + "\n", text=True, check=True)
+
     def subscribe(self, *flags):
         count = self.log().count("Sending SUBACK")
         subscriber = Subscriber(
