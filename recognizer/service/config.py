@@ -65,9 +65,12 @@ def with_flags(config: Config, flags: Mapping[str, Any]) -> Config:
 
 def web_address(text: str) -> Address:
     """A bare port is for this computer alone, and port 0 is any that is free."""
-    return parse_address(
-        f"127.0.0.1:{text}" if text.isdecimal() else text, lowest_port=0, kind="web"
-    )
+    try:
+        return parse_address(f"127.0.0.1:{text}" if text.isdecimal() else text, lowest_port=0)
+    except RecognizerError:
+        raise RecognizerError(
+            "web: is not PORT or HOST:PORT; write it like 8080, or 0.0.0.0:8080 for your network"
+        ) from None
 
 
 def _overlay(config: Config, values: Mapping[str, Any]) -> Config:
