@@ -27,3 +27,8 @@ def closest_word(text: str, words: Iterable[str]) -> str | None:
     by_key = {word_key(word)[:_MAX_COMPARED]: word for word in words}
     matches = difflib.get_close_matches(word_key(text)[:_MAX_COMPARED], by_key, n=1)
     return by_key[matches[0]] if matches else None
+
+
+def primary_subtag(language: str) -> str:
+    """A language without its region: pt for pt-BR."""
+    return language.lower().replace("_", "-").partition("-")[0]

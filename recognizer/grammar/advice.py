@@ -1,5 +1,6 @@
 """Advice on a choice of commands, before any of them is spoken."""
 
+import re
 from collections.abc import Collection
 from dataclasses import dataclass
 
@@ -12,6 +13,7 @@ _MOST_LINES = 15  # of each list of warnings; the JSON has them all
 _SOURCE_NOTES = {
     "dictionary": "",
     "guessed": "guessed: check the spelling, or set it with --pronounce",
+    "rules": "",
     "overridden": "as you set it",
     "recorded": "learnt from recordings",
 }
@@ -24,6 +26,7 @@ class Saying:
     word: str
     source: str  # a key of _SOURCE_NOTES
     phones: list[list[str]]  # for each spoken word, its variants; none for a recorded word
+    spoken_forms: list[str]  # of shorthand, in words; none if it is said as it is written
 
 
 @dataclass(frozen=True)
@@ -39,6 +42,7 @@ def advise(
 ) -> Advice:
     """`recorded` were learnt from takes. A command of a `priority` word is never too short,
     because it does no harm when it is heard by mistake."""
+    lexicon.prefetch(grammar.words)
     sayings = [_saying(word, lexicon, recorded) for word in grammar.words]
     sounds = word_sounds(grammar, lexicon, recorded)
     same = same_sounding(grammar, lexicon, recorded)
@@ -54,9 +58,11 @@ def advise(
 
 def _saying(word: str, lexicon: Lexicon, recorded: Collection[str]) -> Saying:
     if word in recorded:
-        return Saying(word, "recorded", [])
+        return Saying(word, "recorded", [], [])
     phones = [[" ".join(way) for way in ways] for ways in lexicon.pronounce(word)]
-    return Saying(word, lexicon.source(word), phones)
+    forms = lexicon.spoken_forms(word)
+    is_as_written = [re.findall(r"\w+", form) for form in forms] == [re.findall(r"\w+", word)]
+    return Saying(word, lexicon.source(word), phones, [] if is_as_written else forms)
 
 
 def advice_lines(advice: Advice) -> list[str]:
@@ -80,7 +86,11 @@ def advice_lines(advice: Advice) -> list[str]:
         sound = " / ".join(" or ".join(ways) for ways in saying.phones)
         note = _SOURCE_NOTES[saying.source]
         text = f"{sound}  ({note})" if sound and note else sound or note
-        lines.append(f"  {saying.word:<{width}}  {text}")
+        if saying.spoken_forms:
+            lines.append(f"  {saying.word:<{width}}  said as: {', or '.join(saying.spoken_forms)}")
+            lines.append(f"  {'':<{width}}  {text}")
+        else:
+            lines.append(f"  {saying.word:<{width}}  {text}")
     return lines
 
 

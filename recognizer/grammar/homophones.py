@@ -12,14 +12,14 @@ from typing import NamedTuple
 from recognizer.errors import RecognizerError
 from recognizer.grammar.automaton import Grammar
 from recognizer.grammar.graphs import shortest_paths
-from recognizer.lexicon import PHONES, Lexicon
+from recognizer.lexicon import Lexicon
 from recognizer.lexicon.lexicon import whole_pronunciations
-from recognizer.lexicon.phones import Variants
+from recognizer.lexicon.phones import ALL_PHONES, Variants
 
 _MOST_STEPS = 100_000  # the search stops here, so that no grammar can hold up the start
 _MOST_PAIRS = 100
 _MOST_WAYS = 32  # to say one word, which may be a whole phrase
-_PHONE_CODES = {phone: chr(ord("A") + number) for number, phone in enumerate(PHONES)}
+_PHONE_CODES = {phone: chr(ord("A") + number) for number, phone in enumerate(ALL_PHONES)}
 
 
 class _State(NamedTuple):

@@ -4,7 +4,7 @@ from collections.abc import Callable, Iterable
 
 from recognizer.errors import RecognizerError
 from recognizer.grammar.automaton import Arc, Grammar
-from recognizer.grammar.determinize import determinize
+from recognizer.grammar.determinize import WordGraph, determinize
 from recognizer.grammar.graphs import StepBudget
 from recognizer.grammar.linker import Linker
 from recognizer.grammar.minimize import minimize
@@ -18,22 +18,26 @@ MAX_ARCS = 10_000  # the decoder holds a word's states for each
 
 
 def compile_grammar(
-    source: GrammarSource, known_words: Iterable[str], check_typed: Callable[[str], object] | None
+    source: GrammarSource,
+    known_words: Iterable[str],
+    check_typed: Callable[[str], object] | None,
+    language: str | None,
+    prefetch: Callable[[list[str]], object] | None,
 ) -> Grammar:
     try:
-        return _compile(source, known_words, check_typed)
+        linker = Linker(language or "en")
+        nfa = build_nfa(linker.load(source).rules, linker.resolve)
+        budget = StepBudget()
+        spellings = spell_words(nfa, known_words, check_typed, prefetch, budget)
+        graph = minimize(determinize(nfa, spellings, budget), budget)
+        return Grammar(
+            len(graph.arcs), _arcs(graph), frozenset(graph.finals), Interpreter(nfa), language
+        )
     except GrammarError as error:
         raise RecognizerError(f"{error.place or source}: {error}") from None
 
 
-def _compile(
-    source: GrammarSource, known_words: Iterable[str], check_typed: Callable[[str], object] | None
-) -> Grammar:
-    linker = Linker()
-    nfa = build_nfa(linker.load(source).rules, linker.resolve)
-    budget = StepBudget()
-    spellings = spell_words(nfa, known_words, check_typed, budget)
-    graph = minimize(determinize(nfa, spellings, budget), budget)
+def _arcs(graph: WordGraph) -> tuple[Arc, ...]:
     arcs = tuple(
         Arc(node, arc.target, arc.word, -arc.cost / COST_PER_NAT)
         for node, leaving in enumerate(graph.arcs)
@@ -46,4 +50,4 @@ def _compile(
             f"needs {len(arcs):,} word arcs, and the limit is {MAX_ARCS:,}; "
             "allow fewer or shorter phrases, or repeat with +"
         )
-    return Grammar(len(graph.arcs), arcs, frozenset(graph.finals), Interpreter(nfa))
+    return arcs

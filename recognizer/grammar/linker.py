@@ -5,12 +5,13 @@ import re
 from dataclasses import dataclass, field
 from pathlib import Path
 
-from recognizer.grammar.numbers import NAMED_RANGES, number_rule
+from recognizer.grammar.built_in import BUILT_IN_NAMES, built_in_rule
 from recognizer.grammar.parser import local_name, parse
 from recognizer.grammar.source import (
     MAX_BYTES,
     GrammarSource,
     GrammarText,
+    in_language,
     is_file,
     read_source,
     shipped_grammar,
@@ -42,7 +43,8 @@ class _Scope:
 
 
 class Linker:
-    def __init__(self) -> None:
+    def __init__(self, language: str) -> None:
+        self._language = language
         self._scopes: dict[str, _Scope] = {}  # by Place.file
         self._loaded: dict[str, GrammarFile] = {}  # by real path
         self._loading: dict[str, str] = {}  # the chain of imports: real paths, and names to show
@@ -50,6 +52,7 @@ class Linker:
         self._characters = 0
 
     def load(self, source: GrammarSource, imported_at: Place | None = None) -> GrammarFile:
+        source = in_language(source, self._language)
         identity = os.path.realpath(source) if isinstance(source, Path) else ""
         name = source.name if isinstance(source, Path) else str(source)
         if identity in self._loading:
@@ -88,7 +91,7 @@ class Linker:
         if own_name in scope.file.rules:
             return scope.file.rules[own_name]
         if name not in scope.imported:
-            if built_in := number_rule(reference):
+            if built_in := built_in_rule(reference, self._language):
                 return built_in
             if "." in own_name and not name.endswith("*"):  # a full name needs no import
                 grammar, _, rule = name.rpartition(".")
@@ -101,7 +104,7 @@ class Linker:
                 place,
             )
         if not rules:
-            names = [*scope.file.rules, *scope.imported, *NAMED_RANGES, "NULL", "VOID"]
+            names = [*scope.file.rules, *scope.imported, *BUILT_IN_NAMES, "NULL", "VOID"]
             guess = closest_word(own_name, names)
             remedy = f"did you mean <{guess}>?" if guess else "define it in this file, or import it"
             raise GrammarError(f"{show_rule(name)} is not defined; {remedy}", place)

@@ -38,20 +38,20 @@ def _blocks_of_equal_nodes(
             sources[arc.target].add(node)
     block_of = [0 if node == 0 else 1 if node in finals else 2 for node in range(len(arcs))]
     sizes = [block_of.count(block) for block in range(3)]
-    doubtful = set(range(len(arcs)))
-    while doubtful:
+    pending = set(range(len(arcs)))
+    while pending:
         groups = defaultdict(list)
-        for node in doubtful:
+        for node in pending:
             budget.spend(len(arcs[node]))
             future = frozenset((word, cost, block_of[target]) for word, cost, target in arcs[node])
             groups[block_of[node], future].append(node)
-        doubtful = set()
+        pending = set()
         for nodes in sorted(groups.values(), key=len):
             block = block_of[nodes[0]]
             if len(nodes) < sizes[block]:
                 sizes[block] -= len(nodes)
                 for node in nodes:
                     block_of[node] = len(sizes)
-                    doubtful |= sources[node]
+                    pending |= sources[node]
                 sizes.append(len(nodes))
     return block_of

@@ -9,6 +9,7 @@ from recognizer.grammar.syntax import (
     Choice,
     Expansion,
     GrammarError,
+    Network,
     OneOrMore,
     Place,
     Reference,
@@ -31,8 +32,9 @@ class Edge(NamedTuple):
     cost: int = 0
     spoken: Spoken | None = None
     key: str = ""  # of the spoken text
-    opens_tags: bool = False
+    opens: Tagged | None = None
     closes: Tagged | None = None
+    enters: Place | None = None  # of the rule that starts here
 
 
 Nfa = list[list[Edge]]  # each node's edges, in the order of the file
@@ -87,6 +89,8 @@ class _Builder:
         match span.expansion:
             case Spoken(text) as spoken:
                 self.nodes[source].append(Edge(target, spoken=spoken, key=word_key(text)))
+            case Network() as network:
+                yield from self._lay_network(network, span)
             case Series(()):
                 self.nodes[source].append(Edge(target))
             case Series(items):
@@ -107,11 +111,20 @@ class _Builder:
                 yield _Span(item, first, last, open_rules)
             case Tagged(item) as tagged:
                 first, last = self._new_node(), self._new_node()
-                self.nodes[source].append(Edge(first, opens_tags=True))
+                self.nodes[source].append(Edge(first, opens=tagged))
                 self.nodes[last].append(Edge(target, closes=tagged))
                 yield _Span(item, first, last, open_rules)
             case Reference() as reference:
                 yield from self._enter(reference, span)
+
+    def _lay_network(self, network: Network, span: _Span) -> Iterator[_Span]:
+        nodes = [*(self._new_node() for _ in network.nodes[1:]), span.source]
+        for node, (is_final, leaving) in zip(nodes, network.nodes, strict=True):
+            for word, target in leaving:
+                spoken = Spoken(word, network.place, word in network.spare_words)
+                yield _Span(spoken, node, nodes[target], span.open_rules)
+            if is_final:
+                yield _Span(Series(()), node, span.target, span.open_rules)
 
     def _enter(self, reference: Reference, span: _Span) -> Iterator[_Span]:
         rule = self._resolve(reference)
@@ -124,13 +137,14 @@ class _Builder:
                     "or use + or *",
                     reference.place,
                 )
-            self.nodes[span.source].append(Edge(first))
+            self.nodes[span.source].append(Edge(first, enters=rule.place))
         elif len(span.open_rules) == MAX_RULE_DEPTH:
             raise GrammarError(
                 f"rules are nested more than {MAX_RULE_DEPTH} deep; flatten them", reference.place
             )
         else:
-            first = self._branch(span.source)
+            first = self._new_node()
+            self.nodes[span.source].append(Edge(first, enters=rule.place))
             open_rules = {**span.open_rules, rule.place: (first, span.target)}
             yield _Span(rule.expansion, first, span.target, open_rules)
 

@@ -4,6 +4,7 @@ import logging
 import math
 import re
 
+from recognizer.grammar.dialects import refuse_other_formats, word_of_any_dialect
 from recognizer.grammar.lexer import Token, tokenize
 from recognizer.grammar.syntax import (
     NULL,
@@ -40,6 +41,7 @@ _TAG = re.compile(r"(?:(?P<slot>[\w.-]+) ?= ?(?=.))?(?P<value>[^=]*)")
 
 def parse(source: str, file: str) -> GrammarFile:
     """`file` names the source in messages."""
+    refuse_other_formats(source)
     return _Parser(source, file).grammar()
 
 
@@ -169,6 +171,8 @@ class _Parser:
         if token.kind == "rule":
             name = self._rule_name(token)
             return _SPECIAL_RULES.get(name, Reference(name, token.place))
+        if token.kind == "text" and (text := tidy_word(token.text)):
+            return word_of_any_dialect(text, token.place)
         if token.kind in ("text", "quoted"):
             parts = [Spoken(part, token.place) for part in tidy_word(token.text).split()]
             if not parts:
@@ -244,6 +248,10 @@ def local_name(name: str, grammar_name: str) -> str:
 
 
 def _parse_tag(token: Token) -> Tag:
+    if re.fullmatch(r"\s*-?\d+\.\.-?\d+(:\w+)?\s*", token.text):
+        raise GrammarError(
+            "a range in braces is Home Assistant's syntax; write it as <1..9> {name=$}", token.place
+        )
     match = _TAG.fullmatch(tidy_word(token.text))
     if match is None:
         raise GrammarError(

@@ -9,15 +9,16 @@ from pathlib import Path
 from recognizer.errors import RecognizerError
 from recognizer.storage.shipped import SHIPPED
 from recognizer.storage.text import decode_text, read_bytes
+from recognizer.words import primary_subtag
 
 _log = logging.getLogger(__name__)
 
 MAX_BYTES = 250_000
 SHIPPED_GRAMMARS = SHIPPED / "grammars"
 _LOOKS_LIKE_JSGF = re.compile(r">\s*=|#JSGF|\n|\bpublic\s*<", re.IGNORECASE)
-# ISO-2022-KR puts an escape sequence at the very start.
-_DECLARED_ENCODING = re.compile(
-    rb"(?:\x1b\$\)C)?\s*#JSGF[ \t]+[\w.]+[ \t]+([\w.:-]{1,40})", re.IGNORECASE
+_DECLARED_ENCODING = re.compile(rb"\s*#JSGF[ \t]+[\w.]+[ \t]+([\w.:-]{1,40})", re.IGNORECASE)
+_DECLARED_LOCALE = re.compile(
+    r"^\s*#JSGF[ \t]+[\w.]+[ \t]+[\w.:-]+[ \t]+([a-z][\w-]{1,40})", re.IGNORECASE | re.MULTILINE
 )
 
 
@@ -79,8 +80,28 @@ def read_source(source: GrammarSource) -> str:
     return decode_text(content, source, declared[1].decode() if declared else None)
 
 
+def grammar_language(source: GrammarSource) -> str | None:
+    """The locale in the JSGF header, such as "de" or "pt-br"."""
+    declared = _DECLARED_LOCALE.search(read_source(source))
+    return declared[1].lower().replace("_", "-") if declared else None
+
+
+def in_language(source: GrammarSource, language: str) -> GrammarSource:
+    """The translation of a shipped grammar. Any other grammar is left as it is."""
+    code = primary_subtag(language)
+    if code == "en" or not isinstance(source, Path) or source != shipped_grammar(source.stem):
+        return source
+    translations = {p.suffixes[0][1:]: p for p in SHIPPED_GRAMMARS.glob(f"{source.stem}.*.gram")}
+    if code not in translations:
+        raise RecognizerError(
+            f"grammar: {source.stem} is not shipped in {language!r:.40}, only in "
+            f"{', '.join(['en', *sorted(translations)])}; translate a copy of {source}"
+        )
+    return translations[code]
+
+
 def shipped_names() -> list[str]:
-    return sorted(path.stem for path in SHIPPED_GRAMMARS.glob("*.gram"))
+    return sorted({path.name.partition(".")[0] for path in SHIPPED_GRAMMARS.glob("*.gram")})
 
 
 def shipped_grammar(name: str) -> Path | None:

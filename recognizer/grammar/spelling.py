@@ -36,14 +36,21 @@ def spell_words(
     nfa: Nfa,
     known_words: Iterable[str],
     check_typed: Callable[[str], object] | None,
+    prefetch: Callable[[list[str]], object] | None,
     budget: StepBudget,
 ) -> Spellings:
     """The known words, and as many typed ones as it takes to say every phrase."""
     spellings = Spellings(known_words)
     while gaps := list(_gaps(nfa, spellings, budget)):
         if check_typed is None:
-            raise _unknown_word(gaps[0], spellings)
-        for part in (part for gap in gaps for part in gap):
+            for gap in gaps:
+                if not any(part.is_spare for part in gap):
+                    raise _unknown_word(gap, spellings)
+            break
+        parts = [part for gap in gaps for part in gap]
+        if prefetch:
+            prefetch(list(dict.fromkeys(part.text.lower() for part in parts)))
+        for part in parts:
             key, word = word_key(part.text), part.text.lower()
             if key not in spellings.by_key:
                 try:
@@ -57,24 +64,24 @@ def spell_words(
 def _gaps(nfa: Nfa, spellings: Spellings, budget: StepBudget) -> Iterator[tuple[Spoken, ...]]:
     """Stretches of the grammar's phrases that cannot be said in these words."""
     visited = set()
-    # A state is a node and every way to read the text so far. `since` is the text after the
+    # A state is a node and every way to split the text so far. `since` is the text after the
     # last point at which whole words had been read.
     waiting: list[tuple[int, frozenset[str], tuple[Spoken, ...]]] = [(START, frozenset({""}), ())]
     while waiting:
-        node, readings, since = waiting.pop()
-        if not readings or (node == END and since):
+        node, beginnings, since = waiting.pop()
+        if not beginnings or (node == END and since):
             yield since
-            readings, since = frozenset({""}), ()
-        if (node, readings) in visited:
+            beginnings, since = frozenset({""}), ()
+        if (node, beginnings) in visited:
             continue
-        visited.add((node, readings))
+        visited.add((node, beginnings))
         budget.spend(len(nfa[node]))
         for edge in reversed(nfa[node]):
             if edge.spoken is None:
-                waiting.append((edge.target, readings, since))
+                waiting.append((edge.target, beginnings, since))
                 continue
-            after = {more for begun in readings if (more := spellings.continued(begun, edge.key))}
-            if any(spellings.completed(begun, edge.key) for begun in readings):
+            after = {more for begun in beginnings if (more := spellings.continued(begun, edge.key))}
+            if any(spellings.completed(begun, edge.key) for begun in beginnings):
                 waiting.append((edge.target, frozenset({"", *after}), ()))
             else:
                 waiting.append((edge.target, frozenset(after), (*since, edge.spoken)))

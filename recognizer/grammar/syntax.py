@@ -1,9 +1,11 @@
 """The parts of a JSGF rule."""
 
+from collections.abc import Callable
 from dataclasses import dataclass
 from typing import NamedTuple
 
 SAID = "$"  # as a tag's value: what was said in the tagged part
+NetworkNode = tuple[bool, tuple[tuple[str, int], ...]]  # is it final; each word and its target
 
 
 class Place(NamedTuple):
@@ -28,6 +30,16 @@ class Spoken:
     """Text with no space in it. A word of the model is one or more of these."""
 
     text: str
+    place: Place
+    is_spare: bool = False  # a model that cannot take typed words may lack it
+
+
+@dataclass(frozen=True)
+class Network:
+    """Many phrases that share their beginnings and endings. They start at the last node."""
+
+    nodes: tuple[NetworkNode, ...]
+    spare_words: frozenset[str]
     place: Place
 
 
@@ -62,10 +74,10 @@ class Tag:
 class Tagged:
     item: "Expansion"
     tags: tuple[Tag, ...]
-    is_number: bool = False  # digits stand in for the item's words
+    stand_in: Callable[[list[str]], str] | None = None  # for the item's words, such as digits
 
 
-Expansion = Spoken | Reference | Series | Choice | OneOrMore | Tagged
+Expansion = Spoken | Network | Reference | Series | Choice | OneOrMore | Tagged
 
 NULL = Series(())
 VOID = Choice(())
@@ -93,8 +105,12 @@ class GrammarFile:
     rules: dict[str, Rule]
 
 
+def either(*items: Expansion) -> Choice:
+    return Choice(tuple((1.0, item) for item in items))
+
+
 def optional(item: Expansion) -> Choice:
-    return Choice(((1.0, item), (1.0, NULL)))
+    return either(item, NULL)
 
 
 def show_rule(name: str) -> str:

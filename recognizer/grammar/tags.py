@@ -1,15 +1,17 @@
 """Finds a phrase's path through the NFA, and applies the tags along it."""
 
+import functools
 import heapq
 import itertools
 from collections import defaultdict
-from collections.abc import Sequence
+from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass, field
+from typing import NamedTuple
 
-from recognizer.grammar.automaton import Meaning
+from recognizer.grammar.automaton import Meaning, Semantics
+from recognizer.grammar.command_names import command_names
 from recognizer.grammar.nfa import END, START, Edge, Nfa
-from recognizer.grammar.numbers import number_said
-from recognizer.grammar.syntax import NULL, SAID, Tag
+from recognizer.grammar.syntax import NULL, SAID, Place, Tag
 from recognizer.words import word_key
 
 _State = tuple[int, int]  # a node, and how many parts of the phrase have been read
@@ -18,6 +20,11 @@ _ANY = ""  # no word has this key
 _MANY_EDGES = 12
 _MOST_LOOKAHEAD_EDGES = 32
 _MOST_REMEMBERED = 256  # the listener asks about one phrase several times
+# In English, and in the languages of the shipped grammars.
+_JOINING_WORDS = frozenset(
+    {"and", "then", "y", "luego", "después", "et", "puis", "ensuite", "und", "dann", "danach"}
+    | {"e", "depois", "poi", "i", "potem", "и", "потом", "затем"}
+)
 
 
 @dataclass
@@ -26,9 +33,46 @@ class _Stretch:
 
     text: list[str] = field(default_factory=list)  # the words, or the plain tags that replace them
     commands: list[str] = field(default_factory=list)
+    slots: dict[str, list[str]] = field(default_factory=lambda: defaultdict(list))
+
+    @classmethod
+    def along(cls, path: list[Edge], words: Sequence[str]) -> "_Stretch":
+        unread = (part for word in words for part in word.split())
+        stretches = [cls()]
+        for edge in path:
+            if edge.spoken:
+                stretches[-1].text.append(next(unread, ""))  # a link's path holds the next "and"
+            elif edge.opens:
+                stretches.append(cls())
+            elif edge.closes:
+                inner = stretches.pop()
+                # `[fast] {speed=2}` must not set a speed when "fast" was not said.
+                if inner.text or edge.closes.item is NULL:
+                    _apply(edge.closes.tags, inner, stretches[0].slots)
+                if edge.closes.stand_in:
+                    inner.text = [edge.closes.stand_in(inner.text)]
+                stretches[-1].text += inner.text
+                stretches[-1].commands += inner.commands
+        return stretches[0]
+
+    def meaning(self, words: Sequence[str]) -> Meaning:
+        slots = {name: _join(values) for name, values in self.slots.items()}
+        return Meaning(_join(self.commands) or _join(words), slots)
 
 
-class Interpreter:
+class _Link(NamedTuple):
+    """What may be one command of a chain."""
+
+    edges: slice
+    words: slice
+    is_joined: bool  # to the link before it, by a word such as "and"
+
+    def up_to(self, last: "_Link") -> "_Link":
+        edges = slice(self.edges.start, last.edges.stop)
+        return _Link(edges, slice(self.words.start, last.words.stop), self.is_joined)
+
+
+class Interpreter(Semantics):
     """Gives the meaning of a phrase that the NFA allows."""
 
     def __init__(self, nfa: Nfa) -> None:
@@ -40,21 +84,45 @@ class Interpreter:
             for node, edges in enumerate(nfa)
             if self._has_tags and len(edges) > _MANY_EDGES
         }
-        self._recent: dict[tuple[str, ...], Meaning] = {}
+        self._best_path = functools.lru_cache(_MOST_REMEMBERED)(self._search)
 
-    def __call__(self, words: Sequence[str]) -> Meaning:
+    def meaning_of(self, words: Sequence[str]) -> Meaning:
         if not self._has_tags:
-            return Meaning(_join(words))
-        phrase = tuple(words)
-        if (meaning := self._recent.get(phrase)) is None:
-            if len(self._recent) >= _MOST_REMEMBERED:
-                self._recent.clear()
-            keys = [word_key(part) for word in words for part in word.split()]
-            meaning = self._recent[phrase] = _meaning_along(self._best_path(keys), words)
-        return Meaning(meaning.command, dict(meaning.slots))
+            return super().meaning_of(words)
+        return _Stretch.along(self._best_path(tuple(words)), words).meaning(words)
 
-    def _best_path(self, keys: list[str]) -> list[Edge]:
+    def command_names(self, words: Sequence[str]) -> frozenset[str] | None:
+        parts = (part for word in words for part in word.split())
+        return command_names(self._nfa, {word_key(part): part for part in parts})
+
+    def chained(
+        self, words: Sequence[str], allows: Callable[[Sequence[str]], bool]
+    ) -> list[tuple[Meaning, int]]:
+        if not self._has_tags and _JOINING_WORDS.isdisjoint(map(word_key, words)):
+            return []
+        path = self._best_path(tuple(words))
+
+        def read(link: _Link) -> _Stretch:
+            return _Stretch.along(path[link.edges], words[link.words])
+
+        has_command = bool(_Stretch.along(path, words).commands)
+        links: list[_Link] = []
+        for link in _links(path, words):
+            both_command = links and read(links[-1]).commands and read(link).commands
+            if links and not (both_command if has_command else link.is_joined):
+                link = links.pop().up_to(link)
+            links.append(link)
+        # Neither "dial one two" nor "switch on the hall and the porch" is a chain.
+        is_list = all(link.is_joined for link in links[1:]) and all(
+            len(read(link).commands) == 1 for link in links
+        )
+        if len(links) < 2 or not (is_list or all(allows(words[link.words]) for link in links[1:])):
+            return []
+        return [(read(link).meaning(words[link.words]), link.words.stop - 1) for link in links]
+
+    def _search(self, words: tuple[str, ...]) -> list[Edge]:
         """The path of the greatest weight and, among equals, the one written first."""
+        keys = [word_key(part) for word in words for part in word.split()]
         came_from: dict[_State, _Step | None] = {}
         newest_first = itertools.count(-1, -1)
         queue: list[tuple[int, int, _State, _Step | None]] = [(0, 0, (START, 0), None)]
@@ -100,28 +168,32 @@ def _edges_by_first_key(nfa: Nfa, edges: list[Edge]) -> dict[str, list[int]]:
     return indices
 
 
-def _meaning_along(path: list[Edge], words: Sequence[str]) -> Meaning:
-    unread = (part for word in words for part in word.split())
-    stretches = [_Stretch()]
-    slots: dict[str, list[str]] = defaultdict(list)
-    for edge in path:
+def _links(path: list[Edge], words: Sequence[str]) -> Iterator[_Link]:
+    """Cuts a path where a chain may go on: outside all tags, at "and" or at a rule's second use."""
+    parts_read = itertools.accumulate((len(word.split()) for word in words), initial=0)
+    word_at = {parts: index for index, parts in enumerate(parts_read)}
+    depth = read = first_edge = first_word = 0
+    joined_at: int | None = None  # the first of the joining words that were just read
+    is_joined = False
+    entered: set[Place] = set()
+    for index, edge in enumerate(path):
+        starts_anew = edge.enters in entered or (
+            joined_at is not None and (edge.enters or edge.opens)
+        )
+        if starts_anew and not depth and read in word_at:
+            end = word_at.get(read if joined_at is None else joined_at, 0)
+            if end > first_word:
+                yield _Link(slice(first_edge, index), slice(first_word, end), is_joined)
+                first_edge, first_word, is_joined = index, word_at[read], joined_at is not None
+                entered.clear()
+        if edge.enters and not depth:
+            entered.add(edge.enters)
+        depth += bool(edge.opens) - bool(edge.closes)
         if edge.spoken:
-            stretches[-1].text.append(next(unread))
-        elif edge.opens_tags:
-            stretches.append(_Stretch())
-        elif edge.closes:
-            inner = stretches.pop()
-            # `[fast] {speed=2}` must not set a speed when "fast" was not said.
-            if inner.text or edge.closes.item is NULL:
-                _apply(edge.closes.tags, inner, slots)
-            if edge.closes.is_number:
-                inner.text = [str(number_said(inner.text))]
-            stretches[-1].text += inner.text
-            stretches[-1].commands += inner.commands
-    return Meaning(
-        _join(stretches[0].commands) or _join(words),
-        {name: _join(values) for name, values in slots.items()},
-    )
+            is_joining = not depth and edge.key in _JOINING_WORDS
+            joined_at = (read if joined_at is None else joined_at) if is_joining else None
+            read += 1
+    yield _Link(slice(first_edge, None), slice(first_word, len(words)), is_joined)
 
 
 def _apply(tags: Sequence[Tag], item: _Stretch, slots: dict[str, list[str]]) -> None:

@@ -1,4 +1,4 @@
-"""From typed English to phones."""
+"""From typed text to phones."""
 
 from recognizer.lexicon.lexicon import Lexicon
 from recognizer.lexicon.phones import PHONES

@@ -26,16 +26,21 @@ def look_up(word: str, path: Path = DICTIONARY_FILE) -> Variants:
     try:
         first_words, offsets = _index(path)
         number = max(0, bisect.bisect(first_words, word) - 1)
-        with path.open("rb", buffering=0) as file:
-            file.seek(offsets[number])
-            block = zlib.decompress(file.read(offsets[number + 1] - offsets[number])).decode()
+        block = _block(path, offsets[number], offsets[number + 1])
     except (OSError, zlib.error) as error:
         cause = error.strerror if isinstance(error, OSError) else "damaged"
         raise RecognizerError(
             f"{path}: the dictionary cannot be read ({cause}); install recognizer again"
         ) from error
-    entry = f"\n{block}".partition(f"\n{word}\t")[2].partition("\n")[0]
+    entry = block.partition(f"\n{word}\t")[2].partition("\n")[0]
     return tuple(tuple(variant.split()) for variant in entry.split("\t") if variant)
+
+
+@functools.lru_cache(1)
+def _block(path: Path, start: int, end: int) -> str:
+    with path.open("rb", buffering=0) as file:
+        file.seek(start)
+        return f"\n{zlib.decompress(file.read(end - start)).decode()}"
 
 
 @functools.cache

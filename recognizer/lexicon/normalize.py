@@ -1,65 +1,204 @@
-"""From text as people type it to the plain words that they would say."""
+"""From text as people type it to the words that they would say."""
 
+import itertools
 import re
 import unicodedata
+from collections.abc import Iterator
 
-from recognizer.lexicon.numbers import spell_numeral
-from recognizer.words import word_key
+from recognizer.lexicon.numbers import Words, fraction_forms, numerals
+from recognizer.words import tidy_word, word_key
+
+Forms = list[Words]  # the ways to say one piece of text, the most usual first
 
 _PUNCTUATION = str.maketrans(dict.fromkeys("‘’‛ʼ´`′", "'") | dict.fromkeys("‐‑‒–—−", "-"))
 # The Latin letters that Unicode does not take apart into a plain letter and an accent.
 _LETTERS = str.maketrans(
     {"æ": "ae", "œ": "oe", "ø": "o", "ł": "l", "đ": "d", "ð": "th", "þ": "th", "ı": "i", "ħ": "h"}
+    | {"⁄": "/"}
 )
-_SIGNS = {
-    "&": "and",
-    "+": "plus",
-    "-": "minus",
-    "=": "equals",
-    "%": "percent",
-    "°": "degrees",
-    "@": "at",
-    "#": "number",
-}
-_PIECE = re.compile(
+
+
+def _table(text: str) -> dict[str, Forms]:
+    """From "SHORTHAND = FORM | FORM, ...", in which "(s)" stands for a plural and a singular."""
+    entries = (entry.split("=") for entry in text.split(","))
+    return {
+        short.strip(): [
+            tuple(spelt.split())
+            for form in forms.split("|")
+            for spelt in dict.fromkeys([form.replace("(s)", "s"), form.replace("(s)", "")])
+        ]
+        for short, forms in entries
+    }
+
+
+_SHORTHAND: dict[str, Forms] = {"=": [("equals",)]}
+_SHORTHAND |= _table("""
+    & = and, + = plus, - = minus | negative, % = percent, @ = at, # = number, ° = degree(s),
+    °c = degree(s) celsius | degrees | degrees c. | degrees centigrade,
+    °f = degree(s) fahrenheit | degrees | degrees f., deg = degree(s),
+    mm = millimeter(s) | m. m., cm = centimeter(s) | c. m., km = kilometer(s) | k. m.,
+    km/h = kilometer(s) per hour | kilometers an hour, m/s = meter(s) per second,
+    mph = mile(s) per hour | miles an hour | m. p. h., ft = feet | foot,
+    kg = kilogram(s) | kilo(s), mg = milligram(s), lb = pound(s), lbs = pounds, oz = ounce(s) | oz,
+    ml = milliliter(s) | m. l., ms = millisecond(s) | m. s. | miz, sec = second(s) | sec,
+    secs = seconds | secs, min = minute(s) | min | minimum, mins = minutes | mins, hr = hour(s),
+    hrs = hours, hz = hertz, khz = kilohertz, mhz = megahertz, ghz = gigahertz,
+    db = decibel(s) | d. b., vs = versus | v. s., max = max | maximum,
+    ii = two | the second | i. i., iii = three | the third, iv = four | the fourth | i. v.,
+    vi = six | the sixth | v. i. | vi, vii = seven | the seventh, viii = eight | the eighth,
+    ix = nine | the ninth, xi = eleven | xi, xii = twelve""")
+# These are units only after a number. A grammar's words come one at a time, so there too.
+_UNITS = _table("""
+    m = m. | meter(s), s = s. | second(s), h = h. | hour(s), g = g. | gram(s), l = l. | liter(s),
+    v = v. | volt(s), w = w. | watt(s)""")
+_AFTER_A_NUMBER = _UNITS | _table("in = in | inches | inch, x = x. | times, k = k. | thousand")
+# The dictionary has these as words, but they are often said letter by letter.
+_INITIALISM = re.compile("abs|ac|ai|am|api|ar|co|ev|eta|i[cdopr]|leds?|os|pa|ph|ros|sos|ups|us|uv")
+_ENGLISH_PIECE = re.compile(
     r"""
-      (?P<numeral> (?: \d{1,3} (?:,\d{3})+ (?!\d) | \d+ ) (?: \.\d+ | (?:st|nd|rd|th)(?![a-z]) )?
-                   | ^\.\d+ )
-    | (?P<word>    [a-z]+ (?: ['-][a-z]+ )* )
-    | (?P<sign>    [&+=%°@] | ^-(?=\d) | \#(?=\d) )
-    | (?P<other>   . )
+      (?P<clock>    (?:[01]?\d|2[0-4]) : [0-5]\d (?![\d:]) )
+    | (?P<fraction> [1-9]\d{0,2} / [1-9]\d{0,2} (?![\d/]) )
+    | (?P<ordinal>  [1-9]\d{0,8} (?:st|nd|rd|th) (?![a-z]) )
+    | (?P<numeral>  (?: \d{1,3} (?:,\d{3})+ (?!\d) | \d+ ) (?: \.\d+ )? | ^\.\d+ )
+    | (?P<word>     (?: km/h | m/s | °[cf] ) (?![a-z]) | [&+=%°@] | ^-(?=\d) | \#(?=\d)
+                    | [a-z]+ (?: ['-][a-z]+ )* )
+    | (?P<other>    . )
     """,
     re.VERBOSE | re.ASCII,
 )
+_MOST_DIGITS = 9
+_MOST_SPELT_LETTERS = 4
 
 
 class UnpronounceableError(ValueError):
-    """Holds a character that is not English."""
+    """Holds a character that the language has no sound for."""
 
 
 def tokens_of(text: str) -> tuple[str, ...]:
     """What stands between spaces, whatever its letter case, and with one kind of apostrophe."""
-    return tuple(word_key(text).translate(_PUNCTUATION).replace("_", " ").split())
+    spaced = re.sub("(?<=[0-9])(?=[¼-¾⅐-⅞])", " ", text).replace("_", " ")
+    return tuple(tidy_word(spaced).lower().translate(_PUNCTUATION).split())
 
 
-def without_punctuation(token: str) -> str:
+def token_key(token: str) -> str:
     """The token with no quotation marks, commas and the like at its ends."""
-    marks = {c for c in token if unicodedata.category(c)[0] == "P" and c not in _SIGNS}
-    return token.strip("".join(marks))
+    marks = {c for c in token if unicodedata.category(c)[0] == "P" and c not in _SHORTHAND}
+    return word_key(token.strip("".join(marks)) or token)
 
 
-def plain_words(token: str) -> list[str]:
-    """Words of a to z, with apostrophes and hyphens inside. "a." is the letter, not the article."""
-    letters = unicodedata.normalize("NFKD", token).lower().translate(_LETTERS)
+def english_forms(token: str, before: str | None) -> Iterator[Forms]:
+    """For each piece of the token. `before` is the token before it, or None if it stands alone.
+
+    Words are of a to z, with apostrophes and hyphens inside. "a." is the letter, not the article.
+    """
+    letters = unicodedata.normalize("NFKD", token.casefold()).lower().translate(_LETTERS)
     plain = "".join(c for c in letters if unicodedata.category(c) not in ("Mn", "Cf"))
-    words = []
-    for piece in _PIECE.finditer(plain):
-        if piece.lastgroup == "numeral":
-            words += spell_numeral(piece[0])
-        elif piece.lastgroup == "sign":
-            words.append(_SIGNS[piece[0]])
-        elif piece.lastgroup == "word":
-            words.append("a." if piece[0] == "a" != without_punctuation(plain) else piece[0])
-        elif unicodedata.category(piece[0])[0] not in "PZ":
-            raise UnpronounceableError(piece[0])
-    return words
+    is_code = bool(re.search(r"[a-z]-?\d|\d[a-z]", plain))
+    for piece in _ENGLISH_PIECE.finditer(plain):
+        text = piece[0]
+        follows_number = (plain[: piece.start()] or before or "")[-1:].isdigit()
+        match piece.lastgroup:
+            case "clock":
+                yield _clock(*map(int, text.split(":")))
+            case "fraction":
+                yield _fraction(text, follows_number)
+            case "ordinal":
+                yield numerals("en").ordinal(int(text[:-2]))
+            case "numeral":
+                yield _numeral(text.replace(",", ""), "en")
+            case "word":
+                units = _AFTER_A_NUMBER if follows_number else {}
+                if before is None and text == plain:
+                    units = _UNITS
+                if text in units or text in _SHORTHAND:
+                    yield units.get(text) or _SHORTHAND[text]
+                elif len(text) == 1:
+                    is_letter = text != token_key(plain) or plain == f"{text}."
+                    yield [(text + "." * is_letter,)]
+                elif _INITIALISM.fullmatch(text) or (is_code and len(text) < _MOST_SPELT_LETTERS):
+                    yield [(text,), spelt_out(text)]
+                else:
+                    yield [(text,)]
+            case _ if unicodedata.category(text)[0] not in "PZ":
+                raise UnpronounceableError(text)
+
+
+def foreign_forms(token: str, language: str) -> Iterator[Forms]:
+    """For each piece of the token. Digits become words; espeak-ng reads the rest as it stands."""
+    for character in token:
+        if re.fullmatch("S.|C[^f]", unicodedata.category(character)) or character in "&%@#":
+            raise UnpronounceableError(character)
+    for index, piece in enumerate(re.split(r"((?:^-)?\d+(?:[.,]\d+)?)", token)):
+        if index % 2:
+            digits = "".join(str(unicodedata.digit(c, c)) for c in piece)
+            if digits[0] == "-":
+                yield numerals(language).minus or _refuse("-")
+            yield _numeral(re.sub(r"[.,](?=000$)|-", "", digits).replace(",", "."), language)
+        elif any(map(str.isalpha, piece)):
+            yield [(piece,)]
+
+
+def spelt_out(word: str) -> Words:
+    """English letters. The plural of "leds" is no letter."""
+    if word == "leds":
+        return ("l.", "e.", "dees")
+    return tuple(f"{letter}." for letter in word if letter.isalpha())
+
+
+def may_be_spelt_out(word: str) -> bool:
+    """Whether a word that no dictionary has may be an initialism, such as "hdmi"."""
+    return len(word) <= _MOST_SPELT_LETTERS and word.isalpha() and has_vowel(word)
+
+
+def has_vowel(word: str) -> bool:
+    return not set(word).isdisjoint("aeiouy")
+
+
+def _refuse(character: str) -> Forms:
+    raise UnpronounceableError(character)
+
+
+def _numeral(numeral: str, language: str) -> Forms:
+    say = numerals(language)
+    whole, _, decimals = numeral.partition(".")
+    if len(whole) > _MOST_DIGITS or whole[:1] in ("", "0"):
+        forms = say.one_by_one(whole) + [()] * (say.is_english and whole == "0" != numeral)
+        forms = forms[:1] if numeral == "0" else forms
+    else:
+        number = int(whole)
+        forms = say.cardinal(number)
+        if say.is_english and 100 < number < 10_000 and not decimals:
+            others = say.in_pairs(number) + say.in_hundreds(number) * (number > 1000)
+            forms = [
+                forms[0],
+                *others,
+                *forms[1:],
+                *say.one_by_one(whole)[-1:] * bool(number % 100),
+            ]
+    if decimals:
+        endings = say.decimals(decimals) or _refuse(".")
+        forms = [first + last for first, last in itertools.product(forms, endings)]
+    return list(dict.fromkeys(forms))
+
+
+def _fraction(text: str, follows_number: bool) -> Forms:
+    numerator, denominator = map(int, text.split("/"))
+    top, bottom = (numerals("en").cardinal(n)[0] for n in (numerator, denominator))
+    if numerator >= denominator:
+        return [top + bottom, (*top, "over", *bottom)]  # as in 24/7
+    forms = fraction_forms(numerator, denominator)
+    return [("and", *form) for form in forms if form[1:]] if follows_number else forms
+
+
+def _clock(hour: int, minute: int) -> Forms:
+    say = numerals("en")
+    hours, on_the_dial = say.cardinal(hour)[0], say.cardinal((hour - 1) % 12 + 1)[0]
+    if not minute:
+        others = [(*hours, "hundred"), (*on_the_dial, "p.", "m.")] if hour > 12 else [hours]
+        return [(*on_the_dial, "o'clock"), *others]
+    forms = [hours + ("oh",) * (minute < 10) + say.cardinal(minute)[0]]
+    if minute in (15, 30):
+        forms.append(("half" if minute == 30 else "quarter", "past", *on_the_dial))
+    if minute == 45:
+        forms.append(("quarter", "to", *say.cardinal(hour % 12 + 1)[0]))
+    return forms

@@ -130,6 +130,7 @@ def test_words_with_spaces_leave_the_spoken_text_unchanged(compile_rules, phrase
             assert (("go up",) in phrases) == (("go", "up") in language), rules
 
 
+@pytest.mark.slow
 def test_a_damaged_grammar_loads_or_gives_one_line(tmp_path, phrases_of):
     rng = random.Random(3)
     scraps = [*'<>{}()[]|*+/;="\\#$\n\0\x85\u2028ż', "/*", "//", "public", "<top>", "import", "/0/"]

@@ -25,6 +25,14 @@ def shipped(name):
         ("back up one meter, back a meter", "back", "1", "meters"),
         ("forward half a meter", "forward", "50", "centimeters"),
         ("reverse one foot", "back", "1", "feet"),
+        ("forward one point five meters, forward a meter and a half", "forward", "1.5", "meters"),
+        ("back point five meters, back a half meter", "back", "0.5", "meters"),
+        ("back three quarters of an inch", "back", "0.75", "inches"),
+        ("go forward fifty millimeters", "forward", "50", "millimeters"),
+        ("go forward one thousand centimeters", "forward", "1000", "centimeters"),
+        ("go forward for five seconds", "forward", "5", "seconds"),
+        ("turn left one twenty degrees", "left", "120", "degrees"),
+        ("stop the robot, stop it, stop now, stop moving", "stop", None, None),
         ("faster, speed up", "faster", None, None),
         ("slower, slow down", "slower", None, None),
         ("stop, halt, wait, freeze", "stop", None, None),
@@ -48,6 +56,8 @@ def test_drive(phrases, command, amount, unit):
         "left ninety",
         "left ten meters",
         "back ten degrees",
+        "left negative ten degrees",
+        "forward four twenty seconds",
     ],
 )
 def test_drive_takes_no_half_phrase(said):

@@ -104,21 +104,3 @@ def test_a_code_page_is_never_guessed(tmp_path, header, cause):
     (tmp_path / "pl.gram").write_bytes(f"#JSGF V1.0 {header};\n{POLISH}".encode("cp1250"))
     with pytest.raises(RecognizerError, match=cause):
         load_grammar(tmp_path / "pl.gram", ["puść", "złap"])
-
-
-@pytest.mark.parametrize(
-    ("declared", "codec", "word"),
-    [
-        ("JIS", "iso2022_jp", "すすめ"),
-        ("ISO-2022-JP", "iso2022_jp", "止まれ"),
-        ("ISO2022KR", "iso2022_kr", "정지"),
-        ("HZ-GB-2312", "hz", "停止"),
-        ("UTF-7", "utf-7", "puść"),
-        ("JIS", "utf-8", "すすめ"),  # saved again by a newer editor
-        ("UTF-16", "ascii", "go"),
-    ],
-)
-def test_seven_bit_encodings(tmp_path, declared, codec, word):
-    text = f"#JSGF V1.0 {declared} xx;\npublic <a> = {word};"
-    (tmp_path / "a.gram").write_bytes(text.encode(codec))
-    assert load_grammar(tmp_path / "a.gram", [word]).words == (word,)

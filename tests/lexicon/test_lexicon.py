@@ -1,10 +1,13 @@
 import logging
 import random
+import re
 
 import pytest
 
 from recognizer.errors import RecognizerError
 from recognizer.lexicon import PHONES, Lexicon
+from recognizer.lexicon.dic_file import read_dic
+from recognizer.lexicon.lexicon import whole_pronunciations
 
 
 def usual(text, pronounce={}):  # noqa: B006
@@ -54,8 +57,76 @@ def test_variants_have_no_stress_and_are_distinct():
     ],
 )
 def test_text_is_read_as_a_person_would(typed, said):
-    assert Lexicon().pronounce(typed) == Lexicon().pronounce(said)
+    assert usual(typed).replace("/ ", "") == usual(said).replace("/ ", "")
     assert Lexicon().source(typed) == "dictionary"
+
+
+@pytest.mark.parametrize(
+    ("typed", "ways"),
+    [
+        ("LED on", "led on, L E D on"),
+        ("CO2 level", "C O two level"),
+        ("HDMI 1", "H D M I one"),
+        ("Mark II", "mark two, mark the second"),
+        ("up 5 mm", "up five millimeters"),
+        ("1mm", "one millimeter"),
+        ("5 min", "five minutes"),
+        ("5 m/s", "five meters per second"),
+        ("2 m", "two meters"),
+        ("1/2 speed", "half speed, a half speed, one half speed"),
+        ("¾", "three quarters, three fourths"),
+        ("1½", "one and a half"),
+        ("2/3", "two thirds"),
+        ("24/7", "twenty four seven"),
+        ("alarm 6:00", "alarm six o'clock, alarm six"),
+        ("6:05", "six oh five"),
+        ("18:30", "eighteen thirty, half past six"),
+        ("12:45", "twelve forty five, quarter to one"),
+        ("1420", "fourteen twenty, one thousand four hundred and twenty, one four two oh"),
+        ("1500", "fifteen hundred, one thousand five hundred"),
+        ("101", "one oh one, a hundred and one"),
+        ("20°C", "twenty degrees celsius, twenty degrees, twenty degrees C"),
+        ("0.5", "zero point five, point five, oh point five"),
+        ("-5", "minus five, negative five"),
+    ],
+)
+def test_shorthand_is_heard_in_each_usual_way(typed, ways):
+    heard = whole_pronunciations(Lexicon().pronounce(typed), 1000)
+    for way in ways.split(", "):
+        assert way in Lexicon().spoken_forms(typed)
+        plain = re.sub(r"([A-Z])", r"\1.", way)
+        assert tuple(usual(plain).replace("/", "").split()) in heard, way
+
+
+def test_plain_words_have_no_other_form():
+    assert Lexicon().spoken_forms("Go in, I'm up") == ["go in i'm up"]
+
+
+@pytest.mark.parametrize("sound", ["/ˈɹoʊboʊ/", "ˈroʊ.boʊ", "[roʊboʊ]", "/R OW B OW/"])
+def test_a_sound_in_the_ipa(sound):
+    assert usual("robbo", {"robbo": sound}) == "R OW B OW"
+
+
+def test_a_dic_file(tmp_path):
+    lines = [";;; words", "<sil> SIL", "ROBBO  R OW1 B OW0", "robbo(2)\tr aa b ow # New York", ""]
+    lines += ["stop S T AA1 P", "the DH AH", "zzz Z"]
+    (tmp_path / "my.dic").write_text("\r\n".join(lines), encoding="utf-8-sig")
+    pronounce = read_dic(tmp_path / "my.dic")
+    assert pronounce.keys() == {"robbo", "zzz"}  # the others stay the model's own
+    assert Lexicon(pronounce).pronounce("Robbo zzz") == (
+        (("R", "OW", "B", "OW"), ("R", "AA", "B", "OW")),
+        (("Z",),),
+    )
+
+
+@pytest.mark.parametrize(
+    ("text", "cause"),
+    [("go G OW\nup U P", "line 2: 'U' is not a phone"), ("go", "has no phones"), ("", "no words")],
+)
+def test_a_bad_dic_file(tmp_path, text, cause):
+    (tmp_path / "my.dic").write_text(text)
+    with pytest.raises(RecognizerError, match=f"my.dic.*{cause}"):
+        read_dic(tmp_path / "my.dic")
 
 
 def test_letters():
@@ -111,10 +182,10 @@ def test_an_override_may_have_alternatives():
 @pytest.mark.parametrize(
     ("text", "cause"),
     [
-        ("стоп", "not an English letter; spell it in English"),
+        ("стоп", "not an English letter; name its language with --language"),
         ("go 前进", "'前' is not an English letter"),
-        ("🛑", "not an English letter"),
-        ("go\0", "not an English letter"),
+        ("🛑", "not a letter; write it in words"),
+        ("go\0", "not a letter"),
         ("", "nothing to pronounce"),
         (" ?! ", "nothing to pronounce"),
         ("a" * 10**6, "longer than 200"),
@@ -151,7 +222,7 @@ def test_bad_overrides(pronounce, cause):
 
 def test_any_text_gives_phones_or_one_line():
     rng = random.Random(0)
-    scraps = [*"aeyhqxz019'’-.,%#éßİж \n\u0301\u200d½", "th", "go", "🤖"]
+    scraps = [*"aeyhqxz019'’-.,:/°%#éßİж \n\u0301\u200d½", "th", "go", "🤖"]
     pronounced = 0
     for _ in range(400):
         text = "".join(rng.choices(scraps, k=rng.randint(1, 6)))

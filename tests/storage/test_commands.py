@@ -1,0 +1,61 @@
+from pathlib import Path
+
+import pytest
+
+from recognizer.errors import RecognizerError
+from recognizer.storage.commands import read_commands
+
+TEXTS = [
+    "turn left, stop,",
+    "turn left\r\n\r\nstop\r\n",
+    "# moves\n- turn left\n- stop",
+    '["turn left", "stop", "[unk]"]',
+    "['turn left', 'stop']",
+    "[turn left,stop]",
+    '"turn left"; "stop"',
+    "turn left，stop",
+]
+
+
+@pytest.mark.parametrize("value", [*TEXTS, ["turn left\n", "\n", "stop\n"], ["turn left\nstop"]])
+def test_every_form_gives_the_same_commands(value):
+    assert read_commands(value) == ("turn left", "stop")
+
+
+@pytest.mark.parametrize("text", [*TEXTS, "word,phonemes\nturn left,7\nstop,4"])
+def test_so_does_a_file(tmp_path, text):
+    (tmp_path / "my words.txt").write_text(text, encoding="utf-8")
+    for value in ("my words.txt", ["my words.txt"], Path("my words.txt")):
+        assert read_commands(value, tmp_path) == ("turn left", "stop")
+
+
+def test_shorthand_and_punctuation_are_commands(tmp_path):
+    (tmp_path / "stop").write_text("go")
+    commands = ("stop", "1/2 speed", "5 km/h", "a/c on", "at 6:00", "up 1,000", "go (now)!", "#1")
+    assert read_commands(",".join(commands), tmp_path) == commands
+    assert read_commands("stop", tmp_path) == ("stop",)
+
+
+@pytest.mark.parametrize(
+    ("value", "cause"),
+    [
+        ("stop /1e-8/", "PocketSphinx keyword list; remove"),
+        ("go,stop/1e-8/,up", "PocketSphinx"),
+        (["go", "stop /0.001/"], "PocketSphinx"),
+        ("[Light]\nturn on the light", "Rhasspy sentences.ini"),
+        ("public <a> = go;", "JSGF grammar; give it with --grammar"),
+        ("turn (left | right)", "syntax of a grammar"),
+        ("[please] stop", "syntax of a grammar"),
+        ("level (1..9)", "syntax of a grammar"),
+        ("quick:high", "syntax of a grammar"),
+        ("lights on/off", "list each phrase in full"),
+        ("missing.txt", "missing.txt: no such file"),
+        (" , ", "empty"),
+        (["go", 5], "5 is not text"),
+        ('[["go"]]', "syntax|not text"),
+        ('["go", null]', "None is not text"),
+    ],
+)
+def test_refused_by_name(value, cause):
+    with pytest.raises(RecognizerError, match=cause):
+        read_commands(value)
