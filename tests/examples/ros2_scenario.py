@@ -6,23 +6,23 @@ import socket
 import subprocess
 import sys
 import time
-from pathlib import Path
 
 import rclpy
 from geometry_msgs.msg import Twist, TwistStamped
+from rclpy.qos import DurabilityPolicy, QoSProfile
+from std_msgs.msg import String
 
 from recognizer.decision.detection import Command
 from recognizer.outputs.hub import Outputs
 from recognizer.outputs.settings import OutputSettings
 
-BRIDGE = Path(__file__).parents[2] / "examples" / "ros2_bridge.py"
 ADDRESS = "127.0.0.1:5005"
 
 if [name for _, name in socket.if_nameindex()] != ["lo"]:
     sys.exit("discovery could leave this computer; run in a network namespace with only lo")
 
-stamped = sys.argv[1] == "TwistStamped"  # what the base takes; the bridge gets what follows
-seen = []
+stamped = sys.argv[1] == "TwistStamped"  # what the base takes; what follows starts the bridge
+seen, commands, states = [], [], []
 rclpy.init()
 base = rclpy.create_node("base")
 
@@ -52,8 +52,12 @@ def say(word, velocity, outputs, **slots):
 
 
 base.create_subscription(TwistStamped if stamped else Twist, "cmd_vel", on_message, 10)
-parameters = ["-p", f"udp:={ADDRESS}", *sys.argv[2:]]
-bridge = subprocess.Popen([sys.executable, BRIDGE, "--ros-args", *parameters])
+base.create_subscription(String, "voice/command", lambda m: commands.append(json.loads(m.data)), 10)
+latched = QoSProfile(depth=10, durability=DurabilityPolicy.TRANSIENT_LOCAL)
+base.create_subscription(
+    String, "voice/state", lambda m: states.append(json.loads(m.data)), latched
+)
+bridge = subprocess.Popen(sys.argv[2:])
 try:
     with Outputs(OutputSettings(udp=(ADDRESS,))) as outputs:
         spin_until(lambda: base.count_publishers("cmd_vel"), outputs)
@@ -67,8 +71,9 @@ try:
         spin_until(lambda: seen[-1] == (0.0, 0.0), outputs)
         say("right", (0.0, -0.5), outputs)
         bridge.terminate()
-        spin_until(lambda: seen[-1] == (0.0, 0.0), outputs)
+        spin_until(lambda: seen[-1] == (0.0, 0.0) and states[-1]["reason"] == "stopped", outputs)
         status = bridge.wait(30)
 finally:
     bridge.kill()
-print(json.dumps({"status": status, "seen": [velocity for velocity, _ in itertools.groupby(seen)]}))
+velocities = [velocity for velocity, _ in itertools.groupby(seen)]
+print(json.dumps([status, velocities, commands, states]))

@@ -1,13 +1,18 @@
-"""A ROS 2 node that turns spoken commands into velocities on `cmd_vel`.
+#!/usr/bin/env python3
+"""A ROS 2 node that publishes spoken commands, and turns them into velocities on `cmd_vel`.
 
-    python examples/ros2_bridge.py --ros-args -p udp:=127.0.0.1:5005
+    colcon build --base-paths examples/ros2 && source install/setup.bash
+    ros2 launch voice_bridge bridge.launch.xml udp:=127.0.0.1:5005
     recognizer listen --grammar drive --udp 127.0.0.1:5005
+
+`voice/command` and `voice/state` are Strings that hold JSON. A late subscriber gets the state too.
 
 It sends TwistStamped, unless the topic's subscribers all take Twist. The parameter `stamped` fixes
 that choice. The other parameters are key_file, speed_m_s and turn_rad_s.
 """
 
 import contextlib
+import json
 import signal
 import sys
 import time
@@ -17,12 +22,15 @@ from geometry_msgs.msg import Twist, TwistStamped
 from pilot import HALT, Pilot
 from rclpy.node import Node
 from rclpy.parameter import Parameter
+from rclpy.qos import DurabilityPolicy, QoSProfile
 from rclpy.signals import SignalHandlerOptions
+from std_msgs.msg import String
 
-from recognizer import Client, CommandEvent, RecognizerError
+from recognizer import Client, CommandEvent, HeartbeatLost, RecognizerError, StatusEvent
 
 PERIOD_S = 0.05  # a base stops after about 0.5 s without a message, so we repeat it
 HALT_REPEATS = 10  # then we fall silent, and leave the topic to a joystick or a planner
+COMMAND_MEMBERS = ("command", "slots", "words", "confidence", "priority")
 
 
 class VoiceBridge(Node):
@@ -41,11 +49,16 @@ class VoiceBridge(Node):
         self._type = Twist if stamped is False else TwistStamped
         self._type_is_fixed = stamped is not None
         self._publisher = self.create_publisher(self._type, "cmd_vel", 1)
+        self._commands = self.create_publisher(String, "voice/command", 10)
+        latched = QoSProfile(depth=1, durability=DurabilityPolicy.TRANSIENT_LOCAL)
+        self._states = self.create_publisher(String, "voice/state", latched)
+        self._state = ""
         self.create_timer(PERIOD_S, self._tick)
         self.create_timer(0.5, self._match_subscribers)
 
     def close(self) -> None:
         self._publish(*HALT)
+        self._publish_state("deaf", "stopped")
         time.sleep(2 * PERIOD_S)  # lets it leave before the publisher is gone
         self._client.close()
 
@@ -67,14 +80,27 @@ class VoiceBridge(Node):
     def _tick(self) -> None:
         while notice := self._client.receive(timeout_s=0):
             self._pilot.follow(notice)
-            if isinstance(notice, CommandEvent) and notice.command == "stop":
-                self._halts_left = HALT_REPEATS  # said aloud, it is published whoever was driving
+            if isinstance(notice, CommandEvent):
+                members = {name: getattr(notice, name) for name in COMMAND_MEMBERS}
+                self._commands.publish(String(data=json.dumps(members)))
+                if notice.priority:  # said aloud, a halt is published whoever was driving
+                    self._halts_left = HALT_REPEATS
+            elif isinstance(notice, StatusEvent):
+                self._publish_state(notice.state, notice.reason, notice.awake)
+            elif isinstance(notice, HeartbeatLost):
+                self._publish_state("deaf", "no heartbeat")
         if (motion := self._pilot.motion()) != HALT:
             self._halts_left = HALT_REPEATS
             self._publish(*motion)
         elif self._halts_left:
             self._halts_left -= 1
             self._publish(*HALT)
+
+    def _publish_state(self, state: str, reason: str, awake: bool | None = None) -> None:
+        text = json.dumps({"state": state, "reason": reason, "awake": awake})
+        if text != self._state:
+            self._state = text
+            self._states.publish(String(data=text))
 
     def _publish(self, forward: float, turn: float) -> None:
         twist = Twist()
