@@ -5,6 +5,7 @@ sensors, it reckons an amount by time, so tell it how fast your robot really is.
 """
 
 import math
+import re
 import time
 from collections.abc import Callable, Mapping
 
@@ -14,7 +15,9 @@ HALT = (0, 0)
 # Forwards and to the left are positive.
 DIRECTIONS = {"forward": (1, 0), "go": (1, 0), "back": (-1, 0), "left": (0, 1), "right": (0, -1)}
 PACES = (0.5, 0.75, 1.0, 1.5, 2.0)  # "faster" and "slower" step through these
-METERS = {"centimeters": 0.01, "meters": 1, "inches": 0.0254, "feet": 0.3048}
+METERS = {"millimeters": 0.001, "centimeters": 0.01, "meters": 1, "inches": 0.0254, "feet": 0.3048}
+# No one move goes further or lasts longer, whatever was said, misheard or missed.
+MAX_MOVE_M, MAX_MOVE_S = 3.0, 20.0
 
 
 class Pilot:
@@ -28,7 +31,7 @@ class Pilot:
         self._clock, self._updated_s = clock, clock()
         self._direction = HALT
         self._pace = 1.0
-        self._left_s = math.inf  # of this move, at the present pace
+        self._rest = self._rest_s = 0.0  # of this move: in meters or radians, and in time
         self._hearing = False
 
     def motion(self) -> tuple[float, float]:
@@ -41,21 +44,24 @@ class Pilot:
         self._advance()
         self._direction = HALT
 
-    def obey(self, command: str, slots: Mapping[str, str]) -> None:
-        """A move goes on until its amount is covered or, without one, until the next command."""
+    def obey(self, command: str, slots: Mapping[str, str], priority: bool = False) -> None:
+        """A move goes on until its amount is covered, a limit is reached, or the next command."""
         self._advance()
-        if command == "stop":
+        if priority or command == "stop":
             self.halt()
         elif command in ("faster", "slower"):
-            self._change_pace(1 if command == "faster" else -1)
+            step = PACES.index(self._pace) + (1 if command == "faster" else -1)
+            self._pace = PACES[max(0, min(step, len(PACES) - 1))]
         elif command in DIRECTIONS:
             self._direction = DIRECTIONS[command]
-            self._left_s = self._duration_s(slots) if "amount" in slots else math.inf
+            rest, rest_s = self._extent(slots)
+            self._rest = min(rest, MAX_MOVE_M) if self._direction[0] else rest
+            self._rest_s = min(rest_s, MAX_MOVE_S)
 
     def follow(self, notice: object) -> None:
         """Act on whatever `Client.receive` returned, and halt if "stop" might go unheard."""
         if isinstance(notice, CommandEvent):
-            self.obey(notice.command, notice.slots)
+            self.obey(notice.command, notice.slots, notice.priority)
         elif isinstance(notice, StatusEvent):
             self._hearing = notice.state != "deaf"  # "stop" still passes while muted
         elif isinstance(notice, HeartbeatLost):
@@ -65,28 +71,25 @@ class Pilot:
         if not self._hearing:
             self.halt()
 
-    def _duration_s(self, slots: Mapping[str, str]) -> float:
-        """0 for an amount that makes no sense here: it is safer to stand than to guess."""
-        turning = self._direction[1] != 0
-        amount = float(slots["amount"]) if slots["amount"].isdecimal() else 0.0
-        unit = slots.get("unit")
-        if turning and unit == "degrees":
-            return math.radians(amount) / (self._turn_rad_s * self._pace)
-        if not turning and unit in METERS:
-            return amount * METERS[unit] / (self._speed_m_s * self._pace)
-        return 0.0
-
-    def _change_pace(self, steps: int) -> None:
-        pace = PACES[max(0, min(PACES.index(self._pace) + steps, len(PACES) - 1))]
-        self._left_s *= self._pace / pace
-        self._pace = pace
+    def _extent(self, slots: Mapping[str, str]) -> tuple[float, float]:
+        """How far and how long. 0 if that makes no sense here: better to stand than to guess."""
+        if "amount" not in slots:
+            return math.inf, math.inf
+        amount = float(slots["amount"]) if re.fullmatch(r"\d+(\.\d+)?", slots["amount"]) else 0.0
+        if slots.get("unit") == "seconds":
+            return math.inf, amount
+        scales = METERS if self._direction[0] else {"degrees": math.radians(1)}
+        scale = scales.get(slots.get("unit", ""))
+        return amount * scale if scale else 0.0, math.inf
 
     def _advance(self) -> None:
         now_s = self._clock()
-        moved_s, self._updated_s = min(now_s - self._updated_s, self._left_s), now_s
         forward, turn = self._direction
-        self.driven_m += forward * self._pace * self._speed_m_s * moved_s
-        self.turned_rad += turn * self._pace * self._turn_rad_s * moved_s
-        self._left_s -= moved_s
-        if self._left_s <= 0:
+        rate = self._pace * (self._speed_m_s if forward else self._turn_rad_s)
+        elapsed_s, self._updated_s = now_s - self._updated_s, now_s
+        moved = min(rate * min(elapsed_s, self._rest_s), self._rest)
+        self.driven_m += forward * moved
+        self.turned_rad += turn * moved
+        self._rest, self._rest_s = self._rest - moved, max(0.0, self._rest_s - elapsed_s)
+        if not (self._rest > 0 and self._rest_s > 0):
             self._direction = HALT

@@ -63,7 +63,7 @@ def drive_by_voice(room: Room, ears: recognizer.Listening) -> None:
         heard = ears.poll(TICK_S)
         room.move()
         if heard:
-            room.pilot.obey(heard.command, heard.slots)
+            room.pilot.obey(heard.command, heard.slots, heard.priority)
             caption = "Heard: " + " ".join(heard.words)
         if not ears.hearing:
             room.pilot.halt()

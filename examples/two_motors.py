@@ -1,5 +1,6 @@
 """A robot with two motors on a Raspberry Pi's pins, which listens by itself.
 
+    sudo apt install swig liblgpio-dev  # pip builds lgpio from source on Python 3.13
     pip install gpiozero lgpio
     python examples/two_motors.py
 
@@ -17,7 +18,8 @@ from pilot import Pilot
 
 import recognizer
 
-LEFT_PINS, RIGHT_PINS = (17, 18), (22, 23)  # forward and backward, by their BCM numbers
+# Forward and backward, by their BCM numbers. An I2S microphone takes 16 and 18 to 21.
+LEFT_PINS, RIGHT_PINS = (17, 27), (22, 23)
 DRIVE_POWER, TURN_POWER = 0.5, 0.4  # of full power, at the normal pace; "faster" may double them
 SPEED_M_S, TURN_RAD_S = 0.2, 1.5  # measure what your robot does at those powers
 TICK_S = 0.02
@@ -36,7 +38,7 @@ def drive_by_voice(robot: Robot, **settings: object) -> None:
         while not ears.closed:
             if heard := ears.poll(TICK_S):
                 print(" ".join(heard.words), flush=True)
-                pilot.obey(heard.command, heard.slots)
+                pilot.obey(heard.command, heard.slots, heard.priority)
             if halted.is_set() or not ears.hearing:
                 halted.clear()
                 pilot.halt()

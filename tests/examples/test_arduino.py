@@ -3,6 +3,7 @@
 import random
 import shutil
 import subprocess
+from dataclasses import replace
 from functools import reduce
 from operator import xor
 from pathlib import Path
@@ -13,7 +14,7 @@ from support.wires import SerialEnd, spoken
 from recognizer.outputs.hub import Outputs
 from recognizer.outputs.settings import OutputSettings
 from recognizer.wire.events import StatusEvent
-from recognizer.wire.serial_format import encode_line
+from recognizer.wire.serial_format import decode_line, encode_line
 
 SKETCH = Path(__file__).parents[2] / "examples" / "arduino" / "voice_robot"
 HARNESSES = Path(__file__).parent / "arduino"
@@ -151,6 +152,9 @@ def test_the_uno_reverses_and_changes_its_pace(uno, serial_lines):
     [
         ("forward", "12", "centimeters", AHEAD, 400),
         ("back", "3", "inches", BACK, 254),
+        ("forward", "0.12", "meters", AHEAD, 400),
+        ("forward", "90", "millimeters", AHEAD, 300),
+        ("left", "0.3", "seconds", LEFT, 300),
         ("left", "45", "degrees", LEFT, 375),
         ("right", "30", "degrees", RIGHT, 250),
     ],
@@ -160,6 +164,25 @@ def test_the_uno_covers_an_amount(uno, serial_lines, command, amount, unit, moti
     wheels, (start_ms, end_ms) = uno([*lines, WAIT_100_MS * (duration_ms // 100 + 1)])
     assert wheels == [motion, HALT]
     assert end_ms - start_ms == pytest.approx(duration_ms, abs=25)
+
+
+@pytest.mark.slow
+@pytest.mark.parametrize(
+    ("command", "slots", "duration_s"),
+    [("forward", {"amount": "105", "unit": "meters"}, 10), ("back", {}, 10), ("left", {}, 20)],
+)
+def test_the_uno_caps_the_distance_and_time_of_a_move(
+    uno, serial_lines, command, slots, duration_s
+):
+    heartbeat, move, _ = serial_lines(spoken(command, **slots))
+    next_heartbeat = encode_line(replace(decode_line(heartbeat), seq=1))
+    _, (start_ms, end_ms) = uno([heartbeat, move, (WAIT_100_MS * 10 + next_heartbeat) * duration_s])
+    assert end_ms - start_ms == pytest.approx(1000 * duration_s, abs=50)
+
+
+def test_the_uno_halts_on_a_stop_of_any_name(uno, serial_lines):
+    lines = serial_lines(spoken("go"), replace(spoken("left"), priority=True))[:-1]
+    assert uno(lines)[0] == [AHEAD, HALT]
 
 
 def test_slowing_down_on_the_way_keeps_the_distance(uno, serial_lines):

@@ -2,6 +2,7 @@
 
 import math
 import os
+import re
 import subprocess
 import sys
 import threading
@@ -54,6 +55,16 @@ def robot(example):
 
 def moves(robot):
     return [powers for powers, _ in groupby(robot.history) if powers != (0, 0)]
+
+
+def test_no_example_takes_a_pin_of_an_i2s_microphone():
+    lines = [
+        line
+        for path in EXAMPLES.glob("*.py")
+        for line in re.findall(r"_PINS = [^#\n]*", path.read_text())
+    ]
+    pins = set(map(int, re.findall(r"\d+", " ".join(lines))))
+    assert pins and not pins & {16, 18, 19, 20, 21}
 
 
 def test_the_motors_obey_the_eight_words_and_halt_at_the_end(example, robot, speech):

@@ -33,6 +33,7 @@ class VoiceParser {
 
   const char *command() const { return fields_[2]; }  // UTF-8
   int confidencePercent() const { return atoi(fields_[3]); }
+  bool priority() const { return slot("!priority") != NULL; }  // it is a stop
   // The slot's value, or NULL if the command has no such slot.
   const char *slot(const char *name) const {
     for (uint8_t i = 4; i + 1 < fieldCount_; i += 2) {
@@ -49,7 +50,7 @@ class VoiceParser {
 
  private:
   static const uint8_t MAX_LENGTH = 160;        // between '$' and CRLF
-  static const uint8_t MAX_FIELDS = 4 + 2 * 8;  // eight slots
+  static const uint8_t MAX_FIELDS = 4 + 2 * 9;  // eight slots, and the mark of priority
 
   Result parse() {
     if (length_ < 3 || line_[length_ - 3] != '*') return NOTHING;
