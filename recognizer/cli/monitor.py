@@ -11,7 +11,7 @@ from recognizer.client.client import Client, CommandEvent, Missed, Restarted, St
 from recognizer.client.tracker import Notice
 from recognizer.outputs.text_format import describe, printable
 from recognizer.wire.json_format import VERSION, encode_json
-from recognizer.wire.limits import DEFAULT_BAUD
+from recognizer.wire.serial_format import DEFAULT_BAUD
 
 log = logging.getLogger(__name__)
 

@@ -2,7 +2,6 @@
 
 import logging
 import math
-import numbers
 import os
 import threading
 import time
@@ -11,6 +10,7 @@ from collections.abc import Iterator
 from pathlib import Path
 from typing import NamedTuple
 
+from recognizer.checks import check_number, check_path, check_type
 from recognizer.client.freshness import Freshness
 from recognizer.client.link_delay import LinkDelay
 from recognizer.client.replay_log import ReplayLog, log_path
@@ -18,7 +18,7 @@ from recognizer.client.sources import SerialSource, UdpSource
 from recognizer.client.tracker import HeartbeatLost, Missed, Notice, Restarted, Tracker
 from recognizer.errors import RecognizerError
 from recognizer.wire.events import CommandEvent, RobotEvent, StatusEvent
-from recognizer.wire.limits import DEFAULT_BAUD, check_baud, check_range
+from recognizer.wire.serial_format import BAUD_RANGE, DEFAULT_BAUD
 from recognizer.wire.signing import read_key
 
 __all__ = ["Client", "CommandEvent", "HeartbeatLost", "Missed", "Restarted", "StatusEvent"]
@@ -65,13 +65,10 @@ class Client:
         max_age_s: float = 1.0,
         clock_tolerance_s: float = 0.5,
     ) -> None:
-        _check_seconds("heartbeat_timeout_s", heartbeat_timeout_s)
-        _check_seconds("max_age_s", max_age_s)
-        _check_seconds("clock_tolerance_s", clock_tolerance_s)
-        check_range("the heartbeat timeout in seconds", heartbeat_timeout_s, 0.2, 3600)
-        check_range("the maximum age in seconds", max_age_s, 0.2, 60)
-        check_range("the clock tolerance in seconds", clock_tolerance_s, 0, 60)
-        key = None if key_file is None else read_key(Path(_path("key_file", key_file, "robot.key")))
+        check_number("heartbeat_timeout_s", heartbeat_timeout_s, 0.2, 3600)
+        check_number("max_age_s", max_age_s, 0.2, 60)
+        check_number("clock_tolerance_s", clock_tolerance_s, 0, 60)
+        key = None if key_file is None else read_key(Path(check_path("key_file", key_file)))
         self._source = _open_source(udp, serial, baud, key)
         self._replay_log = ReplayLog(log_path(), key) if key else None
         self._freshness = Freshness(max_age_s, clock_tolerance_s) if key else None
@@ -110,7 +107,7 @@ class Client:
     def receive(self, timeout_s: float | None = None) -> Notice | None:
         """The next thing to act on; None after `timeout_s`, or once closed. 0 never waits."""
         if timeout_s is not None:
-            _check_seconds("timeout_s", timeout_s)
+            check_number("timeout_s", timeout_s)
         deadline_s = math.inf if timeout_s is None else time.monotonic() + timeout_s
         with self._arrival:
             while not self._closed:
@@ -203,29 +200,9 @@ def _open_source(
     if udp is not None:
         if isinstance(udp, str | os.PathLike) and str(udp).startswith("/"):
             raise RecognizerError(f"{udp} is not a UDP address; write Client(serial={str(udp)!r})")
-        if not isinstance(udp, str):
-            raise _wrong_type("udp", udp, 'HOST:PORT as text, such as "127.0.0.1:5005"')
-        return UdpSource(udp, key)
+        check_type("udp", udp, str, 'HOST:PORT as text, such as "127.0.0.1:5005"')
+        return UdpSource(str(udp), key)
     if key:
         raise RecognizerError("serial lines are not signed; use the key file with UDP only")
-    if not isinstance(baud, numbers.Real):
-        raise _wrong_type("baud", baud, "a number, such as 115200")
-    check_baud(baud)
-    return SerialSource(_path("serial", serial, "/dev/ttyACM0"), baud)
-
-
-def _check_seconds(name: str, value: object) -> None:
-    if not isinstance(value, numbers.Real) or math.isnan(value):
-        raise _wrong_type(name, value, "a number of seconds")
-
-
-def _path(name: str, value: object, example: str) -> str:
-    path = os.fspath(value) if isinstance(value, os.PathLike) else value
-    if not isinstance(path, str) or not path or "\0" in path:
-        # The value is not shown: it may be the key itself.
-        raise RecognizerError(f'{name} is not a path; give one such as "{example}"')
-    return path
-
-
-def _wrong_type(name: str, value: object, wanted: str) -> RecognizerError:
-    return RecognizerError(f"{name} is {value!r:.60}; give {wanted}")
+    check_number("baud", baud, *BAUD_RANGE)
+    return SerialSource(check_path("serial", serial, "give one such as /dev/ttyACM0"), baud)

@@ -10,14 +10,14 @@ configuration, the command line, the daemon and `doctor` all follow this table.
 import importlib
 from collections.abc import Callable, Iterator, Mapping
 from dataclasses import dataclass, field, fields
-from functools import partial
 from pathlib import Path
 from typing import TYPE_CHECKING, Any, NamedTuple
 
+from recognizer.checks import check_number
 from recognizer.errors import RecognizerError
 from recognizer.outputs.program_entries import STATE_ENTRIES as STATE_ENTRIES
 from recognizer.wire.address import parse_address, parse_broker, without_login
-from recognizer.wire.limits import DEFAULT_BAUD, check_baud, check_range
+from recognizer.wire.serial_format import BAUD_RANGE, DEFAULT_BAUD
 
 if TYPE_CHECKING:
     from recognizer.outputs.output import Output
@@ -31,6 +31,7 @@ class Program(NamedTuple):
 class Key(NamedTuple):
     output: str = ""  # `module.Class` of the kind that this key switches on, imported only then
     check: Callable[[Any], object] | None = None  # raises RecognizerError
+    within: tuple[float, float] | None = None
     flag: str = ""  # with its value's name, as the usage line shows them
     help: str = ""
 
@@ -49,10 +50,6 @@ def _check_topic(prefix: str) -> None:
         )
 
 
-def _between(name: str, lowest: float, highest: float) -> Callable[[float], None]:
-    return partial(check_range, name, lowest=lowest, highest=highest)
-
-
 def _key(default: Any, **about: Any) -> Any:
     return field(default=default, metadata={"key": Key(**about)})
 
@@ -68,7 +65,7 @@ class OutputSettings:
         flag="--udp HOST:PORT",
         help="send events there; may be repeated",
     )
-    udp_repeats: int = _key(5, check=_between("the number of UDP repeats", 1, 10))
+    udp_repeats: int = _key(5, within=(1, 10))
     key_file: Path | None = _key(
         None, flag="--key-file FILE", help="sign UDP datagrams with the key in this file"
     )
@@ -81,10 +78,13 @@ class OutputSettings:
         help="send events to this serial port, such as /dev/ttyACM0",
     )
     serial_baud: int = _key(
-        DEFAULT_BAUD, check=check_baud, flag="--baud N", help=f"its speed (default: {DEFAULT_BAUD})"
+        DEFAULT_BAUD,
+        within=BAUD_RANGE,
+        flag="--baud N",
+        help=f"its speed (default: {DEFAULT_BAUD})",
     )
     # Opening the port restarts most Arduinos.
-    serial_boot_s: float = _key(2.0, check=_between("the serial boot time in seconds", 0, 60))
+    serial_boot_s: float = _key(2.0, within=(0, 60))
 
     mqtt: str | None = _key(
         None,
@@ -116,7 +116,7 @@ class OutputSettings:
 
     run: Mapping[str, Program] | None = _key(None, output="program_output.ProgramOutput")
 
-    max_age_s: float = _key(1.0, check=_between("the maximum age in seconds", 0.05, 60))
+    max_age_s: float = _key(1.0, within=(0.05, 60))
     json: bool = False  # these two choose the form of standard output
     plain: bool = False
     explain: bool = _key(
@@ -127,6 +127,8 @@ class OutputSettings:
         for name, key in KEYS.items():
             if key.check and (value := getattr(self, name)) is not None:
                 key.check(value)
+            if key.within:
+                check_number(name, getattr(self, name), *key.within)
         if self.json and self.plain:
             raise RecognizerError("json and plain: both are set; choose one")
         if self.explain and self.plain:

@@ -30,7 +30,7 @@ class StdoutOutput(Output):
         except (AttributeError, OSError, ValueError):
             self._descriptor = None
         self._on_terminal = self._descriptor is not None and os.isatty(self._descriptor)
-        self._is_journal = self._descriptor is not None and _is_journal(self._descriptor)
+        self._is_journal = self._descriptor is not None and is_journal(self._descriptor)
         self._parcel: Parcel | None = None
         self._unwritten = b""
         self._can_erase = self._on_terminal and os.environ.get("TERM", "dumb") != "dumb"
@@ -153,7 +153,7 @@ class StdoutOutput(Output):
         return None  # a pager may take as long as it likes
 
 
-def _is_journal(descriptor: int) -> bool:
+def is_journal(descriptor: int) -> bool:
     found = os.fstat(descriptor)
     return os.environ.get("JOURNAL_STREAM") == f"{found.st_dev}:{found.st_ino}"
 

@@ -7,6 +7,8 @@ from typing import cast, get_args
 
 from recognizer.wire.events import CommandEvent, RobotEvent, State, StatusEvent
 
+DEFAULT_BAUD = 115200
+BAUD_RANGE = (1200, 4_000_000)
 MAX_LINE_BYTES = 4096
 MAX_REASON_BYTES = 60  # a heartbeat must fit a small board's buffer
 # Ends a line that was cut off, in a way that can never complete it.
