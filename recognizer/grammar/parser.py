@@ -36,7 +36,8 @@ _KEYWORDS = ("public", "grammar", "#jsgf")
 _A_RULE = "a rule such as: public <command> = left | right;"
 _ITEM_STARTS = ("text", "quoted", "rule", "(", "[")
 _KIND_NAMES = {"tag": "a tag", "weight": "a weight", "end": "the end of the file"}
-_TAG = re.compile(r"(?:(?P<slot>[\w.-]+) ?= ?(?=.))?(?P<value>[^=]*)")
+# A slot's name may be in a script with vowel signs, which \w lacks.
+_TAG = re.compile(r"(?:(?P<slot>[\w.\u0300-\u1fff-]+) ?= ?(?=.))?(?P<value>[^=]*)")
 
 
 def parse(source: str, file: str) -> GrammarFile:

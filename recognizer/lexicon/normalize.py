@@ -77,7 +77,8 @@ class UnpronounceableError(ValueError):
 def tokens_of(text: str) -> tuple[str, ...]:
     """What stands between spaces, whatever its letter case, and with one kind of apostrophe."""
     spaced = re.sub("(?<=[0-9])(?=[¼-¾⅐-⅞])", " ", text).replace("_", " ")
-    return tuple(tidy_word(spaced).lower().translate(_PUNCTUATION).split())
+    lower = tidy_word(spaced).lower().replace("i\u0307", "i")  # from the Turkish İ
+    return tuple(lower.translate(_PUNCTUATION).split())
 
 
 def token_key(token: str) -> str:

@@ -91,12 +91,9 @@ class Numerals:
         return list(dict.fromkeys(filter(None, (self._words(number, name) for name in rulesets))))
 
     def _words(self, number: int, ruleset: str) -> Words:
-        """A number that is written as one word is cut into its parts, so that graphs stay small.
-
-        French hyphens stay, because they mark a liaison.
-        """
+        """A number that is written as one word is cut into its parts, to keep graphs small."""
         text = self._text(number, ruleset)
-        words = re.findall(r"[^\s,-]+" if self.is_english else rf"[^\s,{_SOFT_HYPHEN}]+", text)
+        words = re.findall(rf"[^\s,{_SOFT_HYPHEN}-]+", text)
         rest = number % 10 ** (len(str(number)) - 1)
         parts = number - rest, rest
         if rest and len(words) == 1 and text == "".join(self._text(n, ruleset) for n in parts):

@@ -87,7 +87,7 @@ def test_a_range_holds_each_step_and_no_more(rule, step, language):
         ("de", "-9.9..9.9", "minus eins komma fünf=-1.5"),
         ("de", "ordinal", "dritte=3, dritten=3"),
         ("es", "0..9999", "veintiún=21, veintiuna=21, quinientas=500, dos mil ciento uno=2101"),
-        ("fr", "number", "quatre-vingt-dix=90, cent vingt-et-une=121, septante="),
+        ("fr", "number", "quatre vingt dix=90, cent vingt et une=121, septante="),
         ("fr-be", "number", "septante=70"),
         ("it", "0..9999", "trent otto=38, cent ottanta=180, mille cinque cento=1500"),
         ("pt-br", "0..9999", "duas=2, mil e quinhentos=1500, mil cento e um=1101"),
