@@ -19,7 +19,7 @@ from recognizer.lexicon.distance import nearest_phone
 from recognizer.lexicon.phones import FOREIGN_PHONES, Variants
 from recognizer.model import Base
 
-_FEWEST_TIMES = 400  # that a phone must be said, to get states of its own
+_FEWEST_TIMES = 100  # that a phone must be said, to get states of its own
 _ROUNDS = 2
 
 

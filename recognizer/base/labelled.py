@@ -36,7 +36,7 @@ from recognizer.model import Base
 
 _log = logging.getLogger(__name__)
 
-# Those that fit their text worst.
+# Of each language, those that fit their text worst.
 _DROPPED_PERCENT = {
     "sentences": 3,
     "words": 4,
@@ -215,5 +215,12 @@ def _align(part: _Decoded, base: Base) -> list[Aligned | None]:
         for samples, text, said in tqdm(_utterances(part), corpus.name, mininterval=10)
     ]
     dropped = _DROPPED_TRANSCRIBED_PERCENT if corpus.transcribe else _DROPPED_PERCENT[corpus.use]
-    limit = np.percentile([one.misfit for one in found if one], 100 - dropped)
-    return [one if one and one.misfit <= limit else None for one in found]
+    misfits: dict[str, list[float]] = {}
+    for recording, one in zip(part.recordings, found, strict=True):
+        if one:
+            misfits.setdefault(recording.language or ENGLISH, []).append(one.misfit)
+    limits = {language: np.percentile(some, 100 - dropped) for language, some in misfits.items()}
+    return [
+        one if one and one.misfit <= limits[recording.language or ENGLISH] else None
+        for recording, one in zip(part.recordings, found, strict=True)
+    ]

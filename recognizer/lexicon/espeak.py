@@ -17,19 +17,21 @@ _NEXT_WORD = "a"
 _KANJI = re.compile("[\u3400-\u9fff]")
 _LANGUAGE_SWITCH = re.compile(r"\([a-z-]+\)")
 # Where a voice writes a name of its own in place of the IPA, or the letter of another sound.
+# Each is a regular expression and what it becomes.
 _CORRECTIONS = {
-    "": "tS=tʃ dZ=dʒ S=ʃ Z=ʒ N=ŋ A=ɑ E=ɛ O=ɔ I=ɪ U=ʊ X=χ Φ=ɸ ε=ɛ",
-    "de": "??=ʊɐ ɜ=ɐ r=ʁ ɾ=ɐ ɑ=a",
-    "da": "ʔ=",
-    "ru": 'y=ɨ u"=u ɵ=o ɑ=a ɭʲ=ʎ ɭ=ɫ',
-    "uk": "ɭ=ɫ",
-    "pt-br": "y=i æ=ɐ",
-    "ar": "i.=i",
-    "cmn": "ts.h=tʃ ts.=tʃ s.=ʃ i.=ɨ tɕh=tʃ tsh=ts ph=pʰ th=tʰ kh=kʰ ɜ= nɡ=ŋ",
-    "yue": "ph=pʰ th=tʰ kh=kʰ ɜ= nɡ=ŋ",
-    "ko": "tʃh=tʃ ph=pʰ th=tʰ kh=kʰ",
-    "vi": "ɜ=",  # the third tone
-    "th": "ɜ=",
+    "": "tS→tʃ dZ→dʒ S→ʃ Z→ʒ N→ŋ A→ɑ E→ɛ O→ɔ I→ɪ U→ʊ X→χ Φ→ɸ ε→ɛ",
+    "de": "[?][?]→ʊɐ ɜ→ɐ r→ʁ ɾ(?=[ˈˌ]?[aɑeɛəɐiɪoɔuʊyøœ])→ʁ ɾ→ɐ ɑ→a",
+    "sv": "sx→x",
+    "da": "ʔ→",
+    "ru": 'y→ɨ u"→u ɵ→o ɑ→a ɭʲ→ʎ ɭ→ɫ',
+    "uk": "ɭ→ɫ",
+    "pt-br": "y→i æ→ɐ",
+    "ar": "i[.]→i",
+    "cmn": "ts[.]h→tʃ ts[.]→tʃ s[.]→ʃ i[.]→ɨ tɕh→tʃ tsh→ts ph→pʰ th→tʰ kh→kʰ ɜ→ nɡ→ŋ",
+    "yue": "ph→pʰ th→tʰ kh→kʰ ɜ→ nɡ→ŋ",
+    "ko": "tʃh→tʃ ph→pʰ th→tʰ kh→kʰ",
+    "vi": "ɜ→",  # the third tone
+    "th": "ɜ→",
 }
 
 
@@ -123,5 +125,5 @@ def _corrected(ipa: str, voice: str) -> str:
     rules = _CORRECTIONS.get(voice) or _CORRECTIONS.get(voice.partition("-")[0], "")
     ipa = _LANGUAGE_SWITCH.sub("", ipa)
     for rule in f"{rules} {_CORRECTIONS['']}".split():
-        ipa = ipa.replace(*rule.partition("=")[::2])
+        ipa = re.sub(rule.partition("→")[0], rule.partition("→")[2], ipa)
     return re.sub("[A-Z]", lambda letter: letter[0].lower(), ipa)

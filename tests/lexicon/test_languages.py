@@ -97,6 +97,8 @@ def test_words_are_said_in_their_language():
     assert {way[0] for way in pronounce_words(["cinco"], "es")[0]} == {"S", "TH"}
     assert ("V",) in pronounce_words(["в"], "ru")[0]
     assert pronounce_words(["kurz"], "de") == [(("K", "UH", "AH", "T", "S"),)]
+    assert pronounce_words(["drei"], "de") == [(("D", "ʁ", "AY"),)]
+    assert pronounce_words(["خمسة"], "ar") == [(("x", "a", "M", "S", "a"),)]
     with pytest.raises(RecognizerError, match="kana"):
         pronounce_words(["止まれ"], "ja")
 
