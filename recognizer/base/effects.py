@@ -6,6 +6,7 @@ import numpy as np
 from numpy.lib.stride_tricks import sliding_window_view
 
 from recognizer.arrays import SAMPLE_RATE_HZ, Float32s
+from recognizer.audio.levels import frame_levels_dbfs, rms
 from recognizer.features.front_end import HOP_SAMPLES
 from recognizer.training.augment import (
     Augmenter,
@@ -13,7 +14,6 @@ from recognizer.training.augment import (
     change_speed,
     decibels,
     made_up_noise,
-    rms,
 )
 
 _GRAIN_SAMPLES = 2 * HOP_SAMPLES
@@ -113,7 +113,7 @@ def _whine(random: Random, usual_hz: float, length: int) -> Float32s:
 
 def automatic_gain(random: Random, sound: Float32s) -> Float32s:
     """The gain falls quickly on loud sound, and creeps up between words."""
-    levels_db = _levels_db(sound)
+    levels_db = frame_levels_dbfs(sound, HOP_SAMPLES)
     attack, release_db = random.uniform(0.1, 0.9), np.exp(random.uniform(np.log(0.05), np.log(1.5)))
     floor_db, held_db = levels_db.max() - random.uniform(15, 40), levels_db[0]
     for hop, level_db in enumerate(levels_db.tolist()):
@@ -125,17 +125,12 @@ def automatic_gain(random: Random, sound: Float32s) -> Float32s:
 
 def noise_gate(random: Random, sound: Float32s) -> Float32s:
     """Whatever is faint is turned down or off, the edges of words too."""
-    levels_db = _levels_db(sound)
+    levels_db = frame_levels_dbfs(sound, HOP_SAMPLES)
     floor_db, peak_db = np.percentile(levels_db, [15, 97])
     is_loud = levels_db > max(floor_db + 3, peak_db - random.uniform(12, 35))
     is_open = np.convolve(is_loud, np.ones(random.integers(3, 20)))[: len(is_loud)] > 0
     closed = decibels(random, -45, -15) * (random.random() < 0.5)
     return _scaled(sound, np.where(is_open, 1.0, closed))
-
-
-def _levels_db(sound: Float32s) -> Float32s:
-    hops = sound[: len(sound) // HOP_SAMPLES * HOP_SAMPLES].reshape(-1, HOP_SAMPLES)
-    return np.asarray(10 * np.log10(hops.var(axis=1) + 1e-12))
 
 
 def _scaled(sound: Float32s, hop_gains: Float32s) -> Float32s:

@@ -5,12 +5,13 @@ from typing import NamedTuple
 import numpy as np
 
 from recognizer.arrays import Float32s, Int32s
+from recognizer.audio.levels import rms
 from recognizer.base.alignment import QUIET, UNKNOWN
 from recognizer.base.cache import as_floats
 from recognizer.base.effects import HomeAugmenter, burst, music, stretch
 from recognizer.base.labelled import Clip, Labelled
 from recognizer.features.front_end import HOP_SAMPLES
-from recognizer.training.augment import Random, change_speed, decibels, excerpt, rms
+from recognizer.training.augment import Random, change_speed, decibels, excerpt
 
 SCENE_HOPS = 760
 # Recordings of English commands are left out: from them, the encoder would learn that a word said

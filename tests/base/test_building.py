@@ -4,6 +4,7 @@ import numpy as np
 import pytest
 import soundfile
 
+from recognizer.audio.levels import rms
 from recognizer.base.alignment import evened
 from recognizer.base.confidence import Example, fit_confidence
 from recognizer.base.corpora import read_corpus_list
@@ -13,7 +14,7 @@ from recognizer.base.tying import ContextSums, tie_states
 from recognizer.decision.evidence import SIGNS, Evidence
 from recognizer.errors import RecognizerError
 from recognizer.lexicon import PHONES
-from recognizer.training.augment import change_speed, rms
+from recognizer.training.augment import change_speed
 from recognizer.tuning import probability
 
 

@@ -36,7 +36,7 @@ def voice_takes(corpora: Iterable[Corpus]) -> Iterator[Take]:
             # English clip counts as a person of its own, which is mostly true.
             known = (one for one in recordings if one.text or corpus.transcribe)
             usable = [one for one in known if not one.is_held_out]
-            if corpus.use in ("sentences", "talk"):
+            if corpus.use in ("sentences", "foreign-sentences", "talk"):
                 usable = usable[:: 1 + (len(usable) - 1) // _MOST_SENTENCES or 1]
             if speaker not in unheard:
                 name = f"{corpus.name}/{speaker}"

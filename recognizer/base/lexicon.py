@@ -1,6 +1,6 @@
-"""Rebuilds the dictionary and the letter-to-sound model from CMUdict. Needs PyTorch."""
+"""Builds the dictionary and the letter-to-sound model from CMUdict. Needs PyTorch."""
 
-import argparse
+import logging
 import math
 import re
 import zlib
@@ -9,11 +9,14 @@ from pathlib import Path
 
 import numpy as np
 
+from recognizer.arrays import Float32s
 from recognizer.lexicon import letter_to_sound as lts
 from recognizer.lexicon.dictionary import DICTIONARY_FILE, write_dictionary
 from recognizer.lexicon.distance import edit_distance
 from recognizer.lexicon.phones import Pronunciation, Variants, phone_named
 from recognizer.storage.container import write_container
+
+_log = logging.getLogger(__name__)
 
 HELD_OUT_ONE_IN = 20
 RAREST_SOUND = 20  # rarer ones come from abbreviations, which teach nothing about spelling
@@ -30,7 +33,7 @@ def read_cmudict(path: Path) -> dict[str, Variants]:
         name, *names = line.partition("#")[0].split()
         word = name.partition("(")[0]
         if re.fullmatch(r"[a-z'-]+", word):
-            phones = tuple(phone_named(name) for name in names)
+            phones = tuple(filter(None, map(phone_named, names)))
             entries[word] = tuple(dict.fromkeys([*entries.get(word, ()), phones]))
     return entries
 
@@ -91,9 +94,10 @@ def train(aligned: list[tuple[str, Alignment]]) -> lts.LetterToSound:
     steps = EPOCHS * math.ceil(len(examples) / BATCH)
     schedule = torch.optim.lr_scheduler.OneCycleLR(optimiser, 5e-3, steps, pct_start=0.1)
     for _ in range(EPOCHS):
-        for batch in examples[torch.randperm(len(examples))].split(BATCH):
+        for batch in torch.split(examples[torch.randperm(len(examples))], BATCH):
             optimiser.zero_grad()
-            torch.nn.functional.cross_entropy(network(batch[:, :-1]), batch[:, -1]).backward()
+            loss = torch.nn.functional.cross_entropy(network(batch[:, :-1]), batch[:, -1])
+            torch.autograd.backward(loss)
             optimiser.step()
             schedule.step()
     parts = [(first.weight, torch.zeros(UNITS[0])), *((each.weight.T, each.bias) for each in dense)]
@@ -101,14 +105,14 @@ def train(aligned: list[tuple[str, Alignment]]) -> lts.LetterToSound:
     return lts.LetterToSound(tuple(sounds), tuple(layers))
 
 
-def quantise(weights: np.ndarray, biases: np.ndarray) -> lts.Layer:
+def quantise(weights: Float32s, biases: Float32s) -> lts.Layer:
     scales = np.maximum(np.abs(weights).max(0), 1e-9) / np.float32(127)
     return lts.Layer(np.ascontiguousarray(np.round(weights / scales), np.int8), scales, biases)
 
 
 def report(held_out: dict[str, Variants]) -> None:
     """Scores the first guess against the nearest of the dictionary's variants."""
-    wrong_words = all_wrong = wrong_phones = phone_count = 0
+    wrong_words = all_wrong = wrong_phones = phone_count = 0.0
     for word, variants in held_out.items():
         guesses = lts.load_letter_to_sound().guess(word) or ((),)
         errors, length = min((edit_distance(guesses[0], each), len(each)) for each in variants)
@@ -116,22 +120,18 @@ def report(held_out: dict[str, Variants]) -> None:
         all_wrong += set(guesses).isdisjoint(variants)
         wrong_phones += errors
         phone_count += length
-    print(
+    _log.info(
         f"{len(held_out)} held-out words: phone error {wrong_phones / phone_count:.1%}, "
         f"word error {wrong_words / len(held_out):.1%}, "
         f"no guess right {all_wrong / len(held_out):.1%}"
     )
 
 
-if __name__ == "__main__":
-    parser = argparse.ArgumentParser(description=__doc__)
-    parser.add_argument("cmudict", type=Path, help="the file cmudict.dict")
-    parser.add_argument("--score", action="store_true", help="only score the shipped model")
-    args = parser.parse_args()
-    entries = read_cmudict(args.cmudict)
+def build_lexicon(cmudict: Path) -> None:
+    """Replaces the installed files with those made from `cmudict.dict`."""
+    entries = read_cmudict(cmudict)
     plain = {word: variants for word, variants in entries.items() if "-" not in word}
-    if not args.score:
-        write_dictionary(entries, DICTIONARY_FILE)
-        pairs = [(w, phones) for w in plain if not is_held_out(w) for phones in plain[w]]
-        write_container(train(align_all(pairs)), lts.LETTER_TO_SOUND_FILE)
+    write_dictionary(entries, DICTIONARY_FILE)
+    pairs = [(word, phones) for word in plain if not is_held_out(word) for phones in plain[word]]
+    write_container(train(align_all(pairs)), lts.LETTER_TO_SOUND_FILE)
     report({word: variants for word, variants in plain.items() if is_held_out(word)})
