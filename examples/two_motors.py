@@ -1,7 +1,7 @@
 """A robot with two motors on a Raspberry Pi's pins, which listens by itself.
 
-    sudo apt install swig liblgpio-dev  # pip builds lgpio from source on Python 3.13
-    pip install gpiozero lgpio
+    sudo apt install swig liblgpio-dev python3-dev  # from Python 3.13 on, pip must build lgpio
+    pip install gpiozero "lgpio>=0.2"
     python examples/two_motors.py
 
 Lift its wheels off the floor for the first try.
