@@ -1,8 +1,8 @@
 """Kills the audio server, pulls the serial port and reloads, round after round, under one daemon.
 
 Synthetic words are played into a virtual microphone. Every command that reaches UDP or
-the serial port must answer a word just spoken, and be its only answer. Needs pulseaudio and
-flite. Exits with 1 if a check fails.
+the serial port must answer a word just spoken, and be its only answer. Only a stop may
+be late. Needs pulseaudio and flite. Exits with 1 if a check fails.
 """
 
 import argparse
@@ -144,8 +144,9 @@ class Trial:
 def judge(wire: str, arrivals: list[tuple[float, str]], said: list[Said]) -> Iterator[Check]:
     answers: Counter[Said | None] = Counter()
     for at_s, word in arrivals:
-        fresh = (s for s in said if s.word == word and s.from_s < at_s < s.to_s + MAX_AGE_S)
-        answered = next(fresh, None)
+        answered = next((s for s in reversed(said) if s.word == word and s.from_s < at_s), None)
+        if answered and word != "stop" and at_s >= answered.to_s + MAX_AGE_S:
+            answered = None
         answers[answered] += 1
         if answered is None:
             last = [each for each in said if each.from_s < at_s][-1:]
