@@ -17,8 +17,36 @@ from recognizer.wire.events import CommandEvent, NotUnderstoodEvent, StatusEvent
 log = logging.getLogger(__name__)
 
 
-class Inbox(Output):
+class _Caller(Output):
     """Its thread only makes the program's callbacks, so a slow one delays no listening."""
+
+    def __init__(self, settings: OutputSettings, lossless: bool) -> None:
+        super().__init__("the Python program", settings, lossless)
+        self._calls: deque[Callable[[], object]] = deque(maxlen=LIVE_CAPACITY)
+
+    def call(self, callback: Callable[[], object]) -> None:
+        self._calls.append(callback)
+        self._wake.set()
+
+    def _turn(self, now_s: float) -> None:
+        while self._calls:
+            try:
+                self._calls.popleft()()
+            except Exception:  # the next halt must still be called
+                log.exception("a callback of recognizer.listen failed")
+
+    def _is_sending(self) -> bool:
+        return bool(self._calls)
+
+    def _is_done(self) -> bool:
+        return not self._calls
+
+    def _release(self) -> None:
+        pass
+
+
+class Inbox(_Caller):
+    """`on_halt` has a thread to itself, since the other callbacks may take a while to speak."""
 
     queues_changes = takes_not_understood = True
     missed_priority = False
@@ -31,12 +59,12 @@ class Inbox(Output):
         on_wake: Callable[[bool], object] | None,
         on_not_understood: Callable[[str], object] | None = None,
     ) -> None:
-        super().__init__("the Python program", settings, lossless)
+        super().__init__(settings, lossless)
+        self._others = _Caller(settings, lossless)
         self.changed = threading.Condition()
         self.watchers: set[Callable[[], object]] = set()  # called whenever `changed` is notified
         self._on_halt, self._on_wake = on_halt, on_wake
         self._on_not_understood = on_not_understood
-        self._calls: deque[Callable[[], object]] = deque(maxlen=LIVE_CAPACITY)
         self._is_deaf = self._is_awake = False
 
     @property
@@ -45,11 +73,13 @@ class Inbox(Output):
 
     @property
     def is_calling_back(self) -> bool:
-        return threading.current_thread() is self._thread
+        return threading.current_thread() in (self._thread, self._others._thread)
 
     def start(self) -> None:
-        if self._on_halt or self._on_wake or self._on_not_understood:
+        if self._on_halt:
             super().start()
+        if self._on_wake or self._on_not_understood:
+            self._others.start()
 
     def put(self, parcel: Parcel) -> None:
         with self.changed:
@@ -58,7 +88,7 @@ class Inbox(Output):
             elif isinstance(parcel.event, CommandEvent):
                 self._accept(parcel)
             elif isinstance(parcel.event, NotUnderstoodEvent) and self._on_not_understood:
-                self._call(partial(self._on_not_understood, parcel.event.reason))
+                self._others.call(partial(self._on_not_understood, parcel.event.reason))
 
     def take(self) -> Command | None:
         """The oldest command that is still fresh, or that is a stop."""
@@ -93,6 +123,15 @@ class Inbox(Output):
             with self.changed:
                 self._follow(farewell.event, is_last=True)
         super().finish(None)
+        self._others.finish(None)
+
+    def wait_while_progressing(self) -> None:
+        super().wait_while_progressing()
+        self._others.wait_while_progressing()
+
+    def stop(self, deadline_s: float) -> None:
+        super().stop(deadline_s)
+        self._others.stop(deadline_s)
 
     def _accept(self, parcel: Parcel) -> None:
         if parcel.priority:
@@ -109,33 +148,13 @@ class Inbox(Output):
         if self._is_deaf and not was_deaf:
             self._halt(keeps_commands=is_last)
         if self._on_wake and self._is_awake != was_awake:
-            self._call(partial(self._on_wake, self._is_awake))
+            self._others.call(partial(self._on_wake, self._is_awake))
 
     def _halt(self, keeps_commands: bool = False) -> None:
         if not (self._lossless or keeps_commands):
             self.drop_ordinary()
         if self._on_halt:
-            self._call(self._on_halt)
-
-    def _call(self, callback: Callable[[], object]) -> None:
-        self._calls.append(callback)
-        self._wake.set()
-
-    def _turn(self, now_s: float) -> None:
-        while self._calls:
-            try:
-                self._calls.popleft()()
-            except Exception:  # the next halt must still be called
-                log.exception("a callback of recognizer.listen failed")
-
-    def _is_sending(self) -> bool:
-        return bool(self._calls)
-
-    def _is_done(self) -> bool:
-        return not self._calls
-
-    def _release(self) -> None:
-        pass
+            self.call(self._on_halt)
 
     def _drop_unsent(self) -> None:
         """What waits can still be fetched after the input has ended."""

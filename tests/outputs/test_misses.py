@@ -3,9 +3,11 @@
 import json
 import os
 import sys
+import threading
 from dataclasses import replace
 
 import pytest
+from support.waiting import wait_until
 from support.wires import spoken
 
 from recognizer.decision.detection import Miss, Rejection
@@ -82,6 +84,17 @@ def test_a_program_learns_that_it_was_spoken_to_but_not_by_itself():
     misses = MISS, replace(MISS, was_awake=False), replace(MISS, reason="muted")
     assert not play(OutputSettings(explain=True), *misses, local=inbox).explains
     assert (reasons, inbox.take()) == (["other words"], None)
+
+
+def test_a_program_that_is_still_answering_is_halted():
+    halted, was_in_time = threading.Event(), []
+    inbox = Inbox(
+        OutputSettings(), False, halted.set, None, lambda _: was_in_time.append(halted.wait(30))
+    )
+    with Outputs(OutputSettings(), local=inbox) as outputs:
+        outputs.notify(MISS)
+        outputs.send(spoken("stop"))
+        assert wait_until(lambda: was_in_time, 60) == [True]
 
 
 def test_plain_lines_never_hold_an_explanation():
