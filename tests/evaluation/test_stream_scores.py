@@ -7,8 +7,8 @@ from recognizer.decision.detection import Command, Rejection
 from recognizer.evaluation.intervals import Share
 from recognizer.evaluation.passages import Spoken
 from recognizer.evaluation.playback import match
+from recognizer.evaluation.report.tradeoff import tradeoff_on_streams
 from recognizer.evaluation.stream_scores import score_commands, score_false_commands
-from recognizer.evaluation.tradeoff import tradeoff_on_streams
 
 
 def said(text, from_s, length_s=1.0):

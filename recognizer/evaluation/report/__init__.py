@@ -1,1 +1,1 @@
-"""The HTML report. Only this package needs matplotlib."""
+"""The HTML report. Only this package needs matplotlib and Jinja."""

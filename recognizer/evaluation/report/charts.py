@@ -1,4 +1,4 @@
-"""The report's charts, as images inside the page.
+"""The report's charts, as data URLs.
 
 No user's word is ever drawn here. Matplotlib's font lacks most alphabets and it reads `$` as
 mathematics, so words go into captions, which the browser draws.
@@ -6,6 +6,7 @@ mathematics, so words go into captions, which the browser draws.
 
 import base64
 import io
+from collections import Counter
 from collections.abc import Mapping, Sequence
 
 import matplotlib
@@ -14,9 +15,8 @@ from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 from matplotlib.ticker import MaxNLocator
 
-from recognizer.evaluation.isolated import Verdict
-from recognizer.evaluation.report.markup import Html, tag
-from recognizer.evaluation.tradeoff import Tradeoff
+from recognizer.evaluation.isolated import WordScore
+from recognizer.evaluation.report.tradeoff import Tradeoff
 
 BLUE, ORANGE, GREEN, GREY = "#0072b2", "#d55e00", "#009e73", "#a0a6ad"  # safe for colour blindness
 RIVAL_COLOURS = (ORANGE, BLUE, GREEN)
@@ -24,10 +24,14 @@ RIVAL_COLOURS = (ORANGE, BLUE, GREEN)
 _MOST_DOTS = 200
 
 
-def distances_chart(
-    stage_one: Sequence[Verdict], both_stages: Sequence[Verdict], rivals: Sequence[str]
-) -> Html:
-    """One word's takes by distance: a line for stage one, and dots coloured by nearest rival."""
+def distances_chart(score: WordScore) -> tuple[str, list[tuple[str, str, int]]]:
+    """One word's takes by distance: a line for stage one, and dots coloured by nearest rival. Also
+    the legend: each colour, its rival and its number of takes."""
+    stage_one, both_stages = score.stage_one.verdicts, score.both_stages.verdicts
+    nearest = Counter(each.rival for each in both_stages if each.rival is not None)
+    # A rival that wins takes gets a colour before one that merely comes second.
+    errors = Counter(each.rival for each in both_stages if not each.right)
+    rivals = sorted(nearest, key=lambda rival: (-errors[rival], -nearest[rival]))
     figure = Figure(figsize=(3.1, 1.9))
     axes = _plain(figure.add_axes((0.17, 0.13, 0.8, 0.83)))
     before = sorted(each.distance for each in stage_one if each.distance is not None)
@@ -48,21 +52,26 @@ def distances_chart(
     )
     axes.xaxis.set_major_locator(MaxNLocator(4, integer=True, min_n_ticks=1))
     axes.yaxis.set_major_locator(MaxNLocator(4))
-    return _image(figure, "The takes' distances, sorted")
+    legend = [(colour, rival, nearest.pop(rival)) for rival, colour in colours.items()]
+    return _image(figure), legend + [(GREY, "others", nearest.total())] * bool(nearest)
 
 
-def rounds_chart(margins: Mapping[str, Sequence[float]]) -> Html:
+def rounds_chart(margins: Mapping[str, Sequence[float]]) -> str:
     figure, axes = _wide("round of large-margin training", "margin")
     for key, label, colour in (("training", "training", BLUE), ("held_out", "held out", ORANGE)):
         if margins.get(key):
             axes.plot(margins[key], "o-", color=colour, label=label)
     axes.xaxis.set_major_locator(MaxNLocator(integer=True, min_n_ticks=1))
     axes.legend(frameon=False)
-    return _image(figure, "Margin by training round")
+    return _image(figure)
 
 
-def votes_chart(votes: Sequence[tuple[int, int]]) -> Html:
+def votes_chart(score: WordScore) -> str:
     """For each take, the votes for its word and for the strongest rival."""
+    votes = []
+    for take in (take for take in score.takes if take.votes):
+        rivals = dict(take.votes or {})
+        votes.append((rivals.pop(take.both_stages.word, 0), max(rivals.values(), default=0)))
     figure, axes = _wide("takes, worst first", "votes")
     own, rival = zip(*sorted(votes, key=lambda pair: (pair[0] - pair[1], pair[0])), strict=True)
     edges = np.arange(len(votes) + 1)
@@ -71,10 +80,10 @@ def votes_chart(votes: Sequence[tuple[int, int]]) -> Html:
     for axis in (axes.xaxis, axes.yaxis):
         axis.set_major_locator(MaxNLocator(integer=True, min_n_ticks=1))
     axes.legend(frameon=False)
-    return _image(figure, "Votes for each take")
+    return _image(figure)
 
 
-def tradeoff_chart(tradeoff: Tradeoff) -> Html:
+def tradeoff_chart(tradeoff: Tradeoff) -> str:
     figure, axes = _wide(tradeoff.false_unit, "commands missed, %")
     axes.step(tradeoff.false_commands, tradeoff.missed_percent, where="post", color=BLUE)
     axes.plot(*tradeoff.now, "o", color=ORANGE, label="as tested", clip_on=False, zorder=3)
@@ -83,7 +92,7 @@ def tradeoff_chart(tradeoff: Tradeoff) -> Html:
     axes.set_xlim(0, max(min(tradeoff.false_commands.max(), max(4 * false_now, 20)), false_now, 1))
     axes.set_ylim(0, min(max(3 * missed_now, 25), 100))
     axes.legend(frameon=False)
-    return _image(figure, "Misses against false commands")
+    return _image(figure)
 
 
 def _wide(x_label: str, y_label: str) -> tuple[Figure, Axes]:
@@ -98,10 +107,9 @@ def _plain(axes: Axes) -> Axes:
     return axes
 
 
-def _image(figure: Figure, description: str) -> Html:
+def _image(figure: Figure) -> str:
     svg = io.BytesIO()
     # With a fixed salt and no date, the same results give the same page.
     with matplotlib.rc_context({"svg.hashsalt": "recognizer", "svg.fonttype": "none"}):
         figure.savefig(svg, format="svg", metadata={"Date": None})
-    source = "data:image/svg+xml;base64," + base64.b64encode(svg.getvalue()).decode()
-    return tag("img", src=source, alt=description)
+    return "data:image/svg+xml;base64," + base64.b64encode(svg.getvalue()).decode()

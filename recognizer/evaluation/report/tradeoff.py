@@ -6,6 +6,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from recognizer.arrays import Float64s
+from recognizer.evaluation.assessment import Assessment
 from recognizer.evaluation.isolated import NonCommand, WordScore, accepted
 from recognizer.evaluation.stream_scores import CommandScore, FalseCommandScore
 
@@ -16,6 +17,13 @@ class Tradeoff:
     missed_percent: Float64s
     now: tuple[float, float]  # false commands and misses at the settings evaluated
     false_unit: str
+
+
+def tradeoff_of(result: Assessment) -> Tradeoff | None:
+    if result.stream and result.talk and result.talk.rate.count + len(result.talk.unsure) != 1:
+        return tradeoff_on_streams(result.stream, result.talk)
+    non_commands = [*result.other, *result.unknown]
+    return tradeoff_on_takes(result.takes, non_commands) if result.takes.takes else None
 
 
 def tradeoff_on_streams(commands: CommandScore, talk: FalseCommandScore) -> Tradeoff:
