@@ -4,13 +4,14 @@ import functools
 import logging
 import operator
 import tempfile
+from collections import defaultdict
 from collections.abc import Callable, Iterable, Iterator, Sequence
 from dataclasses import replace
 from pathlib import Path
 
 from harness.own_model import first_takes
 from harness.processes import RECOGNIZER, measure
-from harness.speech import DIGITS, RESERVED_ARABIC_WORDS, Speech, as_talk, clips, only
+from harness.speech import DIGITS, RESERVED_ARABIC_WORDS, Speech, as_talk, clips, decoded, only
 from harness.table import (
     Row,
     add_held_out,
@@ -25,6 +26,7 @@ from recognizer.dataset import Dataset, Take
 from recognizer.decision.classifier import Classifier
 from recognizer.decision.listener import Listener
 from recognizer.decision.settings import ListenSettings
+from recognizer.evaluation.energy import recording_fault
 from recognizer.evaluation.intervals import HourlyRate, Share
 from recognizer.evaluation.isolated import score_words
 from recognizer.evaluation.passages import passages_of
@@ -35,6 +37,7 @@ from recognizer.evaluation.streams import Scene, build_stream
 from recognizer.model import Model
 from recognizer.model_file import load_model
 from recognizer.training.adaptation.adapter import adapt
+from recognizer.training.adaptation.comparison import heard_in
 
 OTHER_PEOPLE_TAKES = 400
 QUIET = Scene()
@@ -103,6 +106,31 @@ def partial_rows(speech: Speech, model: str) -> Iterator[Row]:
         yield Row(f"{name}, best word right", f"{right[words, 0]} to {right[words, 1]}")
 
 
+def miss_rows(speech: Speech, model: str) -> Iterator[Row]:
+    """Each person marks one take that was missed, as on the web page."""
+    english = load_model(model)
+    old, flags = (english, ListenSettings()), defaultdict(list)
+
+    def sent(listener: Listener, take: Take) -> list[tuple[str, ...]]:
+        return [event.words for event in heard_in(listener, decoded(take))]
+
+    for own in by_speaker(speech.commands("commands-en")):
+        before = {take: sent(old, take) for take in own}
+        missed = [t for t in own if not before[t] and not recording_fault(decoded(t))]
+        for marked in missed[:1]:
+            new = (adapt(english, Dataset([marked])), ListenSettings())
+            for take in own:
+                after, said = sent(new, take), [take.words]
+                kind = "The same word, other takes" if take.words == marked.words else "Other words"
+                kind = '"Stop"' if take.words == ("stop",) != marked.words else kind
+                flags["That take" if take == marked else kind].append(
+                    (before[take] == said, after == said, after not in ([], said))
+                )
+    for kind, rows in flags.items():
+        before, after, wrong = map(Share.of, zip(*rows, strict=True))
+        yield Row(f"One missed take is taught. {kind}", f"{before} to {after}; {wrong.count} wrong")
+
+
 def word_pairs(speech: Speech) -> Iterator[tuple[list[Take], list[Take], list[Take]]]:
     """For each person: five takes of two new words, the other takes of them, and all takes."""
     for number, own in enumerate(by_speaker(speech.commands("commands-ar"))):
@@ -167,6 +195,7 @@ def cost_rows(speech: Speech, model: str) -> Iterator[Row]:
 ROWS: dict[str, Callable[[Speech, str], Iterator[Row]]] = {
     "digits": digit_rows,
     "partial": partial_rows,
+    "one-miss": miss_rows,
     "new-words": new_word_rows,
     "same-voice": same_voice_rows,
     "cost": cost_rows,

@@ -31,7 +31,7 @@ _MOVES = ("backward", "close", "down", "forward", "left", "open", "right", "star
 WORDS = (*DIGITS, *_MOVES)
 PAPER = load_recipe("paper")
 DIGIT_RECIPE = replace(PAPER, cepstra=13, voicing=False)
-CHANGE = "Mended / spoilt"
+CHANGE = "Errors corrected / introduced"
 _PASSES = 10
 _SKETCH_FRAMES = 16
 _SHORTLIST = 5

@@ -35,8 +35,13 @@ from recognizer.evaluation.recordings import shuffled
 from recognizer.evaluation.stream_scores import score_commands
 from recognizer.evaluation.streams import Scene, build_stream
 from recognizer.model_file import load_model
-from recognizer.speaker.enrollment.enroll import STRICTNESS_RANGE, enroll, fit_profile
-from recognizer.speaker.enrollment.world import MARGIN_SAMPLES, load_world
+from recognizer.speaker.enrollment import (
+    MARGIN_SAMPLES,
+    STRICTNESS_RANGE,
+    enroll,
+    fit_profile,
+    load_world,
+)
 from recognizer.speaker.profile import Profile
 from recognizer.speaker.voices.corpus import unheard_speakers
 from recognizer.storage.container import write_container

@@ -49,14 +49,15 @@ class Outcome:
         return Share.of(self.is_wrong.tolist())
 
     def against(self, baseline: "Outcome") -> str:
-        """The takes mended and spoilt, and the sign test's chance of so uneven a split."""
+        """The errors corrected and introduced, and the sign test's p-value."""
         from scipy.stats import binomtest
 
-        mended = int((baseline.is_wrong & ~self.is_wrong).sum())
-        spoilt = int((~baseline.is_wrong & self.is_wrong).sum())
-        if not mended + spoilt:
+        corrected = int((baseline.is_wrong & ~self.is_wrong).sum())
+        introduced = int((~baseline.is_wrong & self.is_wrong).sum())
+        if not corrected + introduced:
             return ""
-        return f"{mended} / {spoilt} (p = {binomtest(mended, mended + spoilt).pvalue:.1g})"
+        chance = binomtest(corrected, corrected + introduced).pvalue
+        return f"{corrected} / {introduced} (p = {chance:.1g})"
 
 
 @dataclass(frozen=True, eq=False)

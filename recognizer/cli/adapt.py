@@ -1,15 +1,18 @@
 """Fit a model to your voice, microphone or room, and add the words that it lacks."""
 
 import argparse
+import json
 import shlex
 from pathlib import Path
 
 from recognizer.cli import arguments
 from recognizer.dataset import scan_dataset
+from recognizer.decision.settings import ListenSettings
 from recognizer.model import Model
 from recognizer.model_file import load_model, save_model
 from recognizer.storage.replacing import check_container_output
-from recognizer.training.adaptation.adapter import adapt
+from recognizer.training.adaptation.adapter import teach
+from recognizer.training.adaptation.comparison import Comparison
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
@@ -37,21 +40,59 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
         default=(),
         help="words that must never be missed, besides the model's own",
     )
+    arguments.add_words(parser)
+    arguments.add_grammar(parser)
+    arguments.add_language(parser)
+    arguments.add_pronounce(parser)
+    parser.add_argument("--wake-word", metavar="W", help="the wake word that you listen with")
+    arguments.add_json(parser)
 
 
 def run(args: argparse.Namespace) -> int:
+    def progress(done: float, step: str) -> None:
+        if args.json:
+            print(json.dumps({"type": "progress", "done": done, "step": step}), flush=True)
+
     model = load_model(args.model)
     check_container_output(args.output, Model, "model")
-    adapted = adapt(model, scan_dataset(args.data), args.priority)
+    settings = ListenSettings(
+        args.words,
+        args.grammar,
+        wake_word=args.wake_word,
+        pronounce=args.pronounce,
+        language=args.language,
+    )
+    adapted, comparison = teach(model, scan_dataset(args.data), settings, progress, args.priority)
     save_model(adapted, args.output)
-    given = adapted.training["adaptations"][-1]["words"]
+    note = adapted.training["adaptations"][-1]
+    fitted, added = [word for word in note["words"] if word not in note["added"]], note["added"]
+    if args.json:
+        result = {"type": "result", "output": str(args.output), "fitted": fitted, "added": added}
+        print(json.dumps(result | comparison.as_json()))
+        return 0
     print(f"Wrote {args.output} with {len(adapted.words)} words")
+    is_default = not (args.words or args.grammar)
     for title, words in (
-        ("Fitted to your recordings", [word for word in given if word in model.word_names]),
-        ("Added", [word for word in given if word not in model.word_names]),
-        ("Listens for", adapted.default_words),
+        ("Fitted to your recordings", fitted),
+        ("Added", added),
+        ("Listens for", adapted.default_words if is_default else ()),
     ):
         if words:
             print(f"{title}: {', '.join(words)}")
-    print(f"Try it: recognizer listen --model {shlex.quote(str(args.output))}")
+    _print_comparison(comparison)
+    has_more = not is_default or args.wake_word or args.language or args.pronounce
+    more = ", with the same commands and settings" if has_more else ""
+    print(f"Try it{more}: recognizer listen --model {shlex.quote(str(args.output))}")
     return 0
+
+
+def _print_comparison(comparison: Comparison) -> None:
+    if comparison.takes:
+        print(f"{len(comparison.takes)} takes, each heard by a model that had not learnt from it:")
+        for when in ("before", "after"):
+            counts = ", ".join(f"{n} {result}" for result, n in comparison.counts(when).items())
+            print(f"  {when + ':':<8}{counts}")
+    else:
+        print("To compare before and after, give two or more takes of a command that is in use.")
+    if comparison.stop_is_worse:
+        print("A stop is now missed more often. Record more takes of it before you use this model.")

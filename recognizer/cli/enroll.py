@@ -7,7 +7,7 @@ from pathlib import Path
 from recognizer.cli import arguments
 from recognizer.dataset import scan_dataset
 from recognizer.model_file import load_model
-from recognizer.speaker.enrollment.enroll import enroll
+from recognizer.speaker.enrollment import enroll
 from recognizer.speaker.profile import Profile
 from recognizer.storage.container import write_container
 from recognizer.storage.replacing import check_container_output
@@ -24,6 +24,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
         "-o", "--output", metavar="PROFILE", type=Path, required=True, help="the file to write"
     )
     arguments.add_model(parser)
+    arguments.add_language(parser)
     parser.add_argument(
         "--strictness",
         metavar="0..1",
@@ -36,7 +37,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 def run(args: argparse.Namespace) -> int:
     model = load_model(args.model)
     check_container_output(args.output, Profile, "speaker profile")
-    profile = enroll(scan_dataset(args.data), model, args.strictness)
+    profile = enroll(scan_dataset(args.data), model, args.strictness, args.language)
     write_container(profile, args.output)
     print(f"Wrote {args.output} from your takes of: {', '.join(profile.words)}")
     flag = f"--speaker {shlex.quote(str(args.output))}"

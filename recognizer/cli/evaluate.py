@@ -52,10 +52,11 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
         "--words",
         metavar="a,b",
         type=arguments.word_list,
-        help="the commands to listen for, which may be any English words with the model en "
+        help="the commands to listen for, which may be any typed words with the model en "
         "(default: those of DATA that the model knows)",
     )
     arguments.add_grammar(listening)
+    arguments.add_language(parser)
     arguments.add_pronounce(parser)
     arguments.add_sensitivity(parser)
 
@@ -111,7 +112,9 @@ def run(args: argparse.Namespace) -> int:
     model = load_model(args.model)
     dataset = scan_dataset(args.data)
     talk = find_recordings(args.talk) if args.talk else []
-    settings = ListenSettings(words=args.words, grammar=args.grammar, pronounce=args.pronounce)
+    settings = ListenSettings(
+        args.words, args.grammar, pronounce=args.pronounce, language=args.language
+    )
     if args.sensitivity is not None:
         settings = replace(settings, sensitivity=args.sensitivity)
     scene, scene_name = _scene(args)
@@ -148,8 +151,10 @@ def _check_report(path: Path) -> None:
     check_output(
         path, "report", lambda start: b"<!doctype html>" in start and _REPORT_MARK in start
     )
-    if importlib.util.find_spec("matplotlib") is None:
-        raise RecognizerError("--report needs matplotlib; install it with: pip install matplotlib")
+    if not all(map(importlib.util.find_spec, ("matplotlib", "jinja2"))):
+        raise RecognizerError(
+            "--report needs matplotlib and Jinja; install them with: pip install matplotlib jinja2"
+        )
 
 
 def _scene(args: argparse.Namespace) -> tuple[Scene | None, str]:

@@ -1,7 +1,6 @@
 """Advise on a choice of commands, and describe a model and the words that it stores."""
 
 import argparse
-import dataclasses
 import json
 import sys
 from collections.abc import Collection
@@ -9,9 +8,7 @@ from typing import Any
 
 from recognizer.cli import arguments
 from recognizer.decision.settings import ListenSettings
-from recognizer.decision.vocabulary import Vocabulary
-from recognizer.grammar.advice import advice_lines, advise
-from recognizer.lexicon import Lexicon
+from recognizer.evaluation.inspection import inspect_commands
 from recognizer.model import Model
 from recognizer.model_file import load_model
 from recognizer.training.methods.similarity import AT_RISK, likenesses, word_observations
@@ -28,6 +25,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     arguments.add_model(parser, default=None)
     arguments.add_words(parser)
     arguments.add_grammar(parser)
+    arguments.add_language(parser)
     arguments.add_pronounce(parser)
     arguments.add_json(parser)
 
@@ -37,31 +35,23 @@ def run(args: argparse.Namespace) -> int:
         args.usage_error("give --words or --grammar, not both")
     if args.model and args.model_file:
         args.usage_error("name the model once")
-    if args.pronounce and not (args.words or args.grammar):
-        args.usage_error("--pronounce needs --words or --grammar")
+    if (args.pronounce or args.language) and not (args.words or args.grammar):
+        args.usage_error(
+            f"--{'pronounce' if args.pronounce else 'language'} needs --words or --grammar"
+        )
     model = load_model(args.model or args.model_file or arguments.DEFAULT_MODEL)
     if args.words or args.grammar:
-        lexicon = Lexicon(args.pronounce)
-        vocabulary = _vocabulary(args, model)
-        grammar = vocabulary.grammar
-        advice = advise(grammar, lexicon, _recorded(vocabulary.model), model.priority_words)
-        facts = _facts(model) | {"advice": dataclasses.asdict(advice)}
-        lines = [*advice_lines(advice), "", *_lines(facts, grammar.words)]
+        settings = ListenSettings(
+            args.words, args.grammar, pronounce=args.pronounce, language=args.language
+        )
+        advice = inspect_commands(model, settings)
+        facts, used = _facts(model) | {"advice": advice}, advice["pronunciations"]
+        lines = [*advice.pop("lines"), "", *_lines(facts, [saying["word"] for saying in used])]
     else:
         facts = _facts(model)
         lines = [*_lines(facts, model.word_names), "", _HINT]
     print(json.dumps(facts) if args.json else "\n".join(lines))
     return 0
-
-
-def _vocabulary(args: argparse.Namespace, model: Model) -> Vocabulary:
-    words = None if args.grammar else args.words
-    settings = ListenSettings(words, args.grammar, pronounce=args.pronounce or {}, priority=())
-    return Vocabulary(model, settings)
-
-
-def _recorded(model: Model) -> list[str]:
-    return [word.name for word in model.words if not model.is_typed(word)]
 
 
 def _facts(model: Model) -> dict[str, Any]:

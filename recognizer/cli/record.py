@@ -9,7 +9,7 @@ from recognizer.cli import arguments
 from recognizer.dataset.recording.console import Console
 from recognizer.dataset.recording.ready_lists import READY_LISTS
 from recognizer.dataset.recording.recorder import Recorder, missing_takes
-from recognizer.dataset.recording.store import TakeStore, check_words, merge_word_lists
+from recognizer.dataset.store import TakeStore, check_words, merge_word_lists
 from recognizer.errors import RecognizerError
 from recognizer.grammar import load_grammar
 from recognizer.storage.word_list import WordList, read_word_list
@@ -48,6 +48,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     parser.add_argument(
         "--speaker", metavar="NAME", default="me", help="who is speaking (default: me)"
     )
+    arguments.add_language(parser)
     arguments.add_device(parser)
     arguments.add_channel(parser)
     parser.epilog = "On a terminal, P plays back the latest take and R redoes it."
@@ -55,7 +56,8 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 
 def run(args: argparse.Namespace) -> int:
     store = TakeStore(args.data, args.speaker)
-    spoken = load_grammar(args.grammar, (), check_typed=str).words if args.grammar else ()
+    grammar = args.grammar and load_grammar(args.grammar, (), str, language=args.language)
+    spoken = grammar.words if grammar else ()
     asked = merge_word_lists(_load_list(args.list), dict.fromkeys([*sorted(spoken), *args.words]))
     words = asked or store.known_words()
     if not words:
@@ -79,13 +81,14 @@ def run(args: argparse.Namespace) -> int:
         console.say("Stopped. The takes so far are saved; run the same command to go on.")
         raise
     data = shlex.quote(str(store.root))
+    language = f" --language {shlex.quote(args.language)}" if args.language else ""
     console.say(
-        "Done. To make the English model hear these words better, or to add them to it:\n"
-        f"  recognizer adapt en {data} -o my.model\n"
+        "Done. To make the shipped model hear these words better, or to add them to it:\n"
+        f"  recognizer adapt en {data} -o my.model{language}\n"
         "To make a model of these words alone, in any language:\n"
         f"  recognizer train {data} -o my.model\n"
         "To make the robot obey only this voice:\n"
-        f"  recognizer enroll {data} -o me.profile"
+        f"  recognizer enroll {data} -o me.profile{language}"
     )
     return 0
 

@@ -11,8 +11,7 @@ from recognizer.dataset import scan_dataset
 from recognizer.model import Model
 from recognizer.model_file import save_model
 from recognizer.storage.replacing import check_container_output
-from recognizer.training.methods.pairs import NamedPair
-from recognizer.training.recipe import load_recipe
+from recognizer.training.recipe import NamedPair, load_recipe
 from recognizer.training.trainer import train
 
 _log = logging.getLogger(__name__)

@@ -3,11 +3,12 @@
 from pathlib import Path
 
 from recognizer.dataset.folder import scan_folder
+from recognizer.dataset.labels import OTHER_LABEL
 from recognizer.dataset.listing import scan_listing
 from recognizer.dataset.takes import Dataset, Take, read_takes
 from recognizer.errors import RecognizerError
 
-__all__ = ["Dataset", "Take", "read_takes", "scan_dataset"]
+__all__ = ["OTHER_LABEL", "Dataset", "Take", "read_takes", "scan_dataset"]
 
 
 def scan_dataset(path: Path) -> Dataset:

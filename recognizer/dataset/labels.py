@@ -1,8 +1,10 @@
 """Gathers labelled files into a data set in which each word and speaker has one spelling."""
 
+import re
 from collections import defaultdict
-from collections.abc import Iterable
+from collections.abc import Callable, Iterable
 from pathlib import Path
+from urllib.parse import unquote
 
 from recognizer.dataset.takes import Dataset, Take, read_take
 from recognizer.errors import RecognizerError
@@ -10,6 +12,44 @@ from recognizer.words import tidy_word, word_key
 
 OTHER_LABEL = "_other"
 NOISE_LABEL = "_noise"
+PHRASES_LABEL, WAKE_LABEL = "_phrases", "_wake"
+_PUNCTUATION = '.,;:!?¡¿"„“”«»…،؟。、'
+
+
+def words_of(text: str) -> tuple[str, ...]:
+    return tuple(bare for part in text.split() if (bare := part.strip(_PUNCTUATION)))
+
+
+def speller(names: Iterable[str]) -> Callable[[Iterable[str]], tuple[str, ...]]:
+    """Gives the `names` that make up a transcript, or none if they cannot.
+
+    A folder's name may hold spaces ("turn left"), and so may one of the names ("zoom in").
+    """
+    spellings = {words_of(word_key(name)): name for name in names}
+    longest = max(map(len, spellings), default=0)
+
+    def spell(words: Iterable[str]) -> tuple[str, ...]:
+        keys = words_of(word_key(" ".join(words)))
+        endings: dict[int, tuple[str, ...]] = {len(keys): ()}
+        for start in reversed(range(len(keys))):
+            for end in range(start + 1, min(start + longest, len(keys)) + 1):
+                if end in endings and (name := spellings.get(keys[start:end])):
+                    endings[start] = (name, *endings[end])
+        return endings.get(0, ())
+
+    return spell
+
+
+def folder_name(label: str) -> str:
+    """What a file system refuses, or would hide, is percent-encoded, as in "1%2F2 speed"."""
+    if label in (OTHER_LABEL, NOISE_LABEL):
+        return label
+    unfit = r'^[._]|[\x00-\x1f/\\:*?"<>|]|%(?=[0-9A-Fa-f]{2})'
+    return re.sub(unfit, lambda found: f"%{ord(found[0]):02X}", label)
+
+
+def label_of(folder: Path) -> str:
+    return unquote(folder.name)
 
 
 def merge_spellings(raw: Dataset) -> Dataset:
@@ -31,6 +71,7 @@ def merge_spellings(raw: Dataset) -> Dataset:
         respell(raw.other),
         respell(raw.noise),
         {word: counts[key] for word in sorted(words.values()) if (key := word_key(word)) in counts},
+        raw.phrases,
     )
 
 

@@ -9,6 +9,7 @@ from recognizer.dataset.labels import (
     OTHER_LABEL,
     merge_spellings,
     require_a_usable_take_of_each_word,
+    words_of,
 )
 from recognizer.dataset.locate import FileLocator
 from recognizer.dataset.takes import Dataset, Take
@@ -21,7 +22,6 @@ from recognizer.words import tidy_word, word_key
 MAX_BYTES = 20_000_000
 _COLUMNS = ("path", "word", "text", "speaker", "phonemes")
 _WORKBOOK_SUFFIXES = {".xlsx", ".xlsm", ".xls", ".ods", ".numbers"}
-_PUNCTUATION = '.,;:!?¡¿"„“”«»…،؟。、'
 
 
 @dataclass(frozen=True)
@@ -112,7 +112,7 @@ def _parse_entry(row: Row, header: list[str], place: str, locator: FileLocator) 
     elif word:
         words = (word,)
     else:
-        words = tuple(bare for part in label.split() if (bare := part.strip(_PUNCTUATION)))
+        words = words_of(label)
     return _Entry(
         place,
         Take(locator.locate(cells["path"], place), words, cells.get("speaker", "")),

@@ -25,6 +25,8 @@ class Dataset:
     other: list[Take] = field(default_factory=list)  # speech that is not a command
     noise: list[Take] = field(default_factory=list)
     phoneme_counts: dict[str, int] = field(default_factory=dict)
+    # Clips of phrases and wake words. Only adapting knows the settings that they need.
+    phrases: list[Take] = field(default_factory=list)
 
 
 def read_takes(takes: Iterable[Take]) -> Iterator[tuple[Take, Float32s]]:

@@ -8,8 +8,9 @@ import numpy as np
 from scipy.signal import oaconvolve
 
 from recognizer.arrays import SAMPLE_RATE_HZ, Float32s
+from recognizer.audio.levels import gain, power
 from recognizer.evaluation import effects
-from recognizer.evaluation.energy import power, speech_bounds
+from recognizer.evaluation.energy import speech_bounds
 from recognizer.evaluation.passages import Clip, Passage, Spoken, passage_of, passages_of, run_of
 from recognizer.evaluation.streams import Scene, Stretch, build_stream, looped
 
@@ -179,7 +180,7 @@ def _over_a_fan(
 
 def _gain(under_db: float) -> np.float32:
     """Brings a sound of unit power this far under the speech."""
-    return np.float32(10 ** ((SPEECH_DBFS - under_db) / 20))
+    return np.float32(gain(SPEECH_DBFS - under_db))
 
 
 def _samples(seconds: float) -> int:

@@ -11,7 +11,7 @@ import soxr
 from scipy.signal import butter, lfilter
 
 from recognizer.arrays import SAMPLE_RATE_HZ, Float32s, Float64s
-from recognizer.evaluation.energy import FRAME_SAMPLES, power
+from recognizer.audio.levels import FRAME_SAMPLES, gain, power, to_db
 
 _GRAIN_SAMPLES = 400
 _SEARCH_SAMPLES = 120  # each way, which covers one period of a deep voice
@@ -88,8 +88,8 @@ def loudspeaker_response(random: np.random.Generator) -> Float32s:
 class _GainControl:
     """Sets a gain from the level of each 10 ms, and glides to it over those 10 ms."""
 
-    def __init__(self, gain: float) -> None:
-        self._gain = gain
+    def __init__(self, first_gain: float) -> None:
+        self._gain = first_gain
 
     def process(self, samples: Float32s) -> Float32s:
         if not len(samples):
@@ -97,7 +97,7 @@ class _GainControl:
         frame_count = max(round(len(samples) / FRAME_SAMPLES), 1)
         edges = np.linspace(0, len(samples), frame_count + 1).astype(np.intp)
         powers = np.add.reduceat(samples**2, edges[:-1]) / np.diff(edges)
-        gains = [self._gain, *map(self._next_gain, (10 * np.log10(powers + 1e-12)).tolist())]
+        gains = [self._gain, *map(self._next_gain, to_db(powers).tolist())]
         self._gain = gains[-1]
         glide = np.interp(np.arange(len(samples)), edges, gains)
         return np.clip(samples * glide, -1, 1).astype(np.float32)
@@ -119,7 +119,7 @@ class AutomaticGain(_GainControl):
     def _next_gain(self, level_dbfs: float) -> float:
         change_db = min(self._TARGET_DBFS - level_dbfs, self._MOST_GAIN_DB) - self._gain_db
         self._gain_db += change_db * (0.02 if change_db > 0 else 0.5)
-        return float(10 ** (self._gain_db / 20))
+        return gain(self._gain_db)
 
 
 class NoiseGate(_GainControl):

@@ -6,9 +6,8 @@ Nothing here asks the recognizer, so these can serve as the truth that it is mea
 import numpy as np
 from scipy.signal import butter, lfilter
 
-from recognizer.arrays import SAMPLE_RATE_HZ, Float32s, Float64s
-
-FRAME_SAMPLES = SAMPLE_RATE_HZ // 100
+from recognizer.arrays import SAMPLE_RATE_HZ, Float32s
+from recognizer.audio.levels import FRAME_SAMPLES, clipped_share, frame_levels_dbfs, to_db
 
 # Rumble and breath on the microphone would lengthen a word, and so shorten its measured delay.
 _WITHOUT_RUMBLE = butter(2, 200, "highpass", fs=SAMPLE_RATE_HZ)
@@ -21,18 +20,6 @@ _CUT_OFF_RANGE_DB = 10.0
 _CLIPPED_SHARE = 0.01
 
 
-def power(samples: Float32s) -> float:
-    """Mean square about the mean, since a DC offset is not sound."""
-    return float(samples.var()) if len(samples) else 0.0
-
-
-def frame_levels_dbfs(samples: Float32s) -> Float64s:
-    """The level of each whole 10 ms."""
-    frames = samples[: len(samples) // FRAME_SAMPLES * FRAME_SAMPLES].reshape(-1, FRAME_SAMPLES)
-    powers: Float64s = frames.var(axis=1).astype(np.float64)
-    return 10 * np.log10(powers + 1e-12)
-
-
 def speech_bounds(samples: Float32s, *, pauses: bool = False) -> tuple[int, int]:
     """The first sample of the speech and the one after its last.
 
@@ -42,7 +29,7 @@ def speech_bounds(samples: Float32s, *, pauses: bool = False) -> tuple[int, int]
         return 0, len(samples)
     filtered = lfilter(*_WITHOUT_RUMBLE, samples - samples[0])
     levels = np.minimum(frame_levels_dbfs(filtered), frame_levels_dbfs(samples))  # less its ringing
-    smoothed = 10 * np.log10(np.convolve(10 ** (levels / 10), np.ones(5) / 5, "valid"))
+    smoothed = to_db(np.convolve(10 ** (levels / 10), np.ones(5) / 5, "valid"))
     peak = smoothed.max()
     background = np.percentile(smoothed, 5)
     threshold = np.clip(
@@ -60,7 +47,7 @@ def recording_fault(samples: Float32s) -> str | None:
     levels = frame_levels_dbfs(samples)
     if len(levels) < 5 or levels.max() < _SILENT_DBFS:
         return "almost silent"
-    if np.mean(np.abs(samples) >= 0.99) > _CLIPPED_SHARE:
+    if clipped_share(samples) > _CLIPPED_SHARE:
         return "clipped"
     loud = levels.max() - _CUT_OFF_RANGE_DB
     if np.percentile(levels, 10) > loud:

@@ -5,8 +5,8 @@ from collections.abc import Iterable
 import numpy as np
 
 from recognizer.arrays import SAMPLE_RATE_HZ, Float32s
+from recognizer.audio.levels import FRAME_SAMPLES, frame_levels_dbfs, power
 from recognizer.errors import RecognizerError
-from recognizer.evaluation.energy import FRAME_SAMPLES, frame_levels_dbfs, power
 
 LONGEST_BED_S = 600
 LONGEST_PIECE_S = 30

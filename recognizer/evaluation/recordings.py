@@ -10,7 +10,7 @@ import numpy as np
 from recognizer.arrays import SAMPLE_RATE_HZ, Float32s
 from recognizer.audio.files import stream_audio
 from recognizer.dataset import Take, scan_dataset
-from recognizer.dataset.folder import recordings_in, subfolders
+from recognizer.dataset.folder import recordings_under
 from recognizer.errors import RecognizerError
 from recognizer.evaluation.passages import Passage, talk_passages
 
@@ -26,7 +26,7 @@ def find_recordings(path: Path) -> list[Take]:
     if path.suffix.lower() in (".csv", ".tsv", ".txt"):
         listed = scan_dataset(path)
         return [*listed.takes, *listed.other, *listed.noise]
-    paths = list(_under(path, set())) if path.is_dir() else [path]
+    paths = list(recordings_under(path)) if path.is_dir() else [path]
     if not paths:
         raise RecognizerError(f"{path}: holds no recordings; add WAV, FLAC, Ogg or MP3 files")
     return [Take(each, (), "") for each in paths]
@@ -62,11 +62,3 @@ def shuffled(takes: Iterable[Take], seed: int = 0) -> list[Take]:
     listed = list(takes)
     random.Random(seed).shuffle(listed)
     return listed
-
-
-def _under(folder: Path, visited: set[Path]) -> Iterator[Path]:
-    if folder.resolve() not in visited:  # links can form a loop
-        visited.add(folder.resolve())
-        yield from recordings_in(folder)
-        for inner in subfolders(folder):
-            yield from _under(inner, visited)

@@ -11,6 +11,7 @@ import numpy as np
 
 from recognizer.arrays import SAMPLE_RATE_HZ, Float32s, Float64s
 from recognizer.audio.files import stream_audio
+from recognizer.audio.levels import to_db
 from recognizer.errors import RecognizerError
 
 SHORTEST_RT60_S = 0.15
@@ -91,6 +92,6 @@ def _images(
 def _measure_rt60_s(response: Float64s) -> float:
     """From the slope of Schroeder's decay curve between -5 and -35 dB."""
     remaining = np.cumsum(response[::-1] ** 2)[::-1]
-    decay_db = 10 * np.log10(remaining / remaining[0] + 1e-30)
+    decay_db = to_db(remaining / remaining[0])
     used = np.flatnonzero((decay_db <= -5) & (decay_db >= -35))
     return float(-60 / np.polyfit(used / SAMPLE_RATE_HZ, decay_db[used], 1)[0])

@@ -1,12 +1,12 @@
 """Sorting a data set's takes by what a model ought to do with them."""
 
-from collections.abc import Iterable, Mapping, Sequence
+from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, field, replace
 
 from recognizer.dataset import Take
+from recognizer.dataset.labels import speller
 from recognizer.grammar import Grammar
 from recognizer.model import Model
-from recognizer.words import word_key
 
 
 @dataclass(frozen=True)
@@ -25,8 +25,9 @@ def select_takes(
     model: Model, takes: Iterable[Take], words: Sequence[str] | None, grammar: Grammar | None
 ) -> Selection:
     """`model` already holds any typed words, and `words` are in its spelling."""
-    spellings = {word_key(word): word for word in model.word_names}
-    spelt = [(take, _spell(take.words, spellings)) for take in takes]
+    listened = grammar.words if grammar else words or ()
+    spellers = speller(listened), speller(model.word_names)
+    spelt = [(take, spellers[0](take.words) or spellers[1](take.words)) for take in takes]
     if grammar is not None:
         wanted = {*grammar.words, *model.priority_words}  # these are heard beside any grammar
     elif words is not None:
@@ -55,19 +56,3 @@ def select_takes(
         else:
             selection.talk.append(take)
     return selection
-
-
-def _spell(words: Sequence[str], spellings: Mapping[str, str]) -> tuple[str, ...]:
-    """The model's words that make up a transcript, or none if it lacks any.
-
-    A folder's name may hold spaces ("turn left"), and so may a word of the model ("zoom in").
-    """
-    longest = max(len(key.split()) for key in spellings)
-    keys = [key for word in words for key in word_key(word).split()]
-    endings: dict[int, tuple[str, ...]] = {len(keys): ()}
-    for start in reversed(range(len(keys))):
-        for end in range(start + 1, min(start + longest, len(keys)) + 1):
-            word = spellings.get(" ".join(keys[start:end]))
-            if word is not None and end in endings:
-                endings[start] = (word, *endings[end])
-    return endings.get(0, ())

@@ -8,7 +8,7 @@ import numpy as np
 from scipy.signal import oaconvolve
 
 from recognizer.arrays import SAMPLE_RATE_HZ, Float32s
-from recognizer.evaluation.energy import power
+from recognizer.audio.levels import gain, power
 from recognizer.evaluation.passages import Passage, Spoken
 from recognizer.evaluation.rooms import simulate_room
 
@@ -63,7 +63,7 @@ class _Mixer:
         self._scene = scene
         self._position = 0
         self._echo = np.zeros(0, np.float32)
-        self._noise_gain = 10 ** ((_SPEECH_IN_NOISE_DBFS - max(scene.snr_db, 0)) / 20)
+        self._noise_gain = gain(_SPEECH_IN_NOISE_DBFS - max(scene.snr_db, 0))
 
     def pause(self, length_s: float) -> Stretch:
         length = round(length_s * SAMPLE_RATE_HZ)
@@ -113,7 +113,7 @@ def looped(bed: Float32s, position: int, length: int) -> Float32s:
 @functools.cache
 def _hiss() -> Float32s:
     white = np.random.default_rng(0).standard_normal(31 * SAMPLE_RATE_HZ, np.float32)
-    return white * np.float32(10 ** (_HISS_DBFS / 20))
+    return white * np.float32(gain(_HISS_DBFS))
 
 
 @functools.lru_cache(maxsize=2)

@@ -6,6 +6,7 @@ import numpy as np
 import soxr
 
 from recognizer.arrays import SAMPLE_RATE_HZ, Float32s
+from recognizer.audio.levels import gain, rms
 
 Random = np.random.Generator
 
@@ -16,13 +17,9 @@ def change_speed(samples: Float32s, factor: float) -> Float32s:
     return np.asarray(soxr.resample(samples, SAMPLE_RATE_HZ * factor, SAMPLE_RATE_HZ, "HQ"))
 
 
-def rms(samples: Float32s) -> float:
-    return float(np.sqrt(np.mean(np.square(samples)) + 1e-14)) if len(samples) else 1e-7
-
-
 def decibels(random: Random, low: float, high: float) -> float:
     """A random factor on amplitudes."""
-    return float(10 ** (random.uniform(low, high) / 20))
+    return gain(random.uniform(low, high))
 
 
 def room_response(random: Random) -> Float32s:

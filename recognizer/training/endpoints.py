@@ -3,6 +3,7 @@
 import numpy as np
 
 from recognizer.arrays import SAMPLE_RATE_HZ, Float32s, Float64s
+from recognizer.audio.levels import to_db
 
 Span = tuple[int, int]  # the first and the end sample
 
@@ -38,7 +39,7 @@ def _loud_runs(samples: Float32s, longest_gap_s: float) -> tuple[list[np.ndarray
     tilted = np.diff(samples, prepend=samples[0]) * 0.9 + 0.1 * (samples - samples.mean())
     power = np.square(tilted[: hops * _HOP_SAMPLES]).reshape(hops, -1).mean(axis=1)
     power = np.convolve(power, np.ones(3) / 3, "same")
-    level_db = 10 * np.log10(power + 1e-12)
+    level_db = to_db(power)
     loudest = int(np.argmax(np.convolve(np.sqrt(power), np.ones(min(hops, 15)), "same")))
     peak_db = level_db[max(0, loudest - 8) : loudest + 8].max()
     # A gating microphone's zeros are not the room's noise floor.

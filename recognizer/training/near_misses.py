@@ -5,11 +5,12 @@ from collections.abc import Sequence
 import numpy as np
 
 from recognizer.arrays import SAMPLE_RATE_HZ, Float32s
+from recognizer.audio.levels import rms
 from recognizer.decision.settings import ListenSettings
 from recognizer.hmm.hmm import Hmm
 from recognizer.hmm.takes import Takes
 from recognizer.model import Model, Word
-from recognizer.training.augment import Augmenter, rms
+from recognizer.training.augment import Augmenter
 from recognizer.training.baum_welch import Prior
 from recognizer.training.first_models import Structure, fit_model
 from recognizer.training.parallel import in_parallel

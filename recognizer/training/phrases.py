@@ -1,8 +1,9 @@
-"""Word boundaries for transcribed phrases, found by training rough models on them."""
+"""Word boundaries for transcribed phrases, by forced alignment or by training rough models."""
 
 import logging
 from collections.abc import Sequence
 from dataclasses import replace
+from itertools import pairwise
 
 import numpy as np
 
@@ -11,7 +12,8 @@ from recognizer.features.front_end import FrontEnd
 from recognizer.hmm.densities import Mixtures
 from recognizer.hmm.filler import Filler
 from recognizer.hmm.hmm import MAX_STATES, Hmm
-from recognizer.hmm.scoring import IMPOSSIBLE, align
+from recognizer.hmm.scoring import IMPOSSIBLE, align, emissions
+from recognizer.model import Word
 from recognizer.training.endpoints import word_span
 from recognizer.training.parallel import in_parallel
 from recognizer.training.utterances import LONGEST_PHRASE_S, Spoken, Utterance
@@ -22,6 +24,49 @@ _WORD_STATES = 6
 _STEP = _WORD_STATES + 1  # a pause state, which may be skipped, stands before each word
 _PASSES = 10
 _PAUSE = 0  # the pause's row among the means
+
+
+def align_phrase(
+    words: Sequence[Word], samples: Float32s, front_end: FrontEnd, filler: Filler
+) -> list[tuple[Spoken, float]]:
+    """Where each word lies, and its gain per frame over the filler. Empty if they do not fit.
+
+    A phrase can have more states than an `Hmm` may, so this is Viterbi over one dense matrix.
+    """
+    if len(samples) > LONGEST_PHRASE_S * SAMPLE_RATE_HZ:
+        return []
+    frames = front_end.extract_take(samples)
+    quiet, speech = filler.score(frames)
+    pause = filler.beside_word(quiet, speech)[:, None]
+    # A pause state stands before each word, and after the last.
+    pauses = np.cumsum([0, *(word.hmm.state_count + 1 for word in words)])
+    transmat, columns = np.zeros((pauses[-1] + 1,) * 2, np.float32), [pause]
+    leaving = np.zeros(len(transmat), np.float32)
+    for word, before, after in zip(words, pauses, pauses[1:], strict=False):
+        own, leaving[before] = slice(before + 1, after), 1
+        transmat[:, before], transmat[:, own] = leaving, np.outer(leaving, word.hmm.startprob)
+        transmat[own, own], leaving = word.hmm.transmat, np.zeros_like(leaving)
+        leaving[own] = word.hmm.exitprob
+        columns += [emissions(word.hmm, frames)[:, word.hmm.state_density], pause]
+    leaving[-1], transmat[:, -1] = 1, leaving + (np.arange(len(leaving)) == pauses[-1])
+    scores, moves = np.hstack(columns), np.log(transmat.T + 1e-38) - 1e9 * (transmat.T == 0)
+    best, sources = np.where(np.arange(len(leaving)) == 0, 0.0, IMPOSSIBLE), []
+    for frame_scores in [*scores, np.zeros_like(leaving)]:  # one more step leaves the last word
+        ways = moves + best
+        sources.append(ways.argmax(axis=1))
+        best = ways.max(axis=1) + frame_scores
+    if best[-1] < IMPOSSIBLE / 2:
+        return []
+    states = [pauses[-1]]
+    for source in sources[:0:-1]:
+        states.append(source[states[-1]])
+    path = np.array(states[:0:-1])
+    gains = scores[np.arange(len(path)), path] - np.logaddexp(quiet, speech)
+    insides = ((path > before) & (path < after) for before, after in pairwise(pauses))
+    return [
+        (_spoken(word.name, inside, len(samples), front_end), float(gains[inside].mean()))
+        for word, inside in zip(words, insides, strict=True)
+    ]
 
 
 def segment_phrases(
@@ -61,8 +106,13 @@ def segment_phrases(
     for utterance, path in zip(usable, aligned, strict=False):
         if path.score == IMPOSSIBLE:
             _log.warning("skipped %s: too short for its text; check it", utterance.take.path)
-        else:
-            segmented.append(replace(utterance, spoken=_spoken(utterance, path.states, front_end)))
+            continue
+        places = np.where(path.states % _STEP, path.states // _STEP, -1)
+        spoken = tuple(
+            _spoken(word, places == place, len(utterance.samples), front_end)
+            for place, word in enumerate(utterance.take.words)
+        )
+        segmented.append(replace(utterance, spoken=spoken))
     return segmented
 
 
@@ -120,10 +170,7 @@ def _phrase_model(means: Float32s, variances: Float32s) -> Hmm:
     return Hmm(startprob, transmat, exitprob, np.arange(count, dtype=np.int32), densities)
 
 
-def _spoken(utterance: Utterance, states: Int32s, front_end: FrontEnd) -> tuple[Spoken, ...]:
-    spoken = []
-    for place, word in enumerate(utterance.take.words):
-        inside = np.flatnonzero((states > place * _STEP) & (states < (place + 1) * _STEP))
-        bounds = (inside[[0, -1]] + [0, 1]) * front_end.hop_samples - front_end.delay_samples
-        spoken.append(Spoken(word, *np.clip(bounds, 0, len(utterance.samples)).tolist()))
-    return tuple(spoken)
+def _spoken(word: str, is_inside: np.ndarray, sample_count: int, front_end: FrontEnd) -> Spoken:
+    frames = np.flatnonzero(is_inside)[[0, -1]] + [0, 1]
+    bounds = frames * front_end.hop_samples - front_end.delay_samples
+    return Spoken(word, *np.clip(bounds, 0, sample_count).tolist())

@@ -6,14 +6,26 @@ from pathlib import Path
 from recognizer.errors import RecognizerError
 from recognizer.features.front_end import MAX_CODEWORDS
 from recognizer.hmm.topology import TOPOLOGIES
-from recognizer.storage.yaml_file import Section, read_yaml
-from recognizer.training.methods.pairs import NamedPair, read_named_pairs
+from recognizer.storage.yaml_file import Section, Yaml, read_yaml
 
 _SHIPPED = Path(__file__).parent / "recipes"
 _SHIPPED_NAMES = ("default", "paper")
 _REFINEMENTS = ("none", "corrective", "selective", "world", "competitive", "bahl")
 _PAIR_SOURCES = ("distances", "sound")
 _MOST_FACTORS = 6
+MOST_STATES = 100
+
+
+@dataclass(frozen=True)
+class NamedPair:
+    """A mistake that the user has noticed: "it keeps hearing five as nine". What is left out is
+    chosen in training. Each tuple is for `word`, then `heard_as`."""
+
+    word: str
+    heard_as: str
+    states: tuple[int, ...] = ()
+    topologies: tuple[str, ...] = ()
+    offset: float | None = None  # in favour of `word`
 
 
 @dataclass(frozen=True)
@@ -105,13 +117,39 @@ def _read(keys: Section, old: Recipe, path: Path) -> Recipe:
         pairs_from=sources,
         pair_states=_factors(keys, "pair_states", old.pair_states),
         pair_gaussians=_factors(keys, "pair_gaussians", old.pair_gaussians),
-        named_pairs=read_named_pairs(keys, path),
+        named_pairs=_read_named_pairs(keys, path),
         augment=keys.flag("augment", old.augment),
         seed=keys.integer("seed", old.seed, 0, 2**32),
         words=keys.texts("words", old.words),
         default_words=keys.texts("default_words", old.default_words),
         priority=keys.texts("priority", old.priority),
     )
+
+
+def _read_named_pairs(recipe: Section, path: Path) -> tuple[NamedPair, ...]:
+    items = recipe.raw("named_pairs") or []
+    if not isinstance(items, list) or not all(isinstance(item, dict) for item in items):
+        raise recipe.error("named_pairs", "a list such as [{word: five, heard_as: nine}]")
+    return tuple(
+        _read_named_pair(item, f"{path}: named pair {n}") for n, item in enumerate(items, 1)
+    )
+
+
+def _read_named_pair(item: Yaml, where: str) -> NamedPair:
+    keys = Section(item, where, [field.name for field in fields(NamedPair)])
+    for key in ("word", "heard_as"):
+        if key not in keys:
+            raise keys.error(key, "one of your words")
+    states = keys.texts("states", ())
+    allowed = {str(count) for count in range(1, MOST_STATES + 1)}
+    if len(states) not in (0, 2) or not set(states) <= allowed:
+        raise keys.error("states", f"two counts from 1 to {MOST_STATES}, such as [6, 4]")
+    topologies = tuple(text.lower() for text in keys.texts("topologies", ()))
+    if len(topologies) not in (0, 2) or not set(topologies) <= set(TOPOLOGIES):
+        raise keys.error("topologies", f"a list of two of {', '.join(TOPOLOGIES)}")
+    word, heard_as = keys.text("word", ""), keys.text("heard_as", "")
+    offset = keys.number("offset", None, -1e4, 1e4)
+    return NamedPair(word, heard_as, tuple(map(int, states)), topologies, offset)
 
 
 def _factors(keys: Section, key: str, default: tuple[float, ...]) -> tuple[float, ...]:

@@ -1,7 +1,7 @@
 """From a data set and a recipe to a model."""
 
 import logging
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from dataclasses import asdict, replace
 
 import numpy as np
@@ -10,6 +10,7 @@ from recognizer.dataset import Dataset
 from recognizer.errors import RecognizerError
 from recognizer.features.front_end import FrontEnd
 from recognizer.hmm.filler import Filler
+from recognizer.lexicon import Lexicon
 from recognizer.model import MAX_WORDS, Base, Model, Word
 from recognizer.model_file import load_base, load_tuning
 from recognizer.training.augment import Augmenter
@@ -20,7 +21,7 @@ from recognizer.training.methods.codebook import fit_codebook, quantised
 from recognizer.training.methods.similarity import warn_of_like_words
 from recognizer.training.near_misses import worlds_from_talk
 from recognizer.training.parallel import in_parallel
-from recognizer.training.phrases import segment_phrases
+from recognizer.training.phrases import align_phrase, segment_phrases
 from recognizer.training.recipe import Recipe
 from recognizer.training.spelling import as_typed
 from recognizer.training.split import held_out_speakers
@@ -41,15 +42,15 @@ _MOST_TIED_WORDS = 200
 def train(dataset: Dataset, recipe: Recipe, base: Base | None = None) -> Model:
     base = base or load_base()
     names = _word_names(dataset, recipe)
-    default_words = _pick("default_words", recipe.default_words, names) or names
+    default_words = pick_words("default_words", recipe.default_words, names) or names
     stops = tuple(name for name in names if word_key(name) == "stop")
-    priority = stops if recipe.priority is None else _pick("priority", recipe.priority, names)
+    priority = stops if recipe.priority is None else pick_words("priority", recipe.priority, names)
     recipe = _fitted_to(replace(recipe, priority=priority), names)
     front_end, filler = base.front_end, base.filler
     if recipe.features == "cepstra":
         front_end = mfcc_front_end(cepstra=recipe.cepstra, voicing=recipe.voicing)
 
-    utterances = read_words(dataset, names, front_end, filler if front_end.encoder else None)
+    utterances = read_words(dataset, names, front_end, filler)
     other = read_utterances(dataset.other, "Reading other speech")
     held_out = frozenset(held_out_speakers(take.speaker for take in dataset.takes + dataset.other))
     augmenter = make_augmenter(dataset, other, held_out) if recipe.augment else None
@@ -66,7 +67,7 @@ def train(dataset: Dataset, recipe: Recipe, base: Base | None = None) -> Model:
     def describe(label: int) -> Word:
         name, own = names[label], data.of_word(label)
         word = describe_word(name, final.hmms[label], own, filler, prior)
-        typed = as_typed(base, name, own) if front_end.encoder else None
+        typed = as_typed(base, name, own, Lexicon()) if front_end.encoder else None
         # The typed twin of a word must not count as its rival.
         pronunciations = typed.pronunciations if typed else ()
         return replace(word, world=final.worlds[label], pronunciations=pronunciations)
@@ -96,15 +97,28 @@ def train(dataset: Dataset, recipe: Recipe, base: Base | None = None) -> Model:
 
 
 def read_words(
-    dataset: Dataset, names: Sequence[str], front_end: FrontEnd, filler: Filler | None
+    dataset: Dataset,
+    names: Sequence[str],
+    front_end: FrontEnd,
+    filler: Filler,
+    known: Callable[[str], Word | None] = lambda name: None,
 ) -> list[Utterance]:
-    """The takes that hold any of the words, each with its words' places."""
+    """The takes that hold any of the words, each with its words' places. A phrase of `known`
+    words is aligned with their models."""
     has_phrases = any(len(take.words) > 1 for take in dataset.takes)
     wanted = [take for take in dataset.takes if has_phrases or take.words[0] in names]
-    everything = read_utterances(wanted, "Reading")
-    singles = locate_words([u for u in everything if len(u.take.words) == 1], front_end, filler)
-    phrases = [utterance for utterance in everything if len(utterance.take.words) > 1]
-    utterances = singles + segment_phrases(phrases, singles, front_end, filler)
+    everything, guide = read_utterances(wanted, "Reading"), filler if front_end.encoder else None
+    singles = locate_words([u for u in everything if len(u.take.words) == 1], front_end, guide)
+    aligned, unknown = [], []
+    for phrase in (utterance for utterance in everything if len(utterance.take.words) > 1):
+        words = [word for name in phrase.take.words if (word := known(name))]
+        if len(words) < len(phrase.take.words):
+            unknown.append(phrase)
+        elif places := align_phrase(words, phrase.samples, front_end, filler):
+            aligned.append(replace(phrase, spoken=tuple(place for place, _ in places)))
+        else:
+            _log.warning("skipped %s: too short or too long for its text; check it", phrase.place)
+    utterances = singles + aligned + segment_phrases(unknown, singles, front_end, guide)
     found = {word.word for utterance in utterances for word in utterance.spoken}
     for name in names:
         if name not in found:
@@ -141,7 +155,7 @@ def variance_prior(data: TrainingSet, front_end: FrontEnd, frames: float) -> Pri
 
 def _word_names(dataset: Dataset, recipe: Recipe) -> tuple[str, ...]:
     names = tuple(sorted({word for take in dataset.takes for word in take.words}))
-    names = _pick("words", recipe.words, names) or names
+    names = pick_words("words", recipe.words, names) or names
     if not 0 < len(names) <= MAX_WORDS:
         raise RecognizerError(f"the data holds {len(names)} words; give 1 to {MAX_WORDS}")
     return names
@@ -166,14 +180,14 @@ def _fitted_to(recipe: Recipe, names: Sequence[str]) -> Recipe:
         )
     pairs = []
     for pair in recipe.named_pairs:
-        both = _pick("named pair", (pair.word, pair.heard_as), names)
+        both = pick_words("named pair", (pair.word, pair.heard_as), names)
         if len(both) < 2:
             raise RecognizerError(f"named pair: {pair.word!r} stands twice; name two words")
         pairs.append(replace(pair, word=both[0], heard_as=both[1]))
     return replace(recipe, named_pairs=tuple(pairs))
 
 
-def _pick(setting: str, chosen: Sequence[str] | None, names: Sequence[str]) -> tuple[str, ...]:
+def pick_words(setting: str, chosen: Sequence[str] | None, names: Sequence[str]) -> tuple[str, ...]:
     spellings = {word_key(name): name for name in names}
     for word in chosen or ():
         if word_key(word) not in spellings:

@@ -10,10 +10,11 @@ import numpy as np
 from numpy.typing import NDArray
 
 from recognizer.arrays import SAMPLE_RATE_HZ, Float32s, Int32s
+from recognizer.audio.levels import rms
 from recognizer.features.front_end import FrontEnd
 from recognizer.hmm.filler import Filler
 from recognizer.hmm.takes import Takes
-from recognizer.training.augment import Augmenter, Random, change_speed, rms
+from recognizer.training.augment import Augmenter, Random, change_speed
 from recognizer.training.endpoints import word_span
 from recognizer.training.parallel import in_parallel
 from recognizer.training.utterances import Spoken, Utterance

@@ -24,7 +24,7 @@ from recognizer.training.methods.refinement import judged, refine, rejudged
 from recognizer.training.methods.tying import tied_across, tied_within
 from recognizer.training.methods.world import train_world
 from recognizer.training.parallel import in_parallel
-from recognizer.training.recipe import Recipe
+from recognizer.training.recipe import MOST_STATES, Recipe
 from recognizer.training.training_set import TrainingSet
 
 _SECONDS_PER_PHONEME = 0.11
@@ -131,7 +131,7 @@ def structure_for(
     if recipe.takes_per_gaussian:
         gaussians = min(gaussians, max(1, len(lengths) // recipe.takes_per_gaussian))
     # Every state needs a frame, and most takes must fit.
-    states = int(max(1, min(states, np.median(word.takes.ends - word.takes.firsts), 100)))
+    states = int(max(1, min(states, np.median(word.takes.ends - word.takes.firsts), MOST_STATES)))
     codewords = len(front_end.codebook.codewords) if front_end.codebook else 0
     return Structure(
         states, recipe.topology, recipe.skips, gaussians, recipe.covariance, codewords, recipe.start

@@ -46,3 +46,14 @@ def test_a_file_that_hides_a_shipped_model_is_named(tmp_path, monkeypatch, capsy
     shutil.copy(FIXTURES / "default.model", "en")
     assert main(["classify", "open.wav"]) == 0
     assert "en: used in place of the shipped model" in capsys.readouterr().err
+
+
+def test_a_take_may_hold_a_phrase_of_a_grammar(tmp_path, capsys):
+    files = [str(tmp_path / f"{number}.wav") for number in range(3)]
+    for file, text in zip(files, ("turn left ninety degrees", "nice weather", 1.0), strict=True):
+        soundfile.write(file, stream(0.3, text, 0.3)[0], 16000)
+    assert main(["classify", "--grammar", "drive", "--json", *files]) == 0
+    turn, talk, quiet = map(json.loads, capsys.readouterr().out.splitlines())
+    assert (turn["command"], turn["best"]) == ("left", "turn left ninety degrees")
+    assert "90" in turn["slots"].values()
+    assert talk["command"] is quiet["command"] is quiet["best"] is None

@@ -37,8 +37,19 @@ def test_json_adds_the_advice_to_the_models_facts(capsys):
     advice = facts["advice"]
     assert advice["same"] == [] and set(advice["too_short"]) == {"back", "right"}
     assert any("fifteen" in p["first"] and "fifty" in p["second"] for p in advice["alike"])
-    halt = {"word": "halt", "source": "dictionary", "phones": [["HH AO L T"]]}
+    halt = {"word": "halt", "source": "dictionary", "phones": [["HH AO L T"]], "spoken_forms": []}
     assert halt in advice["pronunciations"]
+
+
+def test_shorthand_shows_how_it_is_read(capsys):
+    assert main(["inspect", "--words", "up 5 mm,stop"]) == 0
+    assert "five millimeters" in capsys.readouterr().out
+
+
+@pytest.mark.parametrize(("language", "words"), [("vi", "trái,phải"), ("fr", "gauche,arrête")])
+def test_it_says_that_tones_are_ignored_where_they_matter(capsys, language, words):
+    assert main(["inspect", "--language", language, "--words", words]) == 0
+    assert ("Tones are ignored" in capsys.readouterr().out) == (language == "vi")
 
 
 @pytest.mark.parametrize(

@@ -5,7 +5,8 @@ from hypothesis import strategies as st
 from hypothesis.extra.numpy import arrays
 from support.tone_recognizer import tone
 
-from recognizer.evaluation.energy import FRAME_SAMPLES, recording_fault, speech_bounds
+from recognizer.audio.levels import FRAME_SAMPLES
+from recognizer.evaluation.energy import recording_fault, speech_bounds
 
 HISS = np.random.default_rng(0).standard_normal(16_000).astype(np.float32)
 

@@ -2,7 +2,7 @@ import numpy as np
 import pytest
 from scipy.optimize import minimize
 
-from recognizer.speaker.enrollment.large_margin import widest_margin
+from recognizer.speaker.enrollment import widest_margin
 
 
 def test_the_plane_lies_midway_between_the_nearest_points():

@@ -8,7 +8,7 @@ from support.flite import said
 
 from recognizer.base.corpora import Corpus
 from recognizer.dataset import Take
-from recognizer.speaker.enrollment.world import load_world
+from recognizer.speaker.enrollment import load_world
 from recognizer.speaker.voiceprint import POWER_FLOOR, band_filters, spectrogram
 from recognizer.speaker.voices.corpus import unheard_speakers, voice_takes
 from recognizer.speaker.voices.crops import WARPS, Crops

@@ -5,8 +5,7 @@ from pathlib import Path
 import pytest
 
 from recognizer.errors import RecognizerError
-from recognizer.training.methods.pairs import NamedPair
-from recognizer.training.recipe import Recipe, load_recipe
+from recognizer.training.recipe import NamedPair, Recipe, load_recipe
 
 
 @pytest.fixture

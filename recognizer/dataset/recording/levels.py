@@ -3,6 +3,7 @@
 import numpy as np
 
 from recognizer.arrays import SAMPLE_RATE_HZ, Float32s, Float64s
+from recognizer.audio.levels import to_db
 
 HOP = SAMPLE_RATE_HZ // 100
 WINDOW = 2 * HOP
@@ -19,7 +20,7 @@ def levels_db(samples: Float32s) -> Float64s:
     windows = np.lib.stride_tricks.sliding_window_view(samples, WINDOW)[::HOP]
     spectra = np.fft.rfft((windows - windows.mean(axis=1, keepdims=True)) * _TAPER)
     power = 2 * (np.abs(spectra[:, _LOWEST_BIN:]) ** 2).sum(axis=1) / (WINDOW * (_TAPER**2).sum())
-    return np.asarray(10 * np.log10(np.maximum(power, 10 ** (SILENCE_DB / 10))))
+    return to_db(power, SILENCE_DB)
 
 
 def hops(duration_s: float) -> int:

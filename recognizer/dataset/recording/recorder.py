@@ -12,7 +12,7 @@ from recognizer.dataset.recording.console import Console
 from recognizer.dataset.recording.detector import Fault, TakeDetector
 from recognizer.dataset.recording.levels import SILENCE_DB, levels_db
 from recognizer.dataset.recording.playback import play
-from recognizer.dataset.recording.store import TakeStore
+from recognizer.dataset.store import TakeStore
 from recognizer.errors import RecognizerError
 
 ROOM_S = 3.0

@@ -6,7 +6,7 @@ import numpy as np
 
 from recognizer.base.corpora import Corpus
 from recognizer.dataset import Take, read_takes
-from recognizer.speaker.enrollment.world import World, load_world
+from recognizer.speaker.enrollment import World, load_world
 from recognizer.speaker.voices.corpus import shortened, voice_takes
 from recognizer.speaker.voices.crops import Crops
 from recognizer.speaker.voices.fit import fit_voice_encoder

@@ -5,7 +5,7 @@ from collections.abc import Sequence
 import numpy as np
 
 from recognizer.arrays import SAMPLE_RATE_HZ, Float32s
-from recognizer.speaker.enrollment.world import MARGIN_SAMPLES, World, elsewhere
+from recognizer.speaker.enrollment import MARGIN_SAMPLES, World, elsewhere
 from recognizer.speaker.voiceprint import VoiceEncoder
 from recognizer.training.augment import Augmenter, Random
 from recognizer.training.endpoints import word_span

@@ -1,7 +1,7 @@
 """Fitting the words that a model already has, and their pair and world models."""
 
 import math
-from collections.abc import Mapping
+from collections.abc import Collection, Mapping
 from dataclasses import replace
 
 import numpy as np
@@ -22,14 +22,14 @@ _HANDICAP = 0.03
 _PASSES = 2  # the second aligns the takes with the help of the first
 
 
-def adapt_known_words(model: Model, data: TrainingSet) -> Model:
-    """Every word keeps its old Gaussians, so its typical gain still holds."""
+def adapt_known_words(model: Model, data: TrainingSet, listened: Collection[str]) -> Model:
+    """Every word keeps its old Gaussians. The `listened` words may include typed ones."""
     hmms = {word.name: word.hmm for word in model.words}
     takes = {name: data.of_word(label) for label, name in enumerate(data.names) if name in hmms}
     takes = {name: own for name, own in takes.items() if len(own)}
     if not takes:
         return model
-    share = _PERSONAL_SHARE * _HANDICAP ** (1 - len(takes) / len(hmms))
+    share = _PERSONAL_SHARE * _HANDICAP ** (1 - len(takes) / len({*hmms, *listened}))
     guides = hmms
     for _ in range(_PASSES):
         counts = {name: personal_counts(guides[name], own) for name, own in takes.items()}

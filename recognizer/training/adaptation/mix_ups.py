@@ -2,21 +2,19 @@
 
 import logging
 from collections import Counter
-from collections.abc import Callable, Sequence
+from collections.abc import Collection, Iterator, Sequence
 from typing import NamedTuple
-
-import numpy as np
 
 from recognizer.decision.classifier import Classifier
 from recognizer.hmm.scoring import Scorer
 from recognizer.model import Model
+from recognizer.training.spelling import filler_score
 from recognizer.training.training_set import TrainingSet
 from recognizer.training.utterances import Utterance
 
 _log = logging.getLogger(__name__)
 
-_FOLDS = 3
-_BEYOND_DOUBT = 0.5  # the rival's lead, as a share of its typical gain over the filler
+_PLAIN_LEAD = 0.5  # the rival's over the word, as a share of its lead over the filler
 _MOST_WARNINGS = 10
 
 
@@ -24,65 +22,51 @@ class MixUp(NamedTuple):
     source: int
     word: str
     rival: str
-    is_misfiled: bool  # plainly the rival, though most takes of the word are fine
+    is_plain: bool
 
 
-def find_mix_ups(data: TrainingSet, fit: Callable[[TrainingSet], Model]) -> list[MixUp]:
-    """Each take is heard by a model that was fitted without it. A word's only take is not."""
-    folds = np.full(len(data), -1)
-    for label in range(len(data.names)):
-        sources, ranks = np.unique(data.sources[data.labels == label], return_inverse=True)
-        folds[data.labels == label] = ranks % _FOLDS if len(sources) > 1 else -1
-    found = []
-    for fold in range(folds.max() + 1):
-        model, tried = (
-            fit(data.select(folds != fold)),
-            data.select(data.is_original & (folds == fold)),
-        )
-        scorer = Scorer([word.hmm for word in model.words], forward=model.forward)
-        rows = zip(scorer.score(tried.takes), tried.labels, tried.sources.tolist(), strict=True)
-        for scores, label, source in rows:
-            word, rival = data.names[label], model.words[int(scores.argmax())]
-            lead = scores.max() - scores[model.word_names.index(word)]
-            if lead > 0:
-                is_plain = lead > _BEYOND_DOUBT * rival.typical_gain * rival.typical_frames
-                found.append(MixUp(source, word, rival.name, bool(is_plain)))
-    given = Counter(data.names[label] for label in data.labels[data.is_original])
-    wrong = Counter(each.word for each in found)
-    return [
-        each._replace(is_misfiled=each.is_misfiled and 2 * wrong[each.word] < given[each.word])
-        for each in sorted(found)
-    ]
+def find_mix_ups(model: Model, data: TrainingSet) -> Iterator[MixUp]:
+    """Among takes that the model was fitted without."""
+    data = data.select(data.is_original)
+    scorer = Scorer([word.hmm for word in model.words], forward=model.forward)
+    for take, scores in enumerate(scorer.score(data.takes)):
+        word, rival = data.names[data.labels[take]], model.word_names[scores.argmax()]
+        if (lead := scores.max() - scores[model.word_names.index(word)]) > 0:
+            over_filler = scores.max() - filler_score(model.filler, data.takes.frames_of(take))
+            yield MixUp(int(data.sources[take]), word, rival, lead > _PLAIN_LEAD * over_filler > 0)
 
 
-def warn_of_mix_ups(mix_ups: Sequence[MixUp], utterances: Sequence[Utterance]) -> None:
-    doubtful = [each for each in mix_ups if not each.is_misfiled]
-    for each in [*(each for each in mix_ups if each.is_misfiled), *doubtful[:_MOST_WARNINGS]]:
+def report_mix_ups(mix_ups: Sequence[MixUp], utterances: Sequence[Utterance]) -> set[int]:
+    """Returns the misfiled takes: plainly another word, though most takes of theirs are fine."""
+    given = Counter(utterance.take.words for utterance in utterances)
+    wrong = Counter(each.word for each in mix_ups)
+    misfiled = sorted(m for m in mix_ups if m.is_plain and 2 * wrong[m.word] < given[m.word,])
+    unclear = sorted({*mix_ups} - {*misfiled})
+    for each in misfiled + unclear[:_MOST_WARNINGS]:
         _log.warning(
             "%s%s: sounds more like %r than %r; listen to it, and record it again if it is wrong",
-            *("skipped " * each.is_misfiled, utterances[each.source].place),
+            *("skipped " * (each in misfiled), utterances[each.source].place),
             *(each.rival, each.word),
         )
-    if len(doubtful) > _MOST_WARNINGS:
+    if len(unclear) > _MOST_WARNINGS:
         _log.warning(
             "%d more takes sound like another word; words that differ more would be safer",
-            len(doubtful) - _MOST_WARNINGS,
+            len(unclear) - _MOST_WARNINGS,
         )
+    return {each.source for each in misfiled}
 
 
-def warn_of_twins(model: Model, utterances: Sequence[Utterance]) -> None:
+def warn_of_twins(model: Model, new: Collection[str], utterances: Sequence[Utterance]) -> None:
     """Warns of a word that the model would obey as another, and that would now compete with it."""
     classifier = Classifier(model)
-    heard: dict[str, list[str | None]] = {}
-    for utterance in utterances:
-        word, *more = utterance.take.words
-        if not more and word not in model.word_names:
-            heard.setdefault(word, []).append(classifier.classify(utterance.samples).command)
-    for word, commands in heard.items():
-        twin, count = Counter(commands).most_common(1)[0]
-        if twin and 2 * count > len(commands):
-            _log.warning(
-                "the new word %r sounds like %r and may be heard in its place; "
-                "record %r too, or choose another word",
-                *(word, twin, twin),
-            )
+    for word in new:
+        heard = [
+            classifier.classify(u.samples).command for u in utterances if u.take.words == (word,)
+        ]
+        for twin, count in Counter(heard).most_common(1):
+            if twin and 2 * count > len(heard):
+                _log.warning(
+                    "the new word %r sounds like %r and may be heard in its place; "
+                    "record %r too, or choose another word",
+                    *(word, twin, twin),
+                )

@@ -14,8 +14,7 @@ from recognizer.training.training_set import TrainingSet
 from recognizer.training.typical import describe_word
 from recognizer.training.word_models import structure_for
 
-_SHARED_LEAD = 0.3
-_MOST_HANDICAP = 12.0
+_MOST_COST = 12.0  # a whistle lies far from every state
 
 
 def recipe_of(model: Model) -> Recipe:
@@ -31,7 +30,7 @@ def recipe_of(model: Model) -> Recipe:
 def add_new_words(
     model: Model, data: TrainingSet, recipe: Recipe, phoneme_counts: Mapping[str, int]
 ) -> Model:
-    """Adds those words of `data` that the model lacks, and listens for them by default."""
+    """Adds those words of `data` that the model lacks."""
     prior = variance_prior(data, model.front_end, recipe.variance_prior_frames)
     words = list(model.words)
     has_typed_words = any(map(model.is_typed, words))
@@ -42,18 +41,20 @@ def add_new_words(
         structure = structure_for(own, model.front_end, recipe, phoneme_counts.get(name))
         hmm = fit_model(own.takes, own.cut, structure, prior)
         word = describe_word(name, hmm, own, model.filler, prior)
-        if model.phones and has_typed_words:
-            word = _beside_typed_words(word, model.phones.typical_gain)
-        words.append(word)
-    default_words = (*model.default_words, *(word.name for word in words[len(model.words) :]))
-    return replace(model, words=tuple(words), default_words=default_words)
+        words.append(_without_common_lead(word, own, model) if has_typed_words else word)
+    return replace(model, words=tuple(words))
 
 
-def _beside_typed_words(word: Word, typed_gain: float) -> Word:
-    """A recorded word also learns the sound of any word that is said clearly and alone. It pays
-    back part of its lead over typed words in each frame, or it would steal from them."""
-    handicap = min(_SHARED_LEAD * max(0, word.typical_gain - typed_gain), _MOST_HANDICAP)
-    transmat = word.hmm.transmat * np.float32(math.exp(-handicap))
+def _without_common_lead(word: Word, own: TrainingSet, model: Model) -> Word:
+    """All frames of the takes lie a little to one side of the tied states, for the voice and the
+    room. A recorded word would gain by that on any speech, and steal from the typed words, so it
+    pays that gain back in each frame."""
+    tied = model.filler.tied_means
+    assert tied is not None
+    frames = np.concatenate([own.cut.frames_of(take) for take in range(len(own))])
+    nearest = (frames @ tied.T - 0.5 * np.square(tied).sum(axis=1)).argmax(axis=1)
+    cost = min(0.5 * float(np.square((frames - tied[nearest]).mean(axis=0)).sum()), _MOST_COST)
+    transmat = word.hmm.transmat * np.float32(math.exp(-cost))
     return replace(word, hmm=replace(word.hmm, transmat=transmat))
 
 

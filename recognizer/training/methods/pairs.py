@@ -10,14 +10,11 @@ stage one said j, answer i when D_ij is positive", that do no harm. For voting, 
 `train_on_errors` is our own way to train a pair of typed words, whose states are already good.
 """
 
-from __future__ import annotations
-
 import logging
 from collections.abc import Collection, Sequence
 from dataclasses import dataclass, replace
 from itertools import chain, combinations, product, zip_longest
-from pathlib import Path
-from typing import TYPE_CHECKING, cast
+from typing import cast
 
 import numpy as np
 
@@ -26,8 +23,6 @@ from recognizer.hmm.densities import Mixtures
 from recognizer.hmm.hmm import Hmm
 from recognizer.hmm.scoring import Scorer
 from recognizer.hmm.takes import Takes
-from recognizer.hmm.topology import TOPOLOGIES
-from recognizer.storage.yaml_file import Section, Yaml
 from recognizer.training.baum_welch import Prior
 from recognizer.training.counts import expected_counts
 from recognizer.training.first_models import Structure
@@ -41,10 +36,8 @@ from recognizer.training.methods.margins import CRITICAL_SHARE, soft_errors
 from recognizer.training.methods.similarity import closest_first, observations_of, sound_distances
 from recognizer.training.methods.stage_one import StageOne
 from recognizer.training.parallel import in_parallel
+from recognizer.training.recipe import MOST_STATES, NamedPair, Recipe
 from recognizer.training.training_set import TrainingSet
-
-if TYPE_CHECKING:  # a recipe holds named pairs
-    from recognizer.training.recipe import Recipe
 
 _log = logging.getLogger(__name__)
 
@@ -52,9 +45,7 @@ WordPair = tuple[int, int]
 Structures = tuple[Structure, Structure]
 Checks = tuple[int, ...]  # the answers of stage one for which a pair is asked
 
-_NAMED_PAIR_KEYS = ("word", "heard_as", "states", "topologies", "offset")
-_LEAST_DOUBT = 0.1  # errors; a pair with less has nothing to teach
-_MOST_STATES = 100
+_LEAST_SOFT_ERRORS = 0.1  # a pair with fewer has nothing to teach
 _RECORDINGS_A_GAUSSIAN = 20
 _FIRST_TAKES = 250
 _ROUNDS = 3
@@ -64,21 +55,9 @@ _OFFSET_COST = 1.0  # errors that an offset of one unit must save; less would ch
 # A rule must be tried on this many recordings of its word; fewer cannot show that it is harmless.
 _FEWEST_RECORDINGS = 20
 _ERROR_STEPS, _ERROR_RATE = 25, 0.08
-_ERROR_PRIOR_FRAMES = 300.0  # with fewer, a pair mends as many answers and spoils more
-_DOUBT_SCALE = 12.0  # the D_ij that is worth one unit of log-odds
+_ERROR_PRIOR_FRAMES = 300.0  # with fewer, a pair corrects as many errors and makes more
+_LOGISTIC_SCALE = 12.0  # the D_ij that is worth one unit of log-odds
 _PRIORITY_WEIGHT = 3  # a missed "stop" is worse than another mistake
-
-
-@dataclass(frozen=True)
-class NamedPair:
-    """A mistake that the user has noticed: "it keeps hearing five as nine". What is left out is
-    chosen in training. Each tuple is for `word`, then `heard_as`."""
-
-    word: str
-    heard_as: str
-    states: tuple[int, ...] = ()
-    topologies: tuple[str, ...] = ()
-    offset: float | None = None  # in favour of `word`
 
 
 @dataclass(frozen=True, eq=False)
@@ -146,32 +125,6 @@ def train_second_stage(
 # Choosing the pairs
 
 
-def read_named_pairs(recipe: Section, path: Path) -> tuple[NamedPair, ...]:
-    items = recipe.raw("named_pairs") or []
-    if not isinstance(items, list) or not all(isinstance(item, dict) for item in items):
-        raise recipe.error("named_pairs", "a list such as [{word: five, heard_as: nine}]")
-    return tuple(
-        _read_named_pair(item, f"{path}: named pair {n}") for n, item in enumerate(items, 1)
-    )
-
-
-def _read_named_pair(item: Yaml, where: str) -> NamedPair:
-    keys = Section(item, where, _NAMED_PAIR_KEYS)
-    for key in ("word", "heard_as"):
-        if key not in keys:
-            raise keys.error(key, "one of your words")
-    states = keys.texts("states", ())
-    allowed = {str(count) for count in range(1, _MOST_STATES + 1)}
-    if len(states) not in (0, 2) or not set(states) <= allowed:
-        raise keys.error("states", f"two counts from 1 to {_MOST_STATES}, such as [6, 4]")
-    topologies = tuple(text.lower() for text in keys.texts("topologies", ()))
-    if len(topologies) not in (0, 2) or not set(topologies) <= set(TOPOLOGIES):
-        raise keys.error("topologies", f"a list of two of {', '.join(TOPOLOGIES)}")
-    word, heard_as = keys.text("word", ""), keys.text("heard_as", "")
-    offset = keys.number("offset", None, -1e4, 1e4)
-    return NamedPair(word, heard_as, tuple(map(int, states)), topologies, offset)
-
-
 def _automatic_pairs(
     stage_one: StageOne, words: Sequence[TrainingSet], recipe: Recipe
 ) -> list[WordPair]:
@@ -192,11 +145,11 @@ def _automatic_pairs(
 def _pairs_by_distance(contenders: Int32s, scores: Float64s, scale: float) -> list[WordPair]:
     """The pairs with errors or near misses, the worst first."""
     own, rivals = contenders[:, :1], contenders[:, 1:]
-    doubts = soft_errors(scores[:, :1] - scores[:, 1:], 2 * scale)
+    losses = soft_errors(scores[:, :1] - scores[:, 1:], 2 * scale)
     count = int(contenders.max()) + 1
     codes = np.minimum(own, rivals) * count + np.maximum(own, rivals)
-    totals = np.bincount(codes.ravel(), doubts.ravel())
-    order = np.argsort(-totals, kind="stable")[: (totals > _LEAST_DOUBT).sum()]
+    totals = np.bincount(codes.ravel(), losses.ravel())
+    order = np.argsort(-totals, kind="stable")[: (totals > _LEAST_SOFT_ERRORS).sum()]
     return [divmod(code, count) for code in order.tolist()]
 
 
@@ -228,7 +181,7 @@ def _candidate_structures(
         own, takes = structures[pair[side]], words[pair[side]].takes
         # Nearly every take must fit, and every state needs a frame.
         most_states = max(own.states, int(np.percentile(takes.ends - takes.firsts, 2)))
-        states = max(1, min(round(own.states * states_factor), most_states, _MOST_STATES))
+        states = max(1, min(round(own.states * states_factor), most_states, MOST_STATES))
         size = max(1, min(round(gaussians * gaussians_factor), most_gaussians))
         return replace(
             own,
@@ -306,11 +259,11 @@ def train_on_errors(start: tuple[Hmm, Hmm], takes: Takes, is_first: np.ndarray) 
     origins = [cast(Mixtures, hmm.densities).means for hmm in start]
     for _ in range(_ERROR_STEPS):
         scores = Scorer(hmms).score(takes)
-        doubts = 0.5 - 0.5 * np.tanh(signs * (scores[:, 0] - scores[:, 1]) / (2 * _DOUBT_SCALE))
+        losses = 0.5 - 0.5 * np.tanh(signs * (scores[:, 0] - scores[:, 1]) / (2 * _LOGISTIC_SCALE))
         for side, hmm in enumerate(hmms):
             own, other = (
-                expected_counts(hmm, takes.select(near), doubts[near])[0]
-                for near in ((doubts > 0.01) & (is_first == truth) for truth in (not side, side))
+                expected_counts(hmm, takes.select(near), losses[near])[0]
+                for near in ((losses > 0.01) & (is_first == truth) for truth in (not side, side))
             )
             mixtures = cast(Mixtures, hmm.densities)
             slopes = own.sums - other.sums - _ERROR_PRIOR_FRAMES * (mixtures.means - origins[side])
@@ -326,7 +279,7 @@ def train_on_errors(start: tuple[Hmm, Hmm], takes: Takes, is_first: np.ndarray) 
 
 def helpful_checks(pair: TrainedPair, stage_one: StageOne, priority: Collection[int]) -> Checks:
     """A pair that parts its words better than stage one does checks each word for which it
-    spoils no more answers than it mends, both on all speakers and on the held-out ones."""
+    makes no more errors than it corrects, both on all speakers and on the held-out ones."""
     data = stage_one.data.select(pair.places)
     weights = np.where(np.isin(data.labels, list(priority)), _PRIORITY_WEIGHT, 1)
     checks = []

@@ -9,7 +9,7 @@ from recognizer.dataset.recording import recorder
 from recognizer.dataset.recording.console import Console
 from recognizer.dataset.recording.ready_lists import READY_LISTS
 from recognizer.dataset.recording.recorder import Recorder, missing_takes
-from recognizer.dataset.recording.store import TakeStore, check_words
+from recognizer.dataset.store import TakeStore, check_words
 from recognizer.errors import RecognizerError
 
 WORD = (0.2 * np.sin(0.2 * np.arange(6400))).astype(np.float32)
@@ -169,3 +169,18 @@ def test_words_in_any_script_come_back_as_given(tmp_path):
     takes = scan_dataset(tmp_path).takes
     assert [(*take.words, take.speaker) for take in takes] == [(w, "Zoë K") for w in sorted(words)]
     assert list(store.known_words()) == words
+
+
+def test_any_text_comes_back_as_given_and_stays_inside_the_folder(tmp_path):
+    texts = ["1/2 speed", "alarm 6:00", "../up", "_x", ".", "50% speed", "%2F", 'a\\"b"?']
+    store = TakeStore(tmp_path / "data", "anna")
+    assert {store.save(text, WORD).parent.parent for text in texts * 2} == {store.root}
+    assert [take.words[0] for take in scan_dataset(store.root).takes] == sorted(texts * 2)
+
+
+def test_what_is_recorded_is_private(tmp_path):
+    store = TakeStore(tmp_path / "new" / "data", "anna")
+    store.remember({"go": None})
+    store.replace(store.save("go", WORD), WORD)
+    paths = list(tmp_path.rglob("*"))
+    assert len(paths) == 5 and not any(path.stat().st_mode & 0o077 for path in paths)

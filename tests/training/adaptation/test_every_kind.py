@@ -8,6 +8,7 @@ from support.flite import stream, write_takes
 
 from recognizer.dataset import scan_dataset
 from recognizer.decision.classifier import Classifier
+from recognizer.decision.settings import ListenSettings
 from recognizer.model_file import load_model, save_model
 from recognizer.training.adaptation.adapter import adapt
 from recognizer.training.adaptation.new_words import recipe_of
@@ -33,6 +34,7 @@ def folders(tmp_path_factory):
     return root / "others", write_takes(root / "mine", [*OLD, NEW], "slt", (0.85, 0.93, 1.1))
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("kind", KINDS)
 def test_a_new_voice_and_a_new_word_are_learned(kind, folders, tmp_path):
     (tmp_path / "recipe.yaml").write_text(KINDS[kind])
@@ -55,13 +57,12 @@ def test_a_model_without_usable_notes_gets_the_default_recipe(notes):
     assert recipe_of(replace(load_model("en"), training=notes)) == load_recipe("default")
 
 
-def test_a_recorded_word_beside_typed_ones_is_heard_and_gives_up_some_of_its_lead(tmp_path):
+def test_a_recorded_word_is_heard_and_steals_nothing_from_typed_ones(tmp_path):
     write_takes(tmp_path, ["banana"], "slt", (0.85, 0.93, 1.1))
     (tmp_path / "banana").rename(tmp_path / "банан")
-    english = load_model("en")
-    adapted = adapt(english, scan_dataset(tmp_path))
-    word = adapted.find_word("банан")
-    handicap = -np.log(word.hmm.transmat[0].sum())
-    assert 1 < handicap < (word.typical_gain - english.phones.typical_gain) / 2
-    takes = [stream(0.3, said, 0.3, voice="slt")[0] for said in ("banana", "no", "down")]
-    assert [Classifier(adapted).classify(take).command for take in takes] == ["банан", "no", "down"]
+    typed = ("no", "down", "tomato", "antenna")
+    settings = ListenSettings(("банан", *typed))
+    classifier = Classifier(adapt(load_model("en"), scan_dataset(tmp_path), settings), settings)
+    takes = [stream(0.3, said, 0.3, voice="slt")[0] for said in ("banana", *typed)]
+    assert [classifier.classify(take).best for take in takes] == ["банан", *typed]
+    assert classifier.classify(takes[0]).command == "банан"

@@ -15,8 +15,8 @@ from recognizer.hmm.densities import Mixtures
 from recognizer.hmm.scoring import Scorer
 from recognizer.model_file import load_model, save_model
 from recognizer.training.methods.codebook import fit_codebook, quantised
-from recognizer.training.methods.pairs import NamedPair
 from recognizer.training.methods.similarity import observations_of
+from recognizer.training.recipe import NamedPair
 from recognizer.training.trainer import train, variance_prior
 from recognizer.training.word_models import train_word_models
 

@@ -21,9 +21,9 @@ from recognizer.training.first_models import Structure
 from recognizer.training.methods.cross_validation import Folded, cross_fit
 from recognizer.training.methods.large_margin import margin_rounds
 from recognizer.training.methods.margins import critical_set, distances, margin, mean_margin
-from recognizer.training.methods.pairs import NamedPair, TrainedPair, fit_offset, helpful_checks
+from recognizer.training.methods.pairs import TrainedPair, fit_offset, helpful_checks
 from recognizer.training.methods.refinement import judged
-from recognizer.training.recipe import Recipe
+from recognizer.training.recipe import NamedPair, Recipe
 from recognizer.training.trainer import train
 from recognizer.training.word_models import baum_welch_fits, train_word_models
 

@@ -1,17 +1,15 @@
 """The data folder that takes are saved in. Only a take that its speaker redoes is replaced."""
 
-import io
 import itertools
 import unicodedata
-import wave
 from collections.abc import Iterable
 from pathlib import Path
 
-import numpy as np
-
-from recognizer.arrays import SAMPLE_RATE_HZ, Float32s
+from recognizer.arrays import Float32s
+from recognizer.audio.wav_writer import wav_bytes
 from recognizer.dataset import Take, read_takes
 from recognizer.dataset.folder import find_word_list, is_visible, recordings_in, subfolders
+from recognizer.dataset.labels import folder_name, label_of
 from recognizer.errors import RecognizerError
 from recognizer.storage.atomic import write_atomically
 from recognizer.storage.word_list import WORD_LIST_NAME, WordList, format_word_list, read_word_list
@@ -33,7 +31,7 @@ class TakeStore:
 
     def known_words(self) -> WordList:
         """Those of the folder's word list, then those that only have a folder."""
-        names = [folder.name for folder in self._subfolders() if recordings_in(folder)]
+        names = [label_of(folder) for folder in self._subfolders() if recordings_in(folder)]
         found = dict.fromkeys(name for name in names if not name.startswith("_"))
         return merge_word_lists(self._listed_words(), found)
 
@@ -42,7 +40,7 @@ class TakeStore:
         listed = self._listed_words()
         merged = merge_word_lists(listed, words)
         if merged != listed:
-            write_atomically(self._word_list_path(), format_word_list(merged))
+            write_atomically(self._word_list_path(), format_word_list(merged), private=True)
 
     def count_takes(self, word: str) -> int:
         """How many usable takes of the word this speaker has given."""
@@ -51,7 +49,7 @@ class TakeStore:
 
     def save(self, label: str, samples: Float32s) -> Path:
         """Write a new file in the folder of this word, or of a label such as `_noise`."""
-        folder = next(iter(self._folders_of(label)), self.root / label)
+        folder = next(iter(self._folders_of(label)), self.root / folder_name(label))
         # Also avoids names that a case-blind file system would take for the same.
         taken = {word_key(path.stem) for path in self._own_recordings(label)}
         numbers = itertools.count(1)
@@ -59,14 +57,14 @@ class TakeStore:
             path = folder / f"{self.speaker}_{next(numbers)}.wav"
             if word_key(path.stem) not in taken:
                 try:
-                    write_atomically(path, _wav_bytes(samples), overwrite=False)
+                    write_atomically(path, wav_bytes(samples), overwrite=False, private=True)
                     return path
                 except FileExistsError:
                     continue
 
     def replace(self, path: Path, samples: Float32s) -> None:
         """Put a better take in place of one that `save` has just written."""
-        write_atomically(path, _wav_bytes(samples))
+        write_atomically(path, wav_bytes(samples), private=True)
 
     def _own_recordings(self, label: str) -> list[Path]:
         prefix = f"{word_key(self.speaker)}_"
@@ -74,7 +72,9 @@ class TakeStore:
         return [path for path in paths if word_key(path.stem).startswith(prefix)]
 
     def _folders_of(self, label: str) -> list[Path]:
-        return [folder for folder in self._subfolders() if word_key(folder.name) == word_key(label)]
+        return [
+            folder for folder in self._subfolders() if word_key(label_of(folder)) == word_key(label)
+        ]
 
     def _subfolders(self) -> list[Path]:
         return subfolders(self.root) if self.root.exists() else []
@@ -122,11 +122,3 @@ def _check_name(kind: str, name: str, forbidden: str) -> None:
     else:
         return
     raise RecognizerError(f"the {kind} {name[:40]!r} cannot be part of a file name; {remedy}")
-
-
-def _wav_bytes(samples: Float32s) -> bytes:
-    content = io.BytesIO()
-    with wave.open(content, "wb") as file:
-        file.setparams((1, 2, SAMPLE_RATE_HZ, len(samples), "NONE", ""))
-        file.writeframes(np.clip(np.round(samples * 32768), -32768, 32767).astype(np.int16).data)
-    return content.getvalue()

@@ -1,0 +1,56 @@
+"""What can be told about a choice of commands before any is spoken, as data."""
+
+from dataclasses import asdict
+from typing import Any
+
+from recognizer.decision.settings import ListenSettings
+from recognizer.decision.vocabulary import Vocabulary
+from recognizer.grammar import Grammar
+from recognizer.grammar.advice import advice_lines, advise
+from recognizer.grammar.graphs import shortest_paths
+from recognizer.lexicon import Lexicon
+from recognizer.lexicon.languages import is_tonal, resolve_language
+from recognizer.model import Model
+
+_MOST_EXAMPLES = 30
+_TONES_NOTE = "Tones are ignored, so choose commands that differ in more than their tones."
+
+
+def inspect_commands(model: Model, settings: ListenSettings) -> dict[str, Any]:
+    """Ready for JSON. `advice` has the findings as sentences, and `lines` all of it as text.
+    Raises RecognizerError for settings that a listener would refuse."""
+    vocabulary = Vocabulary(model, settings)
+    grammar, model = vocabulary.grammar, vocabulary.model
+    language = resolve_language(settings.language or grammar.language or "en")
+    recorded = [word.name for word in model.words if not model.is_typed(word)]
+    stops = vocabulary.names(vocabulary.priority)
+    advice = advise(grammar, Lexicon(settings.pronounce, language), recorded, stops)
+    notes = [_TONES_NOTE] if is_tonal(language) else []
+    sentences = [
+        *(f'"{a}" and "{b}" sound the same; reword one.' for a, b in advice.same),
+        *(f'"{pair.first}" and "{pair.second}" sound alike.' for pair in advice.alike),
+        *(f'"{text}" is so short that talk or noise may set it off.' for text in advice.too_short),
+    ]
+    return {
+        **asdict(advice),
+        "notes": notes,
+        "advice": notes + sentences,
+        "examples": _examples(grammar),
+        "lines": notes + advice_lines(advice),
+    }
+
+
+def _examples(grammar: Grammar) -> list[str]:
+    """For each command and set of slots, a shortest phrase."""
+    before = shortest_paths([0], ((a.source, a.word, a.target) for a in grammar.arcs))
+    after = shortest_paths(grammar.finals, ((a.target, a.word, a.source) for a in grammar.arcs))
+    phrases = (
+        (*before[arc.source], arc.word, *reversed(after[arc.target]))
+        for arc in grammar.arcs
+        if arc.source in before and arc.target in after
+    )
+    found: dict[tuple[str, ...], str] = {}
+    for phrase in sorted(phrases, key=len):
+        if len(found) < _MOST_EXAMPLES and (meaning := grammar.interpret(phrase)):
+            found.setdefault((meaning.command, *meaning.slots), " ".join(phrase))
+    return list(found.values())

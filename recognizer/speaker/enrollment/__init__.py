@@ -1,1 +1,0 @@
-"""Speaker profiles, and the world that they are trained against."""

@@ -1,0 +1,73 @@
+"""The labels of takes, as the words that a listener with given settings would hear."""
+
+from collections.abc import Sequence
+from dataclasses import replace
+from pathlib import Path
+
+from recognizer.dataset import Take
+from recognizer.dataset.labels import speller
+from recognizer.decision.settings import ListenSettings
+from recognizer.decision.typed import with_words
+from recognizer.decision.vocabulary import Vocabulary
+from recognizer.errors import RecognizerError
+from recognizer.lexicon import Lexicon
+from recognizer.model import Model
+from recognizer.training.spelling import typed_or_none
+from recognizer.words import word_key
+
+Words = tuple[str, ...]
+
+
+class Transcripts:
+    def __init__(self, model: Model, settings: ListenSettings, takes: Sequence[Take]) -> None:
+        try:
+            vocabulary, self.only_recorded = Vocabulary(model, settings), set()
+        except RecognizerError:  # the settings may name a word that only its takes can teach
+            lexicon = Lexicon(settings.pronounce, settings.language or "en")
+            self.only_recorded = {
+                word
+                for word in {word for take in takes for word in take.words}
+                if not model.find_word(word) and not typed_or_none(model, word, lexicon)
+            }
+            stand_ins = (replace(model.words[0], name=word) for word in self.only_recorded)
+            vocabulary = Vocabulary(with_words(model, stand_ins), settings)
+        self.grammar = vocabulary.grammar
+        self.lexicon = Lexicon(
+            settings.pronounce, settings.language or self.grammar.language or "en"
+        )
+        # The model's words, and those that the settings type.
+        self.words = {w.name: w for w in vocabulary.model.words if w.name not in self.only_recorded}
+        self.wake = None if vocabulary.wake is None else vocabulary.names([vocabulary.wake])[0]
+        self.listened = vocabulary.names(vocabulary.listened)
+        self.stops = {*vocabulary.names(vocabulary.priority), *model.priority_words}
+        self._spellings = {word_key(name): name for name in vocabulary.model.word_names}
+        self._spell = speller(self.listened)
+
+    def of(self, take: Take) -> Take:
+        """A folder named "Left" holds the model's "left", and "turn left" may hold two words."""
+        words = self._spell(take.words)
+        if words and self.is_listened_for(words):
+            return replace(take, words=words)
+        spelt = (self._spellings.setdefault(word_key(word), word) for word in take.words)
+        return replace(take, words=tuple(spelt))
+
+    def without_wake(self, words: Words) -> Words:
+        return words[1:] if words[:1] == (self.wake,) else words
+
+    def is_listened_for(self, words: Words) -> bool:
+        words = self.without_wake(words)
+        return not words or self.grammar.interpret(words) is not None or self.is_stop(words)
+
+    def is_stop(self, words: Words) -> bool:
+        return len(words) == 1 and words[0] in self.stops and words[0] in self.listened
+
+
+def words_said(text: str, model: Model, settings: ListenSettings) -> Words:
+    """Raises RecognizerError unless the text is a command, the wake word, or both."""
+    transcripts = Transcripts(model, settings, ())
+    words = transcripts.of(Take(Path(), (text,), "")).words
+    if not transcripts.is_listened_for(words):
+        raise RecognizerError(
+            f"{text!r:.80} is not one of the commands; write it as it is said, or add it to them"
+        )
+    return words
