@@ -4,10 +4,11 @@ import functools
 import re
 import string
 from collections import defaultdict
-from collections.abc import Callable, Iterable, Iterator
+from collections.abc import Callable, Iterable, Iterator, Sequence
 from decimal import Decimal
 from typing import TypeVar
 
+from recognizer.grammar.graphs import StepBudget
 from recognizer.grammar.syntax import (
     NULL,
     Expansion,
@@ -23,7 +24,7 @@ from recognizer.grammar.syntax import (
     optional,
     show_rule,
 )
-from recognizer.lexicon.numbers import Words, fraction_forms, numerals
+from recognizer.lexicon.numbers import Numerals, Words, fraction_forms, numerals
 from recognizer.words import word_key
 
 _RANGES = {"digit": "0..9", "number": "0..999", "decimal": "0.00..999.99", "ordinal": "1st..31st"}
@@ -36,25 +37,30 @@ _key = functools.lru_cache(1024)(word_key)
 _Value = TypeVar("_Value")
 
 
-def built_in_rule(reference: Reference, language: str) -> Rule | None:
-    """The built-in rule of this name, if there is one. Digits stand in for a number's words."""
-    name, place = reference.rule, reference.place
-    if name not in BUILT_IN_NAMES and not _RANGE.fullmatch(name):
-        return None
-    try:
-        return Rule(name, False, _Builder(language, place).rule(name), place)
-    except ValueError as error:
-        raise GrammarError(f"{show_rule(name)} {error}", place) from None
-
-
-class _Builder:
+class BuiltInRules:
     """A number is a series of parts, such as thousands, the rest and decimals, which add up."""
 
-    def __init__(self, language: str, place: Place) -> None:
-        self._numerals = numerals(language)
-        self._place = place
+    def __init__(self, language: str, budget: StepBudget) -> None:
+        self._language = language
+        self._budget = budget
+        self._place = Place("", 0, 0)  # of the rule that is being built
+        self._tables: dict[object, Expansion] = {}
 
-    def rule(self, name: str) -> Expansion:
+    @property
+    def _numerals(self) -> Numerals:
+        return numerals(self._language)
+
+    def find(self, reference: Reference) -> Rule | None:
+        """The built-in rule of this name, if there is one. Digits stand in for a number's words."""
+        name, self._place = reference.rule, reference.place
+        if name not in BUILT_IN_NAMES and not _RANGE.fullmatch(name):
+            return None
+        try:
+            return Rule(name, False, self._expansion(name), self._place)
+        except ValueError as error:
+            raise GrammarError(f"{show_rule(name)} {error}", self._place) from None
+
+    def _expansion(self, name: str) -> Expansion:
         if name in ("letter", "fraction") and not self._numerals.is_english:
             raise ValueError("is built in only for English; define it, with a tag for each value")
         if name == "letter":  # the full stop tells the letters "a" and "m" from other words
@@ -92,14 +98,15 @@ class _Builder:
         if not places:
             return self._wholes(steps)
         ways: list[Expansion] = []
+        point_zero = self._table((0,), lambda _: self._numerals.decimals("0"))
         for wholes, parts in _split(steps, 10**places):
-            hundredths = [part * 10 ** (2 - places) for part in parts if part]
+            hundredths = tuple(part * 10 ** (2 - places) for part in parts if part)
             decimals = self._table(hundredths, self._decimals(places), "{}e-2")
-            endings = [NULL] * (0 in parts) + [self._zero_decimals()] * (0 in parts) + [decimals]
+            endings = [NULL, point_zero] * (0 in parts) + [decimals]
             if self._numerals.is_english:
                 endings.append(self._quarters(hundredths, after_whole=True))
                 if 0 in wholes:
-                    oh = optional(self._table([0], lambda _: [("oh",)]))
+                    oh = optional(self._table((0,), lambda _: [("oh",)]))
                     ways += [Series((oh, decimals)), self._quarters(hundredths)]
             ways.append(Series((self._wholes(wholes), either(*endings))))
         return either(*ways)
@@ -108,7 +115,9 @@ class _Builder:
         say = self._numerals
         ways = [self._table(_within(numbers, 0, 1000), say.cardinal)]
         for counts, rests in _split(_within(numbers, 1000, _HIGHEST + 1), 1000):
-            thousands = self._table([1000 * count for count in counts], say.cardinal)
+            thousands = self._table(
+                range(1000 * counts.start, 1000 * counts.stop, 1000), say.cardinal
+            )
             ways.append(Series((thousands, self._table(rests, say.after_thousands))))
         if say.is_english:
             # These come last, so that `<number>+` still takes "one twenty" for two numbers.
@@ -120,24 +129,31 @@ class _Builder:
     def _decimals(self, places: int) -> Callable[[int], list[Words]]:
         return lambda hundredths: self._numerals.decimals(f"{hundredths:02}".rstrip("0"), places)
 
-    def _zero_decimals(self) -> Expansion:
-        return self._table([0], lambda _: self._numerals.decimals("0"))
-
-    def _quarters(self, hundredths: Iterable[int], after_whole: bool = False) -> Expansion:
+    def _quarters(self, hundredths: Sequence[int], after_whole: bool = False) -> Expansion:
         def say(part: int) -> list[Words]:
             forms = [form for form in fraction_forms(*_QUARTERS[part]) if "fourth" not in form[-1]]
             return [("and", *form) for form in forms if form[1:]] if after_whole else forms
 
-        return self._table([part for part in hundredths if part in _QUARTERS], say, "{}e-2")
+        return self._table(tuple(part for part in _QUARTERS if part in hundredths), say, "{}e-2")
 
     def _table(
-        self, values: Iterable[_Value], say: Callable[[_Value], list[Words]], text: str = "{}"
+        self, values: Sequence[_Value], say: Callable[[_Value], list[Words]], text: str = "{}"
     ) -> Expansion:
         """Each way to say each value, with the value's `text` standing in for it."""
-        phrases = {form: value for value in values for form in say(value)}
-        by_keys = {tuple(map(_key, form)): value for form, value in phrases.items()}
-        network = Network(_shared(phrases), self._numerals.spare_words, self._place)
-        return Tagged(network, (), lambda words: text.format(by_keys[tuple(map(_key, words))]))
+        if (values, say) not in self._tables:
+            phrases = {form: value for value in values for form in say(value)}
+            self._budget.spend(sum(map(len, phrases)))
+            network = Network(_shared(phrases), self._numerals.spare_words, self._place)
+            by_keys = {_keys(form): value for form, value in phrases.items()}
+            self._tables[values, say] = Tagged(
+                network, (), lambda w: text.format(by_keys[_keys(w)])
+            )
+        return self._tables[values, say]
+
+
+def _keys(words: Sequence[str]) -> Words:
+    keys = tuple(map(_key, words))
+    return tuple(words) if keys == words else keys  # the same tuple again saves memory
 
 
 def _sum(parts: list[str]) -> str:

@@ -5,8 +5,8 @@ import re
 from recognizer.grammar.syntax import Expansion, GrammarError, Place, Reference, Spoken, Tagged
 from recognizer.storage.commands import other_format
 
-_JSGF_RULE = re.compile(r"<[^<>\n]+>\s*=|\bimport\s*<|#JSGF|\bpublic\b", re.IGNORECASE)
-_RANGE = re.compile(r"-?[\d.]*\d\.\.-?\d[\d.]*")
+_JSGF_RULE = re.compile(r">\s*=|\bimport\s*<|#JSGF|\bpublic\b", re.IGNORECASE)
+_RANGE = re.compile(r"-?\d+(\.\d+)?\.\.-?\d+(\.\d+)?")
 _SUBSTITUTION = re.compile(r"([^\W\d][\w'-]*):([\w.-]+)")
 _REFUSED = {
     r"\d\.\.-?\d+,": "a range with a step is Rhasspy's syntax; write <0..100>, or list the values",
@@ -24,7 +24,7 @@ def refuse_other_formats(text: str) -> None:
     if not _JSGF_RULE.search(text) or text.lstrip().startswith(("#ABNF", "<?xml", "<grammar")):
         if fault := other_format(text):
             raise GrammarError(fault)
-        if re.search(r"^\s*[\w\[]", text, re.MULTILINE) and not re.search("[=;<]", text):
+        if re.search(r"^[ \t]*[\w\[]", text, re.MULTILINE) and not re.search("[=;<]", text):
             raise GrammarError(
                 "has no JSGF rule; give a plain list of commands with --words, "
                 "or write: public <command> = left | right;"

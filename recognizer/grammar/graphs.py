@@ -24,7 +24,7 @@ class StepBudget:
         if self._steps > MAX_COMPILE_STEPS:
             raise GrammarError(
                 f"passes the limit of {MAX_COMPILE_STEPS:,} steps to compile; "
-                "use fewer optional and repeated parts"
+                "use fewer ranges, and fewer optional and repeated parts"
             )
 
 

@@ -13,6 +13,7 @@ from recognizer.grammar.source import GrammarSource
 from recognizer.grammar.spelling import spell_words
 from recognizer.grammar.syntax import GrammarError
 from recognizer.grammar.tags import Interpreter
+from recognizer.lexicon.languages import ENGLISH
 
 MAX_ARCS = 10_000  # the decoder holds a word's states for each
 
@@ -25,9 +26,9 @@ def compile_grammar(
     prefetch: Callable[[list[str]], object] | None,
 ) -> Grammar:
     try:
-        linker = Linker(language or "en")
-        nfa = build_nfa(linker.load(source).rules, linker.resolve)
         budget = StepBudget()
+        linker = Linker(language or ENGLISH, budget)
+        nfa = build_nfa(linker.load(source).rules, linker.resolve)
         spellings = spell_words(nfa, known_words, check_typed, prefetch, budget)
         graph = minimize(determinize(nfa, spellings, budget), budget)
         return Grammar(

@@ -5,7 +5,8 @@ import re
 from dataclasses import dataclass, field
 from pathlib import Path
 
-from recognizer.grammar.built_in import BUILT_IN_NAMES, built_in_rule
+from recognizer.grammar.built_in import BUILT_IN_NAMES, BuiltInRules
+from recognizer.grammar.graphs import StepBudget
 from recognizer.grammar.parser import local_name, parse
 from recognizer.grammar.source import (
     MAX_BYTES,
@@ -43,7 +44,8 @@ class _Scope:
 
 
 class Linker:
-    def __init__(self, language: str) -> None:
+    def __init__(self, language: str, budget: StepBudget) -> None:
+        self._built_in = BuiltInRules(language, budget)
         self._language = language
         self._scopes: dict[str, _Scope] = {}  # by Place.file
         self._loaded: dict[str, GrammarFile] = {}  # by real path
@@ -91,7 +93,7 @@ class Linker:
         if own_name in scope.file.rules:
             return scope.file.rules[own_name]
         if name not in scope.imported:
-            if built_in := built_in_rule(reference, self._language):
+            if built_in := self._built_in.find(reference):
                 return built_in
             if "." in own_name and not name.endswith("*"):  # a full name needs no import
                 grammar, _, rule = name.rpartition(".")

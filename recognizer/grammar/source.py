@@ -18,7 +18,7 @@ SHIPPED_GRAMMARS = SHIPPED / "grammars"
 _LOOKS_LIKE_JSGF = re.compile(r">\s*=|#JSGF|\n|\bpublic\s*<", re.IGNORECASE)
 _DECLARED_ENCODING = re.compile(rb"\s*#JSGF[ \t]+[\w.]+[ \t]+([\w.:-]{1,40})", re.IGNORECASE)
 _DECLARED_LOCALE = re.compile(
-    r"^\s*#JSGF[ \t]+[\w.]+[ \t]+[\w.:-]+[ \t]+([a-z][\w-]{1,40})", re.IGNORECASE | re.MULTILINE
+    r"^[ \t]*#JSGF[ \t]+[\w.]+[ \t]+[\w.:-]+[ \t]+([a-z][\w-]{1,40})", re.IGNORECASE | re.MULTILINE
 )
 
 

@@ -16,10 +16,10 @@ from recognizer.lexicon.normalize import (
     english_forms,
     foreign_forms,
     has_vowel,
-    may_be_spelt_out,
     spelt_out,
     token_key,
     tokens_of,
+    unlisted_forms,
 )
 from recognizer.lexicon.phones import PHONES, VOWELS, Pronunciation, Variants, phone_named
 
@@ -139,10 +139,8 @@ class Lexicon:
         elif parts[1:] and (not _listed(word) or any(map(self._override_of, parts))):
             for part in parts:
                 yield from self._read((part,)) if part[1:] else [[spelt_out(part)]]
-        elif len(forms) == 1 and may_be_spelt_out(word) and not _listed(word):
-            yield [*forms, spelt_out(word)]
         else:
-            yield forms
+            yield forms if forms[0][1:] or _listed(word) else unlisted_forms(forms)
 
     def _override_of(self, word: str) -> tuple[Variants, ...] | None:
         if not self._overrides or re.fullmatch(r"[a-z]\.", word):  # a letter, not the word "a"

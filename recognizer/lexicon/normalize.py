@@ -43,17 +43,17 @@ _SHORTHAND |= _table("""
     ml = milliliter(s) | m. l., ms = millisecond(s) | m. s. | miz, sec = second(s) | sec,
     secs = seconds | secs, min = minute(s) | min | minimum, mins = minutes | mins, hr = hour(s),
     hrs = hours, hz = hertz, khz = kilohertz, mhz = megahertz, ghz = gigahertz,
-    db = decibel(s) | d. b., vs = versus | v. s., max = max | maximum,
+    db = decibel(s) | d. b., vs = versus | v. s., max = max | maximum, leds = l. e. dees | leds,
     ii = two | the second | i. i., iii = three | the third, iv = four | the fourth | i. v.,
     vi = six | the sixth | v. i. | vi, vii = seven | the seventh, viii = eight | the eighth,
     ix = nine | the ninth, xi = eleven | xi, xii = twelve""")
 # These are units only after a number. A grammar's words come one at a time, so there too.
 _UNITS = _table("""
     m = m. | meter(s), s = s. | second(s), h = h. | hour(s), g = g. | gram(s), l = l. | liter(s),
-    v = v. | volt(s), w = w. | watt(s)""")
+    v = v. | volt(s), w = w. | watt(s), am = am | a. m.""")
 _AFTER_A_NUMBER = _UNITS | _table("in = in | inches | inch, x = x. | times, k = k. | thousand")
 # The dictionary has these as words, but they are often said letter by letter.
-_INITIALISM = re.compile("abs|ac|ai|am|api|ar|co|ev|eta|i[cdopr]|leds?|os|pa|ph|ros|sos|ups|us|uv")
+_INITIALISM = re.compile("abs|ac|ai|api|ar|co|ev|eta|i[cdopr]|led|os|pa|ph|ros|sos|ups|us|uv")
 _ENGLISH_PIECE = re.compile(
     r"""
       (?P<clock>    (?:[01]?\d|2[0-4]) : [0-5]\d (?![\d:]) )
@@ -140,15 +140,18 @@ def foreign_forms(token: str, language: str) -> Iterator[Forms]:
 
 
 def spelt_out(word: str) -> Words:
-    """English letters. The plural of "leds" is no letter."""
-    if word == "leds":
-        return ("l.", "e.", "dees")
     return tuple(f"{letter}." for letter in word if letter.isalpha())
 
 
-def may_be_spelt_out(word: str) -> bool:
-    """Whether a word that no dictionary has may be an initialism, such as "hdmi"."""
-    return len(word) <= _MOST_SPELT_LETTERS and word.isalpha() and has_vowel(word)
+def unlisted_forms(forms: Forms) -> Forms:
+    """For a word that the dictionary lacks: "imu" may be an initialism, and "hdmi" must be one."""
+    word = forms[0][0]
+    if len(word) > _MOST_SPELT_LETTERS or not word.isalpha():
+        return forms
+    if not has_vowel(word):
+        return forms[-1:]  # alone, it stays a guess and is logged, since it may be a slip
+    must_be_spelt = not has_vowel(word[:3]) and word[0] != "s"
+    return [spelt_out(word)] if must_be_spelt else [(word,), spelt_out(word)]
 
 
 def has_vowel(word: str) -> bool:
@@ -170,6 +173,7 @@ def _numeral(numeral: str, language: str) -> Forms:
         forms = say.cardinal(number)
         if say.is_english and 100 < number < 10_000 and not decimals:
             others = say.in_pairs(number) + say.in_hundreds(number) * (number > 1000)
+            forms = forms[:2] if number > 1100 else forms  # few say "a thousand" in these
             forms = [
                 forms[0],
                 *others,

@@ -3,6 +3,7 @@
 import functools
 import itertools
 import re
+import sys
 from collections.abc import Iterable
 from typing import TYPE_CHECKING
 
@@ -98,7 +99,7 @@ class Numerals:
         parts = number - rest, rest
         if rest and len(words) == 1 and text == "".join(self._text(n, ruleset) for n in parts):
             return self._words(number - rest, ruleset) + self._words(rest, ruleset)
-        return tuple(words)
+        return tuple(map(sys.intern, words))
 
     def _text(self, number: int | str, ruleset: str) -> str:
         from unicode_rbnf.engine import RbnfError
@@ -133,7 +134,7 @@ def fraction_forms(numerator: int, denominator: int) -> list[Words]:
 
 
 def _engine(language: str) -> "RbnfEngine | None":
-    from unicode_rbnf import RbnfEngine  # here, so that words without digits do without its 3 MB
+    from unicode_rbnf import RbnfEngine  # here, so that words without digits do without its 2 MB
 
     known = {name.lower().replace("_", "-"): name for name in RbnfEngine.get_supported_languages()}
     primary = primary_subtag(language)

@@ -16,7 +16,10 @@ _FILE_NAME = re.compile(
 )
 _SEPARATOR = re.compile(r"(?<!\d),|,(?!0\d\d)|[;，、،；]")  # but not the comma of 1,000
 # A data folder's words.txt, with its header or its phoneme counts.
-_WORD_TABLE = re.compile(r'^"?words?"?([,;\t]|$)|[,;\t] *"?\d\d?"?[,; \t]*$', re.I | re.M)
+_WORD_TABLE = re.compile(
+    r'^"?words?"?([,;\t]|$)|\bphonemes\b|[,;\t] *"?\d\d?"?[,; \t]*$', re.IGNORECASE | re.MULTILINE
+)
+_NO_COMMAND = re.compile(r"^[ \t]*(#(?!\d).*|//.*|```.*|[\w ]+:[ \t]*)$", re.MULTILINE)
 _QUOTES = "\"'“”‘’"
 _AS_JSGF = "write it as JSGF, such as: public <command> = turn (left | right) {side=$};"
 _FORMATS = {
@@ -82,18 +85,21 @@ def _refuse_other_format(text: str, place: str) -> None:
 
 
 def _in_file(path: Path) -> list[str]:
-    text = read_text(path, _MAX_BYTES).strip()
+    if path.suffix.lower() in (".dic", ".dict"):
+        raise RecognizerError(f"{path}: is a pronouncing dictionary; give it with --pronounce")
+    text = read_text(path, _MAX_BYTES).strip().replace("```", "#")
     _refuse_other_format(text, str(path))
     return list(read_word_list(path)) if _WORD_TABLE.search(text) else _in_text(text)
 
 
 def _in_text(text: str) -> list[str]:
+    text = _NO_COMMAND.sub("", text)  # comments, fences and headings
     if bracketed := re.fullmatch(r"\s*\[([^\[\]]*(?:\[unk\][^\[\]]*)?)\]\s*", text):
         try:
             return _texts(json.loads(text))
         except json.JSONDecodeError:
             text = bracketed[1]  # as Python or YAML writes it, or as a shell leaves it
-    lines = (line for line in text.splitlines() if not re.match(r"\s*#(?!\d)", line))
+    lines = text.splitlines()
     items = (item.strip().removeprefix("- ") for line in lines for item in _SEPARATOR.split(line))
     return [
         item[1:-1] if item[1:] and {item[0], item[-1]} <= {*_QUOTES} else item for item in items

@@ -78,6 +78,7 @@ REFUSED = {
 }
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("cause", REFUSED)
 def test_refused_whole(compile_rules, cause):
     with pytest.raises(RecognizerError, match=cause):

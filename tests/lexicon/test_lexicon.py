@@ -67,6 +67,8 @@ def test_text_is_read_as_a_person_would(typed, said):
         ("LED on", "led on, L E D on"),
         ("CO2 level", "C O two level"),
         ("HDMI 1", "H D M I one"),
+        ("IMU mp3", "I M U M P three"),
+        ("at 6 am", "at six A M"),
         ("Mark II", "mark two, mark the second"),
         ("up 5 mm", "up five millimeters"),
         ("1mm", "one millimeter"),

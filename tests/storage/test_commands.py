@@ -14,6 +14,8 @@ TEXTS = [
     "[turn left,stop]",
     '"turn left"; "stop"',
     "turn left，stop",
+    "Commands:\nturn left\nstop",
+    '```json\n// mine\n["turn left", "stop"]\n```',
 ]
 
 
@@ -22,7 +24,9 @@ def test_every_form_gives_the_same_commands(value):
     assert read_commands(value) == ("turn left", "stop")
 
 
-@pytest.mark.parametrize("text", [*TEXTS, "word,phonemes\nturn left,7\nstop,4"])
+@pytest.mark.parametrize(
+    "text", [*TEXTS, "turn left, 7\nstop", "phonemes,word\n7,turn left\n4,stop"]
+)
 def test_so_does_a_file(tmp_path, text):
     (tmp_path / "my words.txt").write_text(text, encoding="utf-8")
     for value in ("my words.txt", ["my words.txt"], Path("my words.txt")):
@@ -50,6 +54,7 @@ def test_shorthand_and_punctuation_are_commands(tmp_path):
         ("quick:high", "syntax of a grammar"),
         ("lights on/off", "list each phrase in full"),
         ("missing.txt", "missing.txt: no such file"),
+        ("my.dic", "--pronounce"),
         (" , ", "empty"),
         (["go", 5], "5 is not text"),
         ('[["go"]]', "syntax|not text"),
