@@ -141,7 +141,9 @@ class BuiltInRules:
     ) -> Expansion:
         """Each way to say each value, with the value's `text` standing in for it."""
         if (values, say) not in self._tables:
-            phrases = {form: value for value in values for form in say(value)}
+            phrases: dict[Words, _Value] = {}
+            for value in values:  # where a language's rules give two values one form, the less wins
+                phrases |= {form: value for form in say(value) if form not in phrases}
             self._budget.spend(sum(map(len, phrases)))
             network = Network(_shared(phrases), self._numerals.spare_words, self._place)
             by_keys = {_keys(form): value for form, value in phrases.items()}

@@ -16,8 +16,8 @@ Words = tuple[str, ...]
 
 # The forms for counting things. Other cases would multiply a grammar's arcs, and are rarely said.
 _FORMS = "(-(masculine|feminine(-accusative)?|neuter|common|reale|sinokorean|native|alternate2))?"
-_CLDR_NAMES = {"cmn": "zh", "nb": "no"}
-_SOFT_HYPHEN = "\u00ad"
+_CLDR_NAMES = {"cmn": "zh", "nb": "no", "ja": ""}  # espeak-ng cannot read Japanese's kanji
+_WORD = re.compile(r"[^\s,\u00ad\u200b-]+")  # soft hyphens and zero-width spaces mark parts
 
 
 class Numerals:
@@ -94,7 +94,7 @@ class Numerals:
     def _words(self, number: int, ruleset: str) -> Words:
         """A number that is written as one word is cut into its parts, to keep graphs small."""
         text = self._text(number, ruleset)
-        words = re.findall(rf"[^\s,{_SOFT_HYPHEN}-]+", text)
+        words = _WORD.findall(text)
         rest = number % 10 ** (len(str(number)) - 1)
         parts = number - rest, rest
         if rest and len(words) == 1 and text == "".join(self._text(n, ruleset) for n in parts):
@@ -106,16 +106,17 @@ class Numerals:
 
         assert self._engine is not None
         try:
-            return "".join(self._engine.iter_format_number(number, ruleset)).lower().strip()
+            text = "".join(self._engine.iter_format_number(number, ruleset))
         except RbnfError:
             return ""
+        return "" if "ERROR" in text else text.lower().strip()  # CLDR's mark for a missing form
 
     def _between(self, numeral: str, pattern: str) -> list[Words]:
         """The word that the rules put around sevens and zeros, for a sign."""
         for name in [*self._cardinals, *self._rulesets("cardinal.*")]:
             digits = (re.escape(self._text(digit, name)) for digit in (7, 0))
             if found := re.fullmatch(pattern.format(*digits), self._text(numeral, name)):
-                return [tuple(found[1].replace(_SOFT_HYPHEN, "").split())]
+                return [tuple(_WORD.findall(found[1]))]
         return []
 
 
@@ -137,6 +138,6 @@ def _engine(language: str) -> "RbnfEngine | None":
     from unicode_rbnf import RbnfEngine  # here, so that words without digits do without its 2 MB
 
     known = {name.lower().replace("_", "-"): name for name in RbnfEngine.get_supported_languages()}
-    primary = primary_subtag(language)
-    name = known.get(language.lower()) or known.get(_CLDR_NAMES.get(primary, primary))
+    code = _CLDR_NAMES.get(primary_subtag(language), language.lower())
+    name = known.get(code) or known.get(primary_subtag(code))
     return RbnfEngine.for_language(name) if name else None

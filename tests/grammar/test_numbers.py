@@ -94,6 +94,9 @@ def test_a_range_holds_each_step_and_no_more(rule, step, language):
         ("pl", "0.0..9999.9", "dwie=2, dwa tysiące pięć=2005, jeden przecinek pięć=1.5"),
         ("ru", "0.0..9999.9", "одну=1, тысяча двести=1200, ноль запятая пять=0.5"),
         ("cmn", "number", "二十 一=21"),
+        ("lt", "0..9", "du=2, error="),
+        ("sl", "0..9999", "dva tisoč=2000"),
+        ("ja", "1..20", "12=12"),
         ("eu", "1..20", "12=12"),  # CLDR has no rules, so espeak-ng is given the digits
     ],
 )
@@ -104,7 +107,7 @@ def test_ways_to_say_a_value(language, rule, phrases):
         assert (meaning.slots["n"] if meaning else "") == value, said
 
 
-@pytest.mark.parametrize("language", ["en", "de", "it", "nl", "fi", "es", "fr", "ru", "ja"])
+@pytest.mark.parametrize("language", ["en", "de", "it", "nl", "fi", "es", "fr", "ru", "th"])
 def test_a_thousand_numbers_share_few_arcs(language):
     assert len(numbers_of("number", language).arcs) < 350
 
