@@ -19,12 +19,13 @@ _log = logging.getLogger(__name__)
 
 _RETRY_S = 2.0
 _SOUND_SERVER = "pulse"
+_DEFAULT_MONITOR = "@DEFAULT_MONITOR@"
 
 
 def open_reference(name: str, microphone: Device | None = None) -> Stream:
     """Open an input of the last scan, or a sound server's monitor source, by its name."""
     devices = listed_devices()
-    if not (name.endswith(".monitor") or name == "@DEFAULT_MONITOR@"):
+    if not (name.endswith(".monitor") or name == _DEFAULT_MONITOR):
         device = choose_device(devices, name)
         if device == microphone:
             raise RecognizerError(
@@ -36,8 +37,11 @@ def open_reference(name: str, microphone: Device | None = None) -> Stream:
         raise RecognizerError(
             f"{name!r} needs a running PulseAudio or PipeWire, and the package libasound2-plugins"
         )
+    if name == _DEFAULT_MONITOR:  # PipeWire 0.3.65 would give the microphone for it
+        name = _pactl("get-default-sink").strip() + ".monitor"
     absent = f"the sound server has no source {name!r}; `pactl list short sources` lists them"
-    if name.endswith(".monitor") and _is_absent(name):
+    # For a source that is not there, PortAudio can crash, and PipeWire gives the microphone.
+    if name not in _pactl("list", "short", "sources").split():
         raise RecognizerError(absent)
     try:
         with _pulse_source(name):
@@ -46,14 +50,18 @@ def open_reference(name: str, microphone: Device | None = None) -> Stream:
         raise RecognizerError(absent) from error
 
 
-def _is_absent(source: str) -> bool:
-    """PortAudio can crash on opening a source that is not there, so the server is asked first."""
-    command = ["pactl", "list", "short", "sources"]
+def _pactl(*arguments: str) -> str:
+    command = ["pactl", *arguments]
     try:
-        listed = subprocess.run(command, capture_output=True, check=True, timeout=_RETRY_S)
+        return os.fsdecode(
+            subprocess.check_output(command, stderr=subprocess.PIPE, timeout=_RETRY_S)
+        )
+    except FileNotFoundError:
+        raise RecognizerError(
+            "a monitor source needs pactl; install it with: sudo apt install pulseaudio-utils"
+        ) from None
     except (OSError, subprocess.SubprocessError):
-        return False
-    return os.fsencode(source) not in listed.stdout.split()
+        raise RecognizerError("the sound server does not answer; try `pactl info`") from None
 
 
 @contextlib.contextmanager
