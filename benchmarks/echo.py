@@ -8,7 +8,7 @@ import argparse
 import time
 from collections import Counter
 from collections.abc import Callable, Iterator
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import partial
 from pathlib import Path
 
@@ -20,12 +20,13 @@ from recognizer import Recognizer
 from recognizer.arrays import SAMPLE_RATE_HZ, Float32s
 from recognizer.audio.echo import EchoCanceller
 from recognizer.audio.files import read_audio
+from recognizer.audio.levels import gain
 
 _WORDS = ("go", "left", "right", "up", "down", "yes", "no", "stop", "stop", "stop")
-_LEARNING_S = 4  # the robot has talked this long before the first command
+_FIRST_S = 0.5  # the robot has talked this long before the first command
 _SLOT_S = 2.5
 _SLOT_COUNT = 20
-_LENGTH = round((_LEARNING_S + _SLOT_COUNT * _SLOT_S) * SAMPLE_RATE_HZ)
+_LENGTH = round((_FIRST_S + _SLOT_COUNT * _SLOT_S) * SAMPLE_RATE_HZ)
 _SPEECH_RMS = 0.05
 _HISS_RMS = _SPEECH_RMS / 100
 _DRIFTS = (0.0, 100e-6, 0.0, -60e-6)
@@ -52,14 +53,14 @@ def make_scenes(
         commands = np.zeros(_LENGTH, np.float32)
         for slot, word in enumerate(words):
             take = _levelled(read_audio(random.choice(takes[word])))
-            first = round(((0.5 if parrot else _LEARNING_S) + slot * _SLOT_S) * SAMPLE_RATE_HZ)
+            first = round((_FIRST_S + slot * _SLOT_S) * SAMPLE_RATE_HZ)
             commands[first : first + len(take)] = take
         played = commands if parrot else _reading(books, random)
         echo = _echo(played, read_audio(random.choice(rooms)), _DRIFTS[number % 4], random)
         if moves:  # the hardest kind of move: at once, into another room
             other = _echo(played, read_audio(random.choice(rooms)), _DRIFTS[number % 4], random)
             echo[_LENGTH // 2 :] = other[_LENGTH // 2 :]
-        echo *= 10 ** (gain_db / 20)
+        echo *= gain(gain_db)
         alone = random.normal(0, _HISS_RMS, _LENGTH).astype(np.float32) + (not parrot) * commands
         yield Scene([] if parrot else words, alone, alone + echo, played)
 
@@ -102,7 +103,7 @@ def score(scenes: list[Scene], hear: Callable[[Scene], Float32s], model: str) ->
         commands = recognizer.feed(samples) + recognizer.finish()
         counts["obeyed"] += len(commands)
         for slot, word in enumerate(scene.words):
-            start_s = _LEARNING_S + slot * _SLOT_S
+            start_s = _FIRST_S + slot * _SLOT_S
             heard = [c.command for c in commands if 0 <= (c.start + c.end) / 2 - start_s < 1]
             counts.update(said=1, right=heard == [word], wrong=bool(set(heard) - {word}))
             counts["obeyed"] -= len(heard)
@@ -129,6 +130,7 @@ def main() -> None:
         ("Silent", lambda scene: scene.alone),
         ("Talks", lambda scene: scene.microphone),
         ("Talks, cancelled", cancelled),
+        ("Talks into headphones, cancelled", lambda s: cancelled(replace(s, microphone=s.alone))),
     ):
         user, own = score(talking, hear, args.model), score(parrots, hear, args.model)
         print(

@@ -73,15 +73,43 @@ def test_a_reference_that_is_the_microphone_itself_is_ignored(caplog, quiet_s):
     assert "the microphone's own sound" in caplog.text
 
 
-def test_a_reference_that_is_never_heard_is_reported_and_does_not_deafen(caplog):
-    heard = babble(21, seed=1)
-    np.testing.assert_array_equal(cancel(heard, babble(21))[4 * RATE_HZ :], heard[4 * RATE_HZ :])
+@pytest.mark.parametrize("seed", range(1, 7))
+def test_a_reference_that_the_microphone_does_not_hear_changes_nothing(seed):
+    heard = np.pad(babble(2, seed=seed), (seed * 3000, 0)) + hiss(2 * RATE_HZ + seed * 3000)
+    np.testing.assert_array_equal(cancel(heard, babble(4)[: len(heard)]), heard)
+
+
+def test_the_search_for_an_echo_holds_audio_back_only_briefly():
+    canceller, heard, played, returned, held_s = (
+        EchoCanceller(),
+        babble(4, seed=1),
+        babble(4),
+        0,
+        [],
+    )
+    for end in range(1000, len(heard), 1000):
+        returned += len(canceller.process(heard[end - 1000 : end], played[end - 1000 : end]))
+        held_s.append((end - returned) / RATE_HZ)
+    assert max(held_s) < 0.45 and held_s[-1] < 0.05
+
+
+def test_an_echo_may_go_and_come_back_as_the_volume_is_turned():
+    played, times_s = babble(9), np.arange(9 * RATE_HZ) / RATE_HZ
+    echo = echo_of(played) * ((times_s < 4) | (times_s > 6))
+    heard = (echo + hiss(len(echo)) + babble(9, seed=1) * (abs(times_s - 5.1) < 0.5)).astype("f")
+    cleaned, user, back = cancel(heard, played), abs(times_s - 5.1) < 0.5, times_s > 6
+    np.testing.assert_array_equal(cleaned[user], heard[user])
+    assert decibels(cleaned[back], echo[back]) < -20
+
+
+def test_a_reference_that_is_never_heard_is_reported(caplog):
+    cancel(babble(21, seed=1), babble(21))
     (message,) = caplog.messages
     assert "not heard by the microphone" in message
 
 
 def test_without_the_library_its_package_is_named(monkeypatch):
-    monkeypatch.setattr(speex, "_LIBRARY", "libabsent.so.1")
+    monkeypatch.setattr(speex, "_LIBRARY", "absent")
     monkeypatch.setattr(speex, "_load", speex._load.__wrapped__)
     with pytest.raises(RecognizerError, match="apt install libspeexdsp1"):
         EchoCanceller()

@@ -14,6 +14,7 @@ from recognizer.audio.echo.delay import (
 )
 from recognizer.audio.echo.residual import HOP_SAMPLES, ResidualSuppressor
 from recognizer.audio.echo.speex import AdaptiveFilter
+from recognizer.audio.levels import power
 from recognizer.audio.tape import REACH_SAMPLES, Tape
 from recognizer.errors import RecognizerError
 
@@ -25,15 +26,19 @@ _MEASURE_EVERY_SAMPLES = WINDOW_SAMPLES // 2
 _CHECK_IN_SILENCE_EVERY_SAMPLES = 2 * WINDOW_SAMPLES
 _SILENT_POWER = 1e-6  # -60 dBFS
 _RINGING_SAMPLES = LONGEST_DELAY_SAMPLES + 4096  # an echo may last so long after the reference
-# Speex learns slowly, so at first it hears each stretch three times.
-_REHEARSED_SAMPLES = 192 * _FRAME
-_REHEARSE_EVERY_SAMPLES = 96 * _FRAME
-_REHEARSAL_COUNT = 10
-_BLIND_SAMPLES = 3 * SAMPLE_RATE_HZ  # of playing; an echo that is not found by then is not there
+# Speex learns slowly, so at first it is trained on each stretch three times.
+_REPLAYED_SAMPLES = 192 * _FRAME
+_REPLAY_EVERY_SAMPLES = 96 * _FRAME
+_REPLAY_COUNT = 10
+# While an echo is expected but not yet found, audio is held back rather than silenced: if one is
+# found, the robot's first word is taken out after all, and if not, nothing of the user's is lost.
+_SEARCH_SAMPLES = 3 * SAMPLE_RATE_HZ  # of playing
+_HELD_FRAMES = 24
+_MOST_MISSED_WINDOWS = 6
 _UNHEARD_SAMPLES = 20 * SAMPLE_RATE_HZ
 _LONGEST_WAIT_SAMPLES = round(0.3 * SAMPLE_RATE_HZ)
 _LARGEST_LEAD_SAMPLES = round(0.15 * SAMPLE_RATE_HZ)
-_KEPT_SAMPLES = _REHEARSED_SAMPLES + _RINGING_SAMPLES + SAMPLE_RATE_HZ
+_KEPT_SAMPLES = _REPLAYED_SAMPLES + _RINGING_SAMPLES + SAMPLE_RATE_HZ
 _FADE_IN = np.linspace(0, 1, _FRAME, dtype=np.float32)
 
 
@@ -41,8 +46,9 @@ class EchoCanceller:
     """Removes what a loudspeaker plays, the reference, from what a microphone hears.
 
     The echo may come up to 1 s after the reference, or 0.25 s before it. While the reference is
-    silent, the microphone's samples pass unchanged. Use one canceller for one stream: it takes
-    some seconds of playing to learn the room. Raises RecognizerError if SpeexDSP is missing.
+    silent or the microphone does not hear it, the microphone's samples pass unchanged. Use one
+    canceller for one stream: it takes some seconds of playing to learn the room. Raises
+    RecognizerError if SpeexDSP is missing.
     """
 
     def __init__(self) -> None:
@@ -54,8 +60,14 @@ class EchoCanceller:
         self._position = 0  # of the next frame to filter; the output is one frame behind
         self._returned_until = 0
         self._ringing_until = 0
-        self._played_samples = 0
-        self._rehearsal_count = 0
+        self._unreturned: list[Float32s] = []  # the newest frames of the output
+        self._held_frames = 0  # of those
+        self._has_echo = False
+        self._is_found = False  # just now; it is taken up once the reference for it has come
+        self._lost_at = 0  # where the echo was last lost
+        self._missed_windows = 0  # in a row
+        self._played_samples = 0  # since the last replay, or since the echo was lost
+        self._replay_count = 0
         self._worked_frames = 0  # in a row
         self._warned: set[str] = set()
 
@@ -69,33 +81,35 @@ class EchoCanceller:
 
         Both are 16 kHz mono, from -1 to 1, of shape (n,) for any n. They may differ in length if
         they come from two devices. Sample k of the output is sample k of the microphone, but the
-        last 16 to 50 ms are held back, and more if the reference is the later of the two.
+        last 16 to 50 ms are held back: more if the reference is the later of the two, and 0.4 s
+        while a new echo is searched for.
         """
         if np.ndim(microphone) != 1 or np.ndim(reference) != 1:
             raise RecognizerError("the echo canceller takes one channel of each, shaped (n,)")
         self._microphone.append(microphone)
         self._reference.append(reference)
         self._keep_in_step()
-        first, frames = self._position - _FRAME, []
         while self._is_ready():
-            frames.append(self._next_frame())
-        return self._unreturned(first, frames)
+            self._next_frame()
+        return self._take(self._held_frames)
 
     def finish(self) -> Float32s:
         """Return the samples that are held back. What was learned of the room is kept."""
-        first, frames = self._position - _FRAME, []
         while self._position - _FRAME < self._microphone.end:
-            frames.append(self._next_frame())
-        rest = self._unreturned(first, frames)
+            self._next_frame()
+        rest = self._take(0)
         padding = np.zeros(self._position - self._microphone.end, np.float32)
         self._microphone.append(padding)
         self._reference.append(padding)
         self._returned_until = self._position
         return rest
 
-    def _unreturned(self, first: int, frames: list[Float32s]) -> Float32s:
-        joined = np.concatenate(frames) if frames else np.zeros(0, np.float32)
-        samples = joined[self._returned_until - first : self._microphone.end - first]
+    def _take(self, held_frames: int) -> Float32s:
+        first = self._position - (len(self._unreturned) + 1) * _FRAME
+        count = len(self._unreturned) - held_frames
+        joined = np.concatenate([np.zeros(0, np.float32), *self._unreturned[:count]])
+        del self._unreturned[:count]
+        samples = joined[max(self._returned_until - first, 0) : self._microphone.end - first]
         self._returned_until += len(samples)
         return samples
 
@@ -110,32 +124,47 @@ class EchoCanceller:
         end = self._position + _FRAME
         waited = self._microphone.end - end
         needed = end - self._delay.delay_at(self._position) + REACH_SAMPLES
-        is_unused = not self._delay.is_locked and self._position >= self._ringing_until
+        is_unused = not self._has_echo and self._position >= self._ringing_until
         return waited >= 0 and (
             self._reference.end >= needed or is_unused or waited > _LONGEST_WAIT_SAMPLES
         )
 
-    def _next_frame(self) -> Float32s:
+    def _next_frame(self) -> None:
+        if self._is_found:
+            self._take_up_echo()
         first, self._position = self._position, self._position + _FRAME
-        untouched = self._microphone.cut(first - _FRAME, _FRAME)
-        delay = round(self._delay.delay_at(first))
-        played = self._reference.cut(first - delay, _FRAME)
-        power = played @ played / _FRAME - (played.sum() / _FRAME) ** 2
-        is_playing = power > _SILENT_POWER
-        if is_playing:
+        played_power = power(
+            self._reference.cut(first - round(self._delay.delay_at(first)), _FRAME)
+        )
+        if played_power > _SILENT_POWER:
             self._ringing_until = self._position + _RINGING_SAMPLES
-        if first >= self._ringing_until:
-            self._worked_frames = 0
-            if power > 0 and self._position % _CHECK_IN_SILENCE_EVERY_SAMPLES == 0:
-                self._measure(is_silent=True)
-            return untouched
-        cleaned = self._clean(first)
-        self._played_samples += _FRAME * bool(is_playing or not self._delay.is_locked)
-        if self._position % _MEASURE_EVERY_SAMPLES == 0:
+        is_ringing = first < self._ringing_until
+        self._unreturned.append(self._output(first, is_ringing))
+        if is_ringing:
+            self._played_samples += _FRAME * (played_power > _SILENT_POWER or not self._has_echo)
+        is_searching = is_ringing and not self._has_echo and self._played_samples < _SEARCH_SAMPLES
+        self._held_frames = min(self._held_frames + 1, _HELD_FRAMES) if is_searching else 0
+        if is_ringing and self._position % (_MEASURE_EVERY_SAMPLES >> is_searching) == 0:
             self._measure(is_silent=False)
-        self._rehearse()
-        self._worked_frames = 0 if cleaned is None else self._worked_frames + 1
-        if cleaned is None or self._worked_frames == 1:  # the suppressor's first hop is partial
+        elif played_power > 0 and self._position % _CHECK_IN_SILENCE_EVERY_SAMPLES == 0:
+            self._measure(is_silent=True)
+        is_due = self._has_echo and self._played_samples >= _REPLAY_EVERY_SAMPLES
+        if is_due and self._replay_count < _REPLAY_COUNT:
+            self._replay(_REPLAYED_SAMPLES, None)
+
+    def _output(self, first: int, is_ringing: bool) -> Float32s:
+        """The frame before `first`."""
+        untouched = self._microphone.cut(first - _FRAME, _FRAME)
+        if not (is_ringing and self._has_echo) or self.has_copy:
+            self._worked_frames = 0
+            return untouched
+        self._worked_frames += 1
+        if self._worked_frames == 1:
+            self._start_suppressor(first)
+        cleaned = self._cancel(first, self._suppressor)
+        if self._suppressor.echo_has_gone:
+            self._lose_echo()
+        if self._worked_frames == 1:  # the suppressor's first hop is partial
             return untouched
         if self._worked_frames == 2:
             return untouched + _FADE_IN * (cleaned - untouched)
@@ -143,24 +172,40 @@ class EchoCanceller:
             return cleaned + _FADE_IN * (untouched - cleaned)
         return cleaned
 
+    def _start_suppressor(self, first: int) -> None:
+        self._suppressor.start(self._microphone.between(first - SAMPLE_RATE_HZ, first))
+
     def _measure(self, *, is_silent: bool) -> None:
-        window = Window(self._microphone, self._reference, self._position)
-        self._copies.update(self._microphone, self._reference, window, is_silent=is_silent)
+        window = Window(self._microphone, self._reference, self._position, self._lost_at)
+        if self._position % _MEASURE_EVERY_SAMPLES == 0:
+            self._copies.update(self._microphone, self._reference, window, is_silent=is_silent)
         if not (is_silent or self.has_copy):
-            self._delay.update(window)
+            if self._delay.update(window):
+                self._missed_windows, self._is_found = 0, not self._has_echo
+            elif self._has_echo and self._ringing_until == self._position + _RINGING_SAMPLES:
+                self._missed_windows += 1
+                if self._missed_windows >= _MOST_MISSED_WINDOWS:
+                    self._lose_echo()
         self._warn_of_a_useless_reference()
 
-    def _clean(self, first: int) -> Float32s | None:
-        """The frame before `first`, or None if there is no echo to take out of it."""
-        is_blind = not self._delay.is_locked
-        if self.has_copy or (is_blind and self._played_samples > _BLIND_SAMPLES):
-            return None
-        if not self._worked_frames:
-            count = min(first, SAMPLE_RATE_HZ)
-            self._suppressor.start(self._microphone.cut(first - count, count))
-        if is_blind:  # or the robot's very first word would be obeyed
-            return self._suppressor.silence(self._microphone.cut(first, _FRAME))
-        return self._cancel(first, self._suppressor)
+    def _take_up_echo(self) -> None:
+        self._is_found = False
+        self._suppressor.distrust_filter()
+        self._start_suppressor(max(self._position - SAMPLE_RATE_HZ // 2, self._lost_at))
+        cleaned = self._replay(SAMPLE_RATE_HZ, self._suppressor)
+        if count := min(self._held_frames, len(cleaned) - 1):
+            self._unreturned[-count:] = cleaned[-count:]
+        self._has_echo, self._held_frames, self._worked_frames = True, 0, 2
+
+    def _lose_echo(self) -> None:
+        """As when the volume goes to zero. Subtracting an echo that is not there would add one."""
+        self._has_echo, self._lost_at, self._played_samples = False, self._position, 0
+
+    def _replay(self, sample_count: int, suppressor: ResidualSuppressor | None) -> list[Float32s]:
+        self._replay_count += 1
+        self._played_samples = 0
+        start = max(self._lost_at, self._position - sample_count // _FRAME * _FRAME)
+        return [self._cancel(first, suppressor) for first in range(start, self._position, _FRAME)]
 
     def _cancel(self, first: int, suppressor: ResidualSuppressor | None) -> Float32s:
         heard = self._microphone.cut(first, _FRAME)
@@ -168,19 +213,10 @@ class EchoCanceller:
         filtered = self._filter.cancel(heard, played)
         return suppressor.suppress(heard, filtered, played) if suppressor else filtered
 
-    def _rehearse(self) -> None:
-        is_first = not self._rehearsal_count
-        is_due = is_first or self._played_samples >= _REHEARSE_EVERY_SAMPLES
-        if self._delay.is_locked and is_due and self._rehearsal_count < _REHEARSAL_COUNT:
-            self._rehearsal_count += 1
-            self._played_samples = 0
-            for first in range(max(0, self._position - _REHEARSED_SAMPLES), self._position, _FRAME):
-                self._cancel(first, self._suppressor if is_first else None)
-
     def _warn_of_a_useless_reference(self) -> None:
         if self.has_copy:
             text = "is the microphone's own sound, so it is ignored"
-        elif not self._delay.is_locked and self._played_samples > _UNHEARD_SAMPLES:
+        elif not self._has_echo and self._played_samples > _UNHEARD_SAMPLES:
             text = "is not heard by the microphone, so nothing is cancelled"
         else:
             return

@@ -21,19 +21,41 @@ _BAND = slice(200 * _FFT_SIZE // SAMPLE_RATE_HZ, 5000 * _FFT_SIZE // SAMPLE_RATE
 _LEAD_SAMPLES = 160  # the filter starts this much before the strongest path
 _SHAPE_SAMPLES = 1024
 _CLEAR_PEAK = 9.0  # standard deviations
+_LOCAL_PEAK = 6.5  # the same, among the lags around it
+_ALIKE = 0.6  # a correlation coefficient
+_COMPARED_SAMPLES = 12_288
 _JUMP_SAMPLES = 2.5
 _DRIFT_POINTS = (6, 120)  # the fewest and the most that the drift is fitted to
 _DRIFT_PRECISION = 15e-6
 _LARGEST_DRIFT = 1e-3
+_RAMP = np.sin(np.linspace(0, np.pi / 2, 512, dtype=np.float32)) ** 2
 
 
 class Window:
-    """How the microphone correlates with the reference, in the half second before `end`."""
+    """How the microphone correlates with the reference, in the half second before `end`.
 
-    def __init__(self, microphone: Tape, reference: Tape, end: int) -> None:
+    What the microphone heard before `since` is left out.
+    """
+
+    def __init__(self, microphone: Tape, reference: Tape, end: int, since: int) -> None:
         self.end = end
-        self.spectrum = _whitened_cross_spectrum(microphone, reference, end)
+        heard = microphone.between(max(end - WINDOW_SAMPLES, since), end)
+        self.spectrum = _whitened_cross_spectrum(heard, reference, end)
         self.correlation = np.fft.irfft(self.spectrum)
+        self._microphone, self._reference = microphone, reference
+
+    def confirms(self, lag: float) -> bool:
+        """Two short sounds overlap at few lags, so chance can make a clear peak among those.
+
+        An echo's peak also stands out from its neighbours, or the two spectrograms are alike.
+        """
+        near = np.roll(self.correlation, _SHAPE_SAMPLES - round(lag))[: 2 * _SHAPE_SAMPLES]
+        if np.abs(near).max() > _LOCAL_PEAK * near.std():
+            return True
+        first = self.end - _COMPARED_SAMPLES + min(round(lag), 0)
+        heard = _spectrogram(self._microphone.cut(first, _COMPARED_SAMPLES))
+        played = _spectrogram(self._reference.cut(first - round(lag), _COMPARED_SAMPLES))
+        return bool(heard @ played > _ALIKE * np.linalg.norm(heard) * np.linalg.norm(played))
 
 
 class DelayTracker:
@@ -62,26 +84,29 @@ class DelayTracker:
                 position, delay = self._points.popleft()
                 self._points.append((position, delay + sample_count))
 
-    def update(self, window: Window) -> None:
+    def update(self, window: Window) -> bool:
+        """Whether the window holds the echo."""
         matched = window.spectrum * np.fft.rfft(self._shape, _FFT_SIZE).conj()
         measured, end = clear_peak(np.fft.irfft(matched)), window.end
         middle = end - WINDOW_SAMPLES // 2
-        if measured is None or not self._follow(measured, middle):
-            return
+        if measured is None or not self._follow(measured, middle, window):
+            return False
         self._slack = measured - self.delay_at(middle)
         self._learn_shape(window.correlation, measured)
         self._points.append((middle, measured))
         self._fit_drift(end)
         self.is_locked = True
+        return True
 
-    def _follow(self, measured: float, position: int) -> bool:
+    def _follow(self, measured: float, position: int, window: Window) -> bool:
         """Whether to believe a measurement. A jump is taken once it has been measured twice."""
         error = measured - self.delay_at(position)
         earlier, self._unconfirmed = self._unconfirmed, None
         is_near = abs(error - self._slack) <= _JUMP_SAMPLES and abs(error) <= _LEAD_SAMPLES / 2
         if self.is_locked and is_near:
             return True
-        if earlier is None or abs(error - earlier) > 2 * _JUMP_SAMPLES:
+        is_repeated = earlier is not None and abs(error - earlier) <= 2 * _JUMP_SAMPLES
+        if not (is_repeated and window.confirms(measured + _LEAD_SAMPLES)):
             self._unconfirmed = error
             return False
         self._points.clear()
@@ -113,10 +138,11 @@ class DelayTracker:
             self.drift = float(slope) if abs(slope) > 4 * standard_error + 2e-6 else 0.0
 
 
-def _whitened_cross_spectrum(microphone: Tape, reference: Tape, end: int) -> NDArray[Any]:
+def _whitened_cross_spectrum(recent: Float32s, reference: Tape, end: int) -> NDArray[Any]:
     count = WINDOW_SAMPLES + LONGEST_DELAY_SAMPLES
     heard = np.zeros(count, np.float32)
-    heard[-WINDOW_SAMPLES:] = _faded(microphone.cut(end - WINDOW_SAMPLES, WINDOW_SAMPLES))
+    if len(recent) >= 2 * len(_RAMP):
+        heard[-len(recent) :] = _faded(recent)
     played = _faded(reference.cut(end - count, count))
     cross = (np.fft.rfft(heard, _FFT_SIZE) * np.fft.rfft(played, _FFT_SIZE).conj())[_BAND]
     magnitudes = np.abs(cross)
@@ -125,12 +151,18 @@ def _whitened_cross_spectrum(microphone: Tape, reference: Tape, end: int) -> NDA
     return spectrum
 
 
+def _spectrogram(samples: Float32s) -> NDArray[Any]:
+    """Compressed magnitudes up to 5 kHz, each about its own mean, as one vector."""
+    frames = np.lib.stride_tricks.sliding_window_view(samples, 512)[::256] * np.hanning(512)
+    magnitudes = np.sqrt(np.abs(np.fft.rfft(frames))[:, 6:160])
+    return np.ravel(magnitudes - magnitudes.mean(axis=0))
+
+
 def _faded(samples: Float32s) -> Float32s:
     """Sharp ends would correlate with each other."""
-    ramp = np.sin(np.linspace(0, np.pi / 2, 512, dtype=np.float32)) ** 2
     samples -= samples.mean()
-    samples[: len(ramp)] *= ramp
-    samples[-len(ramp) :] *= ramp[::-1]
+    samples[: len(_RAMP)] *= _RAMP
+    samples[-len(_RAMP) :] *= _RAMP[::-1]
     return samples
 
 

@@ -26,9 +26,10 @@ _USER_RATIOS = (2.0, 6.0)  # of all power to the echo's: from "nobody" to "surel
 _LOG_MARGINS = np.log([30.0, 1.0])  # times the expected echo, at those two ratios
 _USER_MEMORY = 0.9
 _HARM = 1.4  # a filter that raises the power so much has lost the echo's path
+_GONE = 4.0
 _HARM_MEMORY = 0.8
-_DOUBT_MEMORY = 0.975
-_LEAST_DOUBT = 0.002
+_DISTRUST_MEMORY = 0.975
+_LEAST_DISTRUST = 0.002
 
 
 class ResidualSuppressor:
@@ -44,11 +45,12 @@ class ResidualSuppressor:
         self._smoothed = np.zeros(_BINS)
         self._noise = np.full(_BINS, np.inf)
         self._energies = np.zeros(2)  # filtered and heard
-        self._doubt = 1.0  # at least this share of the echo is taken to pass the filter
+        self._distrust = 1.0  # at least this share of the echo is taken to pass the filter
         self._user_ratio = 0.0
 
     def start(self, recent: Float32s) -> None:
         """Learn the room's noise from the audio before the robot began to play."""
+        self._energies[:] = 0
         count = len(recent) // len(_WINDOW)
         if count >= 4:
             frames = recent[: count * len(_WINDOW)].reshape(count, -1)
@@ -56,10 +58,13 @@ class ResidualSuppressor:
             # The lower quartile of noise's power is 0.29 of its mean, and a word does not move it.
             self._noise = self._smoothed = _blurred(np.sort(powers, axis=0)[count // 4] / 0.29)
 
-    def silence(self, heard: Float32s) -> Float32s:
-        """Leave only the room's noise."""
-        spectrum, powers = self._analyse(heard, heard, np.zeros_like(heard))
-        return self._synthesise(spectrum, self._noise / powers[0])
+    @property
+    def echo_has_gone(self) -> bool:
+        """Whether the filter takes away far more than the microphone hears."""
+        return bool(self._energies[0] > _GONE * self._energies[1])
+
+    def distrust_filter(self) -> None:
+        self._distrust, self._user_ratio = 1.0, 0.0
 
     def suppress(self, heard: Float32s, filtered: Float32s, reference: Float32s) -> Float32s:
         """Take a hop of the microphone, of the filter's output, and of the reference."""
@@ -68,9 +73,9 @@ class ResidualSuppressor:
         self._played = _REVERBERATION * self._played + powers[2]
         self._energies = _HARM_MEMORY * self._energies + powers[:2, _SPEECH_BINS].sum(axis=1)
         if self._energies[0] > _HARM * self._energies[1]:
-            self._doubt, self._user_ratio = 1.0, 0.0
+            self.distrust_filter()
         echoes = self._leaks * self._played
-        echo = np.maximum(echoes[0], self._doubt * echoes[1])
+        echo = np.maximum(echoes[0], self._distrust * echoes[1])
         ratios = np.sqrt(power / (echo + self._noise))[_SPEECH_BINS]
         remembered = _USER_MEMORY * min(self._user_ratio, 2 * _USER_RATIOS[1])
         self._user_ratio = max((ratios.sum() / len(ratios)) ** 2, remembered)
@@ -101,7 +106,9 @@ class ResidualSuppressor:
         self._loudest = np.maximum(0.9995 * self._loudest, self._played)
         is_played = self._played > 0.01 * self._loudest + 1e-6
         played_share = np.count_nonzero(is_played) / _BINS
-        self._doubt = max(self._doubt * _DOUBT_MEMORY ** min(1, 4 * played_share), _LEAST_DOUBT)
+        self._distrust = max(
+            self._distrust * _DISTRUST_MEMORY ** min(1, 4 * played_share), _LEAST_DISTRUST
+        )
         self._leak_updates += is_played
         steps = is_played * (_LEAK_STEP + 4 / (self._leak_updates + 4))
         self._leaks *= np.exp(steps * (are_too_low - (1 - _LEAK_QUANTILE)))

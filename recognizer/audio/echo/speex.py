@@ -1,6 +1,7 @@
 """SpeexDSP's adaptive filter, which learns the way from the loudspeaker to the microphone."""
 
 import ctypes
+import ctypes.util
 import functools
 import weakref
 
@@ -9,7 +10,7 @@ import numpy as np
 from recognizer.arrays import SAMPLE_RATE_HZ, Float32s
 from recognizer.errors import RecognizerError
 
-_LIBRARY = "libspeexdsp.so.1"
+_LIBRARY = "speexdsp"
 _SET_SAMPLING_RATE = 24
 _FULL_SCALE = 16_000  # half of 16 bits: Speex stops learning at samples near their limit
 
@@ -38,7 +39,7 @@ class AdaptiveFilter:
 @functools.cache
 def _load() -> ctypes.CDLL:
     try:
-        library = ctypes.CDLL(_LIBRARY)
+        library = ctypes.CDLL(ctypes.util.find_library(_LIBRARY) or _LIBRARY)
     except OSError as error:
         raise RecognizerError(
             "cancelling the robot's own voice needs SpeexDSP; "
