@@ -1,8 +1,11 @@
-"""The CPU, memory and start-up time of `recognizer listen`, with PocketSphinx beside it.
+"""The CPU, memory and start-up time of `recognizer listen`, beside PocketSphinx and Rhino.
 
-Needs Linux and `pip install pocketsphinx`. Run it on an otherwise idle machine.
+Needs Linux and `pip install ".[benchmark]"`. Run it on an otherwise idle machine. Rhino's context
+is data/rhino/coffee_maker_linux.rhn of Picovoice/speech-to-intent-benchmark at commit ecd481a: put
+it in SPEECH/orders-rhino.
 """
 
+import bisect
 import compileall
 import itertools
 import json
@@ -14,6 +17,7 @@ from pathlib import Path
 
 import numpy as np
 from harness.bench import HARNESS, Bench, CommandLine, Task, is_noisy
+from harness.figures import is_understood
 from harness.live import DEVICE, SETTLING_S, measure_live, sound_card
 from harness.processes import Usage, measure
 from harness.speech import Speech
@@ -35,14 +39,11 @@ THINGS = (
 )
 MANY_COMMANDS = tuple(f"{verb} the {thing}" for thing in THINGS.split() for verb in VERBS.split())
 FEW_COMMANDS = tuple(MANY_COMMANDS[10 * index + index % 10] for index in range(30))
+COLOURS = ("red", "green", "blue", "yellow")
+THOUSAND_COMMANDS = tuple(
+    command.replace(" the ", f" the {colour} ") for command in MANY_COMMANDS for colour in COLOURS
+)[:1000]
 REPEATS = 3
-_LOADING = """
-import sys, time
-from recognizer import Recognizer
-started_s = time.perf_counter()
-Recognizer(sys.argv[1], words=sys.argv[2:])
-print(time.perf_counter() - started_s)
-"""
 
 
 def compared(name: str, ours: float, theirs: float, unit: str) -> Cells:
@@ -121,6 +122,41 @@ def order_rows(bench: Bench, _: float) -> Iterator[Cells]:
     yield from file_comparison(bench, "Orders", "sample-orders", orders(bench))
 
 
+def rhino_rows(bench: Bench, _: float) -> Iterator[Cells]:
+    context = bench.speech.folder / "orders-rhino" / "coffee_maker_linux.rhn"
+    if not context.exists():
+        raise RecognizerError(f"{context}: no such file; --help says where it comes from")
+    commands = (
+        bench.our_command(orders(bench)),
+        [sys.executable, HARNESS / "rhino_listen.py", context],
+    )
+    for title, name in (("in quiet", "orders-quiet"), ("in noise", "orders-noise")):
+        ours, theirs = (from_file(command, bench, name) for command in commands)
+        title = f"Beside Rhino 1.6.0 (2020), orders {title}"
+        yield compared(f"{title}: CPU without start-up", ours[2], theirs[2], "% of a core")
+        yield compared(f"{title}: peak memory", ours[0].peak_mb, theirs[0].peak_mb, "MB")
+        scores = (order_score(bench, name, usage.output) for usage, *_ in (ours, theirs))
+        yield f"{title}: understood", *scores, ""
+        # As after a wake word, which is how it is meant to be used.
+        stream = bench.stream(name)
+        bounds = bench.saved(json.dumps([(s.start_s, s.end_s) for s in stream.spoken]), ".json")
+        told = measure([*commands[1], "--input", stream.path, "--bounds", bounds]).output
+        yield f"{title}: understood when told where each is", "", order_score(bench, name, told), ""
+
+
+def order_score(bench: Bench, name: str, json_lines: str) -> str:
+    """Rhino does not say when speech began, so an event answers the last half-spoken order."""
+    spoken = bench.stream(name).spoken
+    middles_s = [(order.start_s + order.end_s) / 2 for order in spoken]
+    sent: list[list[dict[str, str]]] = [[] for _ in spoken]
+    for event in map(json.loads, json_lines.splitlines()):
+        if event["type"] == "command":
+            sent[max(bisect.bisect(middles_s, event["at"]) - 1, 0)].append(event.get("slots", {}))
+    labels = (bench.speech.order_slots[order.take.path] for order in spoken)
+    right = sum(map(is_understood, labels, sent))
+    return f"{right} of {len(spoken)}, and {sum(map(bool, sent)) - right} wrong"
+
+
 def drive_rows(bench: Bench, live_s: float) -> Iterator[Cells]:
     yield from file_comparison(bench, "`drive`", "sample-quiet", DRIVE)
     with card_for(bench, SAMPLE_RATE_HZ, live_s) as card:
@@ -159,7 +195,7 @@ def slowest_rows(bench: Bench, _: float) -> Iterator[Cells]:
                 run_ms[index] = (time.thread_time_ns() - before_ns) / 1e6
         # An interrupt is charged to whichever block it lands in; each block's median drops it.
         slowest_ms = float(np.median(costs_ms, axis=0).max())
-        detail = f"median of {REPEATS} runs; the worst single reading was {costs_ms.max():.2f} ms"
+        detail = f"median of {REPEATS} runs; the worst single time was {costs_ms.max():.2f} ms"
         yield alone(f"Slowest 10 ms of audio, {title}: CPU", f"{slowest_ms:.2f} ms ({detail})")
 
 
@@ -173,13 +209,15 @@ def vocabulary_rows(bench: Bench, _: float) -> Iterator[Cells]:
         yield alone(f"300 typed commands against 30, on {title}: CPU without start-up", result)
 
 
-def loading_rows(bench: Bench, _: float) -> Iterator[Cells]:
-    command = [sys.executable, "-c", _LOADING, bench.models["en"], *MANY_COMMANDS]
-    runs = [measure(command) for _ in range(REPEATS)]
-    loading_s = statistics.median(float(run.output) for run in runs)
-    whole_s = statistics.median(run.wall_s for run in runs)
-    result = f"{loading_s:.2f} s ({whole_s:.2f} s with Python's start and imports)"
-    yield alone("Loading the model and 300 typed commands", result)
+def loading_rows(bench: Bench, live_s: float) -> Iterator[Cells]:
+    with card_for(bench, SAMPLE_RATE_HZ, live_s) as card:
+        for words in (MANY_COMMANDS, THOUSAND_COMMANDS):
+            command = [*bench.our_command(Task(words)), "--device", DEVICE]
+            start_s = statistics.median(measure_live(command, card, 0).start_s for _ in range(5))
+            usage, title = measure_live(command, card, live_s), f"{len(words):,} typed commands"
+            yield alone(f"{title}: start to listening (median of 5)", f"{start_s:.2f} s")
+            yield alone(f"{title}, live: peak memory", f"{usage.peak_mb:.1f} MB")
+            yield alone(f"{title}, live: CPU", f"{usage.cpu_percent:.3g} % of a core")
 
 
 def size_rows(_: Bench, __: float) -> Iterator[Cells]:
@@ -196,6 +234,7 @@ ROWS: dict[str, Callable[[Bench, float], Iterator[Cells]]] = {
     "live": live_rows,
     "file": file_rows,
     "orders": order_rows,
+    "rhino": rhino_rows,
     "drive": drive_rows,
     "start": start_rows,
     "slowest": slowest_rows,
@@ -220,7 +259,7 @@ def main() -> None:
     # As pip does when it installs. Otherwise a checkout may be compiled anew at every start.
     compileall.compile_dir(Path(recognizer.__file__).parent, quiet=2)
     bench, has_failed = Bench(Speech(args.speech), args.cache, {"en": args.model}), False
-    print_header("Measure", "recognizer", "PocketSphinx", "Ratio")
+    print_header("Measure", "recognizer", "PocketSphinx, or Rhino where named", "Ratio")
     for name in args.rows:
         try:
             for cells in ROWS[name](bench, args.seconds):

@@ -79,7 +79,6 @@ def add_held_out(parser: argparse.ArgumentParser) -> None:
         default=False,
         help="train measures on speakers held out of training, with training noise: tune on that",
     )
-    parser.add_argument("--held-out", action="store_true", help="the same as --split train")
 
 
 def add_model_and_cache(parser: argparse.ArgumentParser) -> None:
