@@ -57,16 +57,25 @@ copy_sources_to() {
     find "$1" \( -name '*.so' -o -name '*.o' \) -delete
 }
 
-# Version 1 was the distribution `recognizer`. pip would leave it beside `robot-recognizer`, owning
-# the same command, so that removing it later would break the new one.
-remove_version_1() {
-    rm -rf "$CHECKOUT/recognizer.egg-info"
-    compgen -G "$VENV/lib/python*/site-packages/recognizer-1.*.dist-info" >/dev/null || return 0
-    "$VENV/bin/python" -m pip uninstall --quiet --yes recognizer >&2 </dev/null ||
-        fail "version 1 could not be removed; delete $VENV and try again"
+# Virtual microphones and sound cards, synthetic speech, phones' recordings, a broker, a browser.
+install_test_tools() {
+    local had_broker
+    had_broker=$(command -v /usr/sbin/mosquitto || true)
+    install_debian_packages alsa-utils chromium espeak-ng ffmpeg flite g++ git libasound2-dev \
+        libasound2-plugins mosquitto mosquitto-clients openssl procps pulseaudio pulseaudio-utils \
+        sox "$@"
+    # Debian starts a broker as it installs one, but the tests start their own. A broker that was
+    # installed before is somebody's, and is left alone.
+    [[ -z $had_broker ]] || return 0
+    if [[ -d /run/systemd/system ]]; then
+        as_root systemctl --quiet disable --now mosquitto.service
+    else
+        as_root invoke-rc.d --quiet mosquitto stop >&2 || true
+        as_root update-rc.d mosquitto disable >&2 || true
+    fi
 }
 
-# Installs the checkout into .venv, either "plain" or with the extra "test" or "dev".
+# Installs the checkout into .venv, with the extra "web", "test" or "dev".
 install_recognizer() {
     local extra=$1
     install_requirements
@@ -84,14 +93,11 @@ install_recognizer() {
         ! "$VENV/bin/python" -c 'import pip' 2>/dev/null; then
         /usr/bin/python3 -m venv --clear "$VENV"
     fi
-    remove_version_1
-    local target=".[$extra]"
-    [[ $extra != plain ]] || target=.
-    (cd "$CHECKOUT" && "$VENV/bin/python" -m pip install --quiet --prefer-binary -e "$target") \
+    (cd "$CHECKOUT" && "$VENV/bin/python" -m pip install --quiet --prefer-binary -e ".[$extra]") \
         >&2 </dev/null || fail "pip failed, for the reason above"
     # Each extra holds the ones before it.
     local level
-    for level in plain test dev; do
+    for level in web test dev; do
         echo "$inputs" >"$VENV/installed-$level"
         [[ $level != "$extra" ]] || break
     done

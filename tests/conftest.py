@@ -10,6 +10,15 @@ os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
 # A run in the background would otherwise hand down an ignored Ctrl-C to the programs under test.
 signal.signal(signal.SIGINT, signal.default_int_handler)
 
+# Tests that wait in real time, train or build are slow, besides those that are marked by hand.
+SLOW_FIXTURES = {"browser", "broker", "speech_folder", "start_daemon", "virtual_microphone"}
+SLOW_PATHS = tuple(Path(__file__).with_name("slow.txt").read_text().split())
+
+
+def pytest_itemcollected(item):
+    if item.nodeid.startswith(SLOW_PATHS) or SLOW_FIXTURES.intersection(item.fixturenames):
+        item.add_marker(pytest.mark.slow)
+
 
 @pytest.fixture(scope="session")
 def speech_folder():
