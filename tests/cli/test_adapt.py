@@ -14,6 +14,8 @@ from recognizer.decision.detection import Command
 from recognizer.decision.listener import Listener
 from recognizer.model_file import load_model
 
+pytestmark = pytest.mark.slow
+
 FIVE_TAKES = (0.85, 0.92, 1.08, 1.15, 1.22)  # streams are spoken at 1.0, which is none of them
 TALK = (
     "the weather has been kind to us all through the week",

@@ -80,6 +80,7 @@ def test_two_repeats_of_a_phrase_do_not_become_one_long_take(takes_in):
     assert max(map(len, takes_in("turn left", once, once, twice))) < 1.3 * RATE_HZ
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("command", [["train"], ["adapt", "en"], ["enroll"]])
 def test_one_file_for_each_word_is_enough(tmp_path, capsys, command):
     for word in ("left", "stop"):

@@ -176,7 +176,7 @@ class _Adaptation:
         model = self._start
         if self._data is not None:
             data = self._data.select(~np.isin(self._data.sources, list(left_out)))
-            model = adapt_known_words(model, data, self._transcripts.listened)
+            model = adapt_known_words(model, data)
             model = add_new_words(model, data, self._recipe, self._dataset.phoneme_counts)
         default_words = (*model.default_words, *self._joining)
         return replace(model, default_words=default_words, priority_words=self._priority)

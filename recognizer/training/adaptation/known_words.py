@@ -1,7 +1,7 @@
 """Fitting the words that a model already has, and their pair and world models."""
 
 import math
-from collections.abc import Collection, Mapping
+from collections.abc import Mapping
 from dataclasses import replace
 
 import numpy as np
@@ -11,47 +11,46 @@ from recognizer.hmm.hmm import Hmm
 from recognizer.hmm.scoring import align
 from recognizer.model import Model, Pair, Word
 from recognizer.training.adaptation.mllr import Transform, fit_transform
-from recognizer.training.adaptation.personal import observe, personal_counts, personalised
+from recognizer.training.adaptation.personal import (
+    handicapped,
+    observe,
+    personal_counts,
+    personalised,
+)
 from recognizer.training.counts import Counts
 from recognizer.training.training_set import TrainingSet
 
-_PERSONAL_SHARE = 0.25
-# A word with takes fits anything that this person says better than a word without does, and
-# would steal from it. This factor on its share, in full when no other word has takes, evens it.
-_HANDICAP = 0.03
 _PASSES = 2  # the second aligns the takes with the help of the first
 
 
-def adapt_known_words(model: Model, data: TrainingSet, listened: Collection[str]) -> Model:
-    """Every word keeps its old Gaussians. The `listened` words may include typed ones."""
+def adapt_known_words(model: Model, data: TrainingSet) -> Model:
+    """Every word keeps its old Gaussians."""
     hmms = {word.name: word.hmm for word in model.words}
     takes = {name: data.of_word(label) for label, name in enumerate(data.names) if name in hmms}
     takes = {name: own for name, own in takes.items() if len(own)}
     if not takes:
         return model
-    share = _PERSONAL_SHARE * _HANDICAP ** (1 - len(takes) / len({*hmms, *listened}))
     guides = hmms
     for _ in range(_PASSES):
         counts = {name: personal_counts(guides[name], own) for name, own in takes.items()}
         transform = _transform(hmms, counts)
-        guides = {n: personalised(hmms[n], counts[n], transform, _PERSONAL_SHARE) for n in takes}
+        guides = {n: personalised(hmms[n], counts[n], transform) for n in takes}
 
-    def fitted(hmm: Hmm, name: str) -> Hmm:
-        if name not in takes:
-            return personalised(hmm, None, transform, _PERSONAL_SHARE)
-        guide = personalised(hmm, personal_counts(hmm, takes[name]), transform, _PERSONAL_SHARE)
-        return personalised(hmm, personal_counts(guide, takes[name]), transform, share)
+    def fitted(hmm: Hmm, own: TrainingSet | None) -> Hmm:
+        counts = None
+        if own:
+            counts = personal_counts(personalised(hmm, personal_counts(hmm, own), transform), own)
+        return handicapped(personalised(hmm, counts, transform), model.filler)
 
     def fitted_word(word: Word) -> Word:
-        world = word.world
         rest = data.select(np.array(data.names)[data.labels] != word.name)
-        if world and len(rest):
-            world = personalised(world, personal_counts(world, rest), transform, share)
-        word = replace(word, hmm=fitted(word.hmm, word.name), world=world)
+        world = word.world and fitted(word.world, rest)
+        word = replace(word, hmm=fitted(word.hmm, takes.get(word.name)), world=world)
         return _paced(word, takes[word.name]) if word.name in takes else word
 
     def fitted_pair(pair: Pair) -> Pair:
-        first, second = fitted(pair.first_hmm, pair.first), fitted(pair.second_hmm, pair.second)
+        first = fitted(pair.first_hmm, takes.get(pair.first))
+        second = fitted(pair.second_hmm, takes.get(pair.second))
         return replace(pair, first_hmm=first, second_hmm=second)
 
     words, pairs = map(fitted_word, model.words), map(fitted_pair, model.pairs)

@@ -91,12 +91,14 @@ def _speech_s(model: Model, samples: Float32s) -> float:
 
 def _with_rival(word: Word, takes: TrainingSet, paid_back: float) -> Word:
     start = word.world or word.hmm
-    guide = personalised(start, personal_counts(start, takes), None, 0.5)
-    world = personalised(start, personal_counts(guide, takes), None, 0.5)
+    guide = personalised(start, personal_counts(start, takes))
+    world = personalised(start, personal_counts(guide, takes))
     take = takes.select(takes.is_original).takes
     own, rival = Scorer([word.hmm, world]).score(take)[0]
     cost = paid_back * max(0.0, rival - own) / len(take.frames_of(0))
     old = start.densities.weights if word.world else np.zeros_like(start.densities.weights)
-    weights = np.column_stack([old, np.full(len(old), 0.5 * math.exp(-cost))]).astype(np.float32)
+    weights = np.column_stack(
+        [old, np.full(len(old), world.densities.weights[0, -1] * math.exp(-cost))]
+    ).astype(np.float32)
     assert isinstance(world.densities, Mixtures)
     return replace(word, world=replace(world, densities=replace(world.densities, weights=weights)))

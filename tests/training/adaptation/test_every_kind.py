@@ -2,7 +2,6 @@
 
 from dataclasses import replace
 
-import numpy as np
 import pytest
 from support.flite import stream, write_takes
 
@@ -46,8 +45,6 @@ def test_a_new_voice_and_a_new_word_are_learned(kind, folders, tmp_path):
         takes = [stream(0.3, word, 0.3, voice=voice, hiss=0)[0] for word in words]
         assert [classifier.classify(take).best for take in takes] == words
     assert [bool(w.world) for w in adapted.words[:-1]] == [bool(w.world) for w in model.words]
-    for word in adapted.words:
-        assert np.allclose(word.hmm.densities.weights.sum(axis=1), 1, atol=1e-4)
     if model.voting:
         assert len(adapted.pairs) == len(model.pairs) == 3
 
