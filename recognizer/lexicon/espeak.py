@@ -13,7 +13,6 @@ _TIMEOUT_S = 60
 _MOST_LETTERS = 100  # espeak-ng breaks a longer line
 # A language that is named without a region is taken in each of its main accents.
 _VOICES = {"es": ("es-419", "es"), "pt": ("pt-br", "pt"), "cmn": ("cmn-latn-pinyin",)}
-_NEXT_WORD = "a"
 _KANJI = re.compile("[\u3400-\u9fff]")
 _LANGUAGE_SWITCH = re.compile(r"\([a-z-]+\)")
 # Where a voice writes a name of its own in place of the IPA, or the letter of another sound.
@@ -65,15 +64,17 @@ def pronounce_words(words: Sequence[str], language: str) -> list[Variants]:
     if language == "ja" and (kanji := next(filter(_KANJI.search, plain), None)):
         raise RecognizerError(f"espeak-ng cannot read the kanji in {kanji!r:.60}; write it in kana")
     distinct = [word for word in dict.fromkeys(plain) if word]
-    # Alone, a word of one letter is read as the letter's name, and a French word has no liaison.
-    leading = [word for word in distinct if len(word) == 1 or language.startswith("fr")]
-    lines = [*distinct, *(f"{word} {_NEXT_WORD}" for word in leading)]
+    # Alone, a word of one letter is read as the letter's name, and a French word may end otherwise.
+    pairs = [(word, "a") for word in distinct if len(word) == 1]
+    if language.startswith("fr"):
+        pairs = [(word, after) for word in distinct for after in ("a", "les")]
+    lines = [*distinct, *map(" ".join, pairs)]
     said: dict[str, list[str]] = {word: [] for word in plain}
     for voice in _VOICES.get(language, (language,)) if lines else ():
         read = [_corrected(line, voice) for line in _read_lines(lines, voice)]
         for word, ipa in zip(distinct, read, strict=False):
             said[word].append(ipa)
-        for word, ipa in zip(leading, read[len(distinct) :], strict=True):
+        for (word, _), ipa in zip(pairs, read[len(distinct) :], strict=True):
             said[word].append(ipa.rpartition(" ")[0])
     variants = {
         word: tuple(filter(None, dict.fromkeys(phones_of(ipa, language) for ipa in ways)))

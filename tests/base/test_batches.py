@@ -7,10 +7,13 @@ import pytest
 
 pytest.importorskip("torch")
 
+import torch
+
 from recognizer.base import batches
 from recognizer.base.foreign import States
 from recognizer.base.labelled import Clip, Labelled
 from recognizer.base.network import LOOK_AHEAD_HOPS
+from recognizer.base.objective import Objective
 from recognizer.training.filter_bank import mfcc_front_end
 
 
@@ -34,6 +37,7 @@ def test_the_labels_follow_the_sound_by_the_look_ahead(pool):
     assert np.argmax(matches) == pytest.approx(LOOK_AHEAD_HOPS, abs=3)
 
 
+@pytest.mark.slow
 def test_copies_of_a_pool_differ_only_if_their_seeds_do(pool):
     def batch_of_a_copy(seed):
         own = copy.deepcopy(pool)
@@ -42,3 +46,18 @@ def test_copies_of_a_pool_differ_only_if_their_seeds_do(pool):
 
     assert np.array_equal(batch_of_a_copy([0, 1]), batch_of_a_copy([0, 1]))
     assert not np.array_equal(batch_of_a_copy([0, 1]), batch_of_a_copy([0, 2]))
+
+
+def test_a_phone_that_the_language_lacks_does_not_compete():
+    def clip(language, *classes):
+        return Clip(np.zeros(0, np.int16), np.array(classes), [], "ann", language)
+
+    tying = np.repeat([0, 1, 2], 12).reshape(9, 2, 2)
+    states = States(("S", "AA", "a"), tying, np.zeros((4, 96), np.float32))
+    training = {"sentences": [(1, [clip("en", 1, 2)])], "foreign-words": [(1, [clip("es", 1, 3)])]}
+    priors = np.full((2, 4), 0.25, np.float32)
+    objective = Objective(Labelled(states, frozenset(), training), priors, afresh=False)
+    scores = torch.zeros(2, 1, 4, requires_grad=True)
+    said, languages = torch.ones(2, 1, dtype=torch.long), torch.arange(2)
+    objective.frame_loss(torch.zeros(2, 1, 96), scores, said, languages).backward()
+    assert (scores.grad[:, 0] > 0.01).tolist() == [[1, 0, 1, 0], [1, 0, 0, 1]]

@@ -95,6 +95,7 @@ def test_words_are_said_in_their_language():
         (("l", "e"), ("l", "e", "Z")),
     ]
     assert {way[0] for way in pronounce_words(["cinco"], "es")[0]} == {"S", "TH"}
+    assert ("S", "i") in pronounce_words(["six"], "fr")[0]
     assert ("V",) in pronounce_words(["в"], "ru")[0]
     assert pronounce_words(["kurz"], "de") == [(("K", "UH", "AH", "T", "S"),)]
     assert pronounce_words(["drei"], "de") == [(("D", "ʁ", "AY"),)]
