@@ -24,8 +24,9 @@ def read_yaml(path: str | Path) -> Yaml:
     """Return nested dicts and lists of str, with None where a value is left empty."""
     import yaml
 
+    text = read_text(Path(path), MAX_BYTES).replace("\xa0", " ")  # as pasted from a web page
     try:
-        found = yaml.load_all(read_text(Path(path), MAX_BYTES), _loader())
+        found = yaml.load_all(text, _loader())
         documents: list[Yaml] = [document for document in found if document is not None]
     except yaml.MarkedYAMLError as error:
         line = f", line {error.problem_mark.line + 1}" if error.problem_mark else ""

@@ -28,6 +28,10 @@ def test_every_scalar_is_text(read):
     }
 
 
+def test_no_break_spaces_are_spaces(read):
+    assert read("a:\n  b: c d".replace(" ", "\xa0")) == {"a": {"b": "c d"}}
+
+
 def test_comments_alone_are_nothing_and_aliases_work(read):
     assert read("# nothing\n") is None
     assert read("---\na: &x [b]\nc: *x\n---\n") == {"a": ["b"], "c": ["b"]}
