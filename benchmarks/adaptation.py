@@ -9,7 +9,6 @@ from collections.abc import Callable, Iterable, Iterator, Sequence
 from dataclasses import replace
 from pathlib import Path
 
-from harness.own_model import first_takes
 from harness.processes import RECOGNIZER, measure
 from harness.speech import DIGITS, RESERVED_ARABIC_WORDS, Speech, as_talk, clips, decoded, only
 from harness.table import (
@@ -20,7 +19,7 @@ from harness.table import (
     print_header,
     run_main,
 )
-from harness.word_folders import by_speaker, write_word_folders
+from harness.word_folders import by_speaker, first_takes, write_word_folders
 
 from recognizer.dataset import Dataset, Take
 from recognizer.decision.classifier import Classifier

@@ -7,7 +7,6 @@ import tempfile
 from collections.abc import Callable, Iterator
 from pathlib import Path
 
-from harness.own_model import first_takes, train
 from harness.speech import RESERVED_ARABIC_WORDS, Speech, as_talk, clips, only
 from harness.table import (
     Row,
@@ -17,6 +16,7 @@ from harness.table import (
     print_header,
     run_main,
 )
+from harness.word_folders import first_takes, train
 
 from recognizer.dataset import Take
 from recognizer.decision.classifier import Classifier

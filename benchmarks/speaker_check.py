@@ -9,7 +9,6 @@ from dataclasses import dataclass
 from pathlib import Path
 
 import numpy as np
-from harness.own_model import first_takes
 from harness.speech import RESERVED_ARABIC_WORDS, Speech, clips, decoded, only
 from harness.table import (
     Row,
@@ -19,7 +18,7 @@ from harness.table import (
     print_header,
     run_main,
 )
-from harness.word_folders import by_speaker
+from harness.word_folders import by_speaker, first_takes
 from scipy.ndimage import gaussian_filter1d
 from scipy.signal import firwin2, oaconvolve, welch
 

@@ -53,7 +53,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
         metavar="a,b",
         type=arguments.word_list,
         help="the commands to listen for, which may be any typed words with the model en "
-        "(default: those of DATA that the model knows)",
+        "(default: those of DATA that the model knows, or all of them with --language)",
     )
     arguments.add_grammar(listening)
     arguments.add_language(parser)
@@ -115,6 +115,8 @@ def run(args: argparse.Namespace) -> int:
     settings = ListenSettings(
         args.words, args.grammar, pronounce=args.pronounce, language=args.language
     )
+    if args.language and not (args.words or args.grammar):  # the model stores none of its words
+        settings = replace(settings, words=tuple({" ".join(t.words): 0 for t in dataset.takes}))
     if args.sensitivity is not None:
         settings = replace(settings, sensitivity=args.sensitivity)
     scene, scene_name = _scene(args)

@@ -13,6 +13,7 @@ from recognizer.lexicon.languages import is_tonal, resolve_language
 from recognizer.model import Model
 
 _MOST_EXAMPLES = 30
+_NO_STOP_NOTE = "No command stops the robot; add a stop word, or name yours under `priority`."
 _TONES_NOTE = "Tones are ignored, so choose commands that differ in more than their tones."
 
 
@@ -26,6 +27,8 @@ def inspect_commands(model: Model, settings: ListenSettings) -> dict[str, Any]:
     stops = vocabulary.names(vocabulary.priority)
     advice = advise(grammar, Lexicon(settings.pronounce, language), recorded, stops)
     notes = [_TONES_NOTE] if is_tonal(language) else []
+    if not stops and settings.priority != ():
+        notes.insert(0, _NO_STOP_NOTE)
     sentences = [
         *(f'"{a}" and "{b}" sound the same; reword one.' for a, b in advice.same),
         *(f'"{pair.first}" and "{pair.second}" sound alike.' for pair in advice.alike),

@@ -153,7 +153,7 @@ def test_strictness_moves_only_the_threshold(check, profile, model, tmp_path):
     assert np.array_equal(strict.weights, check.weights)
 
 
-def test_doubtful_data_is_warned_of(tmp_path, capsys):
+def test_questionable_data_is_warned_of(tmp_path, capsys):
     for voice in STRANGERS:
         write_takes(tmp_path / "takes", ["Left"], voice)
     assert enroll(tmp_path / "takes", "-o", tmp_path / "profile") == 0

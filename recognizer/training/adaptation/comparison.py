@@ -64,9 +64,9 @@ def result_of(
     wanted = transcripts.without_wake(said)
     if commands:
         # "stop music" may follow a "stop", and a chain arrives as several commands.
-        readings = commands[-1].words, tuple(word for each in commands for word in each.words)
+        ways = commands[-1].words, tuple(word for each in commands for word in each.words)
         meaning = transcripts.grammar.interpret
-        if not any(one == wanted or meaning(one) == (meaning(wanted) or ()) for one in readings):
+        if not any(one == wanted or meaning(one) == (meaning(wanted) or ()) for one in ways):
             return "wrong"
     is_woken = any(isinstance(event, Wake) for event in heard)
     return "right" if (commands or not wanted) and (is_woken or wanted == said) else "missed"

@@ -12,6 +12,7 @@ from recognizer.hmm.scoring import align
 from recognizer.model import Model, Pair, Word
 from recognizer.training.adaptation.mllr import Transform, fit_transform
 from recognizer.training.adaptation.personal import (
+    fitted_to,
     handicapped,
     observe,
     personal_counts,
@@ -37,10 +38,8 @@ def adapt_known_words(model: Model, data: TrainingSet) -> Model:
         guides = {n: personalised(hmms[n], counts[n], transform) for n in takes}
 
     def fitted(hmm: Hmm, own: TrainingSet | None) -> Hmm:
-        counts = None
-        if own:
-            counts = personal_counts(personalised(hmm, personal_counts(hmm, own), transform), own)
-        return handicapped(personalised(hmm, counts, transform), model.filler)
+        hmm = fitted_to(hmm, own, transform) if own else personalised(hmm, None, transform)
+        return handicapped(hmm, model.filler)
 
     def fitted_word(word: Word) -> Word:
         rest = data.select(np.array(data.names)[data.labels] != word.name)

@@ -14,7 +14,7 @@ from recognizer.hmm.densities import Mixtures
 from recognizer.hmm.scoring import Scorer
 from recognizer.model import Model, Word
 from recognizer.training.adaptation.comparison import heard_in
-from recognizer.training.adaptation.personal import personal_counts, personalised
+from recognizer.training.adaptation.personal import fitted_to
 from recognizer.training.adaptation.transcripts import Transcripts
 from recognizer.training.augment import Augmenter
 from recognizer.training.phrases import align_phrase
@@ -91,8 +91,7 @@ def _speech_s(model: Model, samples: Float32s) -> float:
 
 def _with_rival(word: Word, takes: TrainingSet, paid_back: float) -> Word:
     start = word.world or word.hmm
-    guide = personalised(start, personal_counts(start, takes))
-    world = personalised(start, personal_counts(guide, takes))
+    world = fitted_to(start, takes)
     take = takes.select(takes.is_original).takes
     own, rival = Scorer([word.hmm, world]).score(take)[0]
     cost = paid_back * max(0.0, rival - own) / len(take.frames_of(0))

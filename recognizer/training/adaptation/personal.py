@@ -59,6 +59,12 @@ def personalised(hmm: Hmm, counts: Counts | None, transform: Transform | None = 
     return replace(hmm, densities=mixtures)
 
 
+def fitted_to(hmm: Hmm, takes: TrainingSet, transform: Transform | None = None) -> Hmm:
+    """The second pass aligns the takes with the help of the first."""
+    guide = personalised(hmm, personal_counts(hmm, takes), transform)
+    return personalised(hmm, personal_counts(guide, takes), transform)
+
+
 def handicapped(hmm: Hmm, filler: Filler, count: int = 1) -> Hmm:
     """Each of a state's last `count` Gaussians loses weight by its lead over its nearest rival
     among the state's other Gaussians and the tied states.

@@ -1,8 +1,8 @@
 """The labels of takes, as the words that a listener with given settings would hear."""
 
+import contextlib
 from collections.abc import Sequence
 from dataclasses import replace
-from pathlib import Path
 
 from recognizer.dataset import Take
 from recognizer.dataset.labels import speller
@@ -19,7 +19,7 @@ Words = tuple[str, ...]
 
 
 class Transcripts:
-    def __init__(self, model: Model, settings: ListenSettings, takes: Sequence[Take]) -> None:
+    def __init__(self, model: Model, settings: ListenSettings, takes: Sequence[Take] = ()) -> None:
         try:
             vocabulary, self.only_recorded = Vocabulary(model, settings), set()
         except RecognizerError:  # the settings may name a word that only its takes can teach
@@ -45,11 +45,26 @@ class Transcripts:
 
     def of(self, take: Take) -> Take:
         """A folder named "Left" holds the model's "left", and "turn left" may hold two words."""
-        words = self._spell(take.words)
-        if words and self.is_listened_for(words):
+        if words := self._listened_words(" ".join(take.words)):
             return replace(take, words=words)
         spelt = (self._spellings.setdefault(word_key(word), word) for word in take.words)
         return replace(take, words=tuple(spelt))
+
+    def words_said(self, text: str) -> Words:
+        """Raises RecognizerError unless the text is a command, the wake word, or both."""
+        if words := self._listened_words(text):
+            return words
+        raise RecognizerError(
+            f"{text!r:.80} is not one of the commands; write it as it is said, or add it to them"
+        )
+
+    def _listened_words(self, text: str) -> Words:
+        forms = [text]
+        if not self._spell(forms):
+            with contextlib.suppress(RecognizerError):  # "2 m" for a grammar's "two meters"
+                forms += self.lexicon.spoken_forms(text)
+        spelt = (self._spell([form]) for form in forms)
+        return next((words for words in spelt if words and self.is_listened_for(words)), ())
 
     def without_wake(self, words: Words) -> Words:
         return words[1:] if words[:1] == (self.wake,) else words
@@ -60,14 +75,3 @@ class Transcripts:
 
     def is_stop(self, words: Words) -> bool:
         return len(words) == 1 and words[0] in self.stops and words[0] in self.listened
-
-
-def words_said(text: str, model: Model, settings: ListenSettings) -> Words:
-    """Raises RecognizerError unless the text is a command, the wake word, or both."""
-    transcripts = Transcripts(model, settings, ())
-    words = transcripts.of(Take(Path(), (text,), "")).words
-    if not transcripts.is_listened_for(words):
-        raise RecognizerError(
-            f"{text!r:.80} is not one of the commands; write it as it is said, or add it to them"
-        )
-    return words

@@ -18,7 +18,7 @@ from recognizer.grammar import GrammarText
 from recognizer.lexicon import Lexicon
 from recognizer.model_file import load_model
 from recognizer.training.adaptation.adapter import teach
-from recognizer.training.adaptation.transcripts import words_said
+from recognizer.training.adaptation.transcripts import Transcripts
 from recognizer.training.phrases import align_phrase
 
 GRAMMAR = "public <go> = go to the (kitchen | garden | garage) | stop;"
@@ -105,14 +105,16 @@ def test_the_command_learns_from_a_folder_of_clips_and_reports_as_json(tmp_path,
 
 
 def test_a_label_must_be_something_that_is_listened_for(english):
-    settings = ListenSettings(grammar=ROOMS.grammar, wake_word="hey rover")
-    assert words_said("Hey Rover, go to the  garden.", english, settings) == (
-        ("hey rover", "go", "to", "the", "garden")
-    )
-    assert words_said("hey rover", english, settings) == ("hey rover",)
-    for text in ("go to the", "garden", "dance", "", "?"):
+    grammar = GrammarText("public <go> = go two meters | stop;")
+    words_said = Transcripts(
+        english, ListenSettings(None, grammar, wake_word="hey rover")
+    ).words_said
+    assert words_said("Hey Rover, go  two meters.") == ("hey rover", "go", "two", "meters")
+    assert words_said("go 2 m") == ("go", "two", "meters")
+    assert words_said("hey rover") == ("hey rover",)
+    for text in ("go two", "meters", "dance", "", "?"):
         with pytest.raises(RecognizerError, match="not one of the commands"):
-            words_said(text, english, settings)
+            words_said(text)
 
 
 def test_alignment_finds_each_word_where_it_was_put(english):

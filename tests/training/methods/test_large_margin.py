@@ -108,7 +108,7 @@ def test_a_refinement_that_gains_nothing_leaves_the_models_alone():
     assert (plain.hmms[0].densities.means == refined.hmms[0].densities.means).all()
 
 
-def test_a_round_that_helps_new_speakers_is_kept_and_mends_new_takes():
+def test_a_round_that_helps_new_speakers_is_kept_and_corrects_new_takes():
     data, new = lopsided_words(0), lopsided_words(1)
     recipe, phonemes = replace(TWO_STATES, rounds=6), {"w0": 1, "w1": 1}
     plain, refined = (
@@ -121,7 +121,7 @@ def test_a_round_that_helps_new_speakers_is_kept_and_mends_new_takes():
 
 
 @pytest.mark.parametrize("source", ["distances", "sound"])
-def test_the_confused_pair_is_found_gets_more_states_and_mends_new_takes(source):
+def test_the_confused_pair_is_found_gets_more_states_and_corrects_new_takes(source):
     models = trained(words(), pairs=1, pairs_from=(source,))
     (pair,) = models.pairs
     assert (pair.first, pair.second, pair.first_hmm.state_count) == ("w0", "w1", 4)
@@ -144,7 +144,7 @@ def test_a_rule_may_not_trade_one_priority_take_for_two_others():
     start = first_stage(words())
     scores = np.where(start.contenders == 0, 1.0, 0.0)  # stage one always answers the first word
     places = np.flatnonzero(start.data.labels < 2)
-    overruling = np.where(np.isin(places, [2, 50, 51]), -1.0, 1.0)  # spoils one and mends two
+    overruling = np.where(np.isin(places, [2, 50, 51]), -1.0, 1.0)  # one new error, two fewer
     pair = TrainedPair((0, 1), start.fits[:2], 0, places, overruling, saved_errors=1)
     assert 0 in helpful_checks(pair, replace(start, scores=scores), priority=[])
     assert 0 not in helpful_checks(pair, replace(start, scores=scores), priority=[0])

@@ -19,7 +19,7 @@ PRIOR = Prior(np.ones(4))
 
 
 @pytest.mark.parametrize("method", PASSES)
-def test_passes_mend_what_likelihood_gets_wrong_on_new_takes(method):
+def test_passes_correct_what_likelihood_gets_wrong_on_new_takes(method):
     data, new, recipe = lopsided_words(0), lopsided_words(1), Recipe(states="phonemes", rounds=6)
     recipe, phonemes = replace(recipe, extra_states=0), {"w0": 1, "w1": 1}
     plain, refined = (
