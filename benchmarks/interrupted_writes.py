@@ -93,18 +93,19 @@ class Job:
 
 def kill_rounds(job: Job, length_s: float, round_count: int, extra: tuple[str, ...]) -> Check:
     moments = random.Random(0)
-    whole_count = killed_count = 0
+    whole_count = killed_count = draft_count = 0
     for index in range(round_count):
         earlier, drafts = job.contents(), job.drafts()
         at_s = moments.uniform(0, length_s)
 
         def is_due(elapsed_s: float) -> bool:
-            return elapsed_s > at_s if index % 2 else job.drafts() != drafts  # noqa: B023
+            return elapsed_s > at_s if index % 2 else bool(job.drafts() - drafts)  # noqa: B023
 
         killed_count += job.run(is_due, *extra)[0] == -signal.SIGKILL
         whole_count += job.is_whole(earlier)
+        draft_count += bool(job.drafts() - drafts)
     result = f"whole in {whole_count} of {round_count}; {killed_count} were killed, "
-    result += f"{len(job.drafts())} in mid-write"
+    result += f"{draft_count} in mid-write"
     met = whole_count == round_count and killed_count > 0
     return Check(f"`kill -9` during `{job.name}` leaves earlier files whole", result, met)
 

@@ -43,9 +43,9 @@ class Pipe:
             return np.zeros(0, np.float32)
         try:
             if content := os.read(self._descriptor, _READ_BYTES):
-                doubt = self._pace.observe(len(content), asked_at_s, time.monotonic())
-                if doubt and self._stream.is_raw:
-                    _log.warning("%s: %s", self.name, doubt)
+                warning = self._pace.observe(len(content), asked_at_s, time.monotonic())
+                if warning and self._stream.is_raw:
+                    _log.warning("%s: %s", self.name, warning)
                 return self._stream.decode(content)
             self._has_ended = True
             return self._stream.finish()
