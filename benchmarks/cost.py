@@ -126,21 +126,23 @@ def rhino_rows(bench: Bench, _: float) -> Iterator[Cells]:
     context = bench.speech.folder / "orders-rhino" / "coffee_maker_linux.rhn"
     if not context.exists():
         raise RecognizerError(f"{context}: no such file; --help says where it comes from")
-    commands = (
-        bench.our_command(orders(bench)),
-        [sys.executable, HARNESS / "rhino_listen.py", context],
-    )
-    for title, name in (("in quiet", "orders-quiet"), ("in noise", "orders-noise")):
+    rhino = [sys.executable, HARNESS / "rhino_listen.py", context]
+    # Each sensitivity is the best that we found for Rhino on these very orders.
+    for title, name, sensitivity in (
+        ("in quiet", "orders-quiet", "1"),
+        ("in noise", "orders-noise", "0.25"),
+    ):
+        commands = bench.our_command(orders(bench)), [*rhino, "--sensitivity", sensitivity]
         ours, theirs = (from_file(command, bench, name) for command in commands)
         title = f"Beside Rhino 1.6.0 (2020), orders {title}"
         yield compared(f"{title}: CPU without start-up", ours[2], theirs[2], "% of a core")
         yield compared(f"{title}: peak memory", ours[0].peak_mb, theirs[0].peak_mb, "MB")
         scores = (order_score(bench, name, usage.output) for usage, *_ in (ours, theirs))
         yield f"{title}: understood", *scores, ""
-        # As after a wake word, which is how it is meant to be used.
+        # As after a wake word, which is how it is meant to be used; its highest sensitivity is best.
         stream = bench.stream(name)
         bounds = bench.saved(json.dumps([(s.start_s, s.end_s) for s in stream.spoken]), ".json")
-        told = measure([*commands[1], "--input", stream.path, "--bounds", bounds]).output
+        told = measure([*rhino, "--input", stream.path, "--bounds", bounds]).output
         yield f"{title}: understood when told where each is", "", order_score(bench, name, told), ""
 
 

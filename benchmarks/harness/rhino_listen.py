@@ -8,8 +8,6 @@ from pathlib import Path
 
 import pvrhino
 
-# Its best on the orders themselves, among 0.25, 0.5, 0.75 and 1.
-SENSITIVITY = 0.5
 MARGIN_S = 0.5  # on each side of speech whose bounds are given
 SILENCE_S = 3  # after it, so that Rhino comes to an end
 
@@ -18,7 +16,7 @@ def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("context", help="a .rhn file")
     parser.add_argument("--input", required=True, help="a WAV file of 16 kHz and one channel")
-    parser.add_argument("--sensitivity", type=float, default=SENSITIVITY)
+    parser.add_argument("--sensitivity", type=float, default=1.0)
     parser.add_argument("--bounds", type=Path, help="JSON: the start and end of each command")
     args = parser.parse_args()
     rhino = pvrhino.create(args.context, sensitivity=args.sensitivity)
