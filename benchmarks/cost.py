@@ -139,7 +139,7 @@ def rhino_rows(bench: Bench, _: float) -> Iterator[Cells]:
         yield compared(f"{title}: peak memory", ours[0].peak_mb, theirs[0].peak_mb, "MB")
         scores = (order_score(bench, name, usage.output) for usage, *_ in (ours, theirs))
         yield f"{title}: understood", *scores, ""
-        # As after a wake word, which is how it is meant to be used; its highest sensitivity is best.
+        # As after a wake word, its intended use. Here its highest sensitivity is best.
         stream = bench.stream(name)
         bounds = bench.saved(json.dumps([(s.start_s, s.end_s) for s in stream.spoken]), ".json")
         told = measure([*rhino, "--input", stream.path, "--bounds", bounds]).output
