@@ -56,10 +56,10 @@ async function check() {
   show(found);
 }
 
-function reading({ word, source, phones, readings = [] }) {
+function reading({ word, source, phones, spoken_forms }) {
   const sounds = phones.map((ways) => ways.join(" or ")).join(" · ");
   return element("div", {}, element("dt", { dir: "auto" }, word), element("dd", {},
-    readings.length && element("span", { dir: "auto" }, readings.join(", or ")),
+    spoken_forms.length && element("span", { dir: "auto" }, spoken_forms.join(", or ")),
     element("span", { className: "faint" }, sounds),
     SOURCES[source] && element("span", { className: source === "guessed" ? source : "faint" }, SOURCES[source])));
 }
