@@ -3,7 +3,6 @@
 import re
 import threading
 from dataclasses import replace
-from functools import lru_cache
 from pathlib import Path
 from typing import Any, NamedTuple
 
@@ -16,7 +15,7 @@ from recognizer.lexicon.languages import resolve_language
 from recognizer.model import Model
 from recognizer.model_file import load_model
 from recognizer.storage.commands import read_commands
-from recognizer.training.adaptation.transcripts import words_said
+from recognizer.training.adaptation.transcripts import Transcripts
 from recognizer.web.child import collected_warnings
 from recognizer.web.robot import Robot
 
@@ -40,34 +39,35 @@ class Draft(NamedTuple):
         return self.text.rstrip() + "\n"
 
 
-@lru_cache(1)
-def _model(name: str, setup_revision: str) -> Model:
-    return load_model(name)
-
-
 class Commands:
     def __init__(self, robot: Robot) -> None:
         self._robot = robot
-        self._compiling = threading.Lock()  # one at a time, which bounds the memory
+        self._compiling = threading.RLock()  # one at a time, which bounds the memory
+        self._loaded: tuple[str, Model, Transcripts] | None = None
 
     def current(self) -> dict[str, Any]:
         setup = self._robot.setup
         settings, grammar = setup.settings, setup.settings.grammar
+        model, transcripts = self._load()
         name = next((name for name in shipped_names() if shipped_grammar(name) == grammar), None)
         if name:
             text = shipped_text(name, settings.language or "")
         elif grammar:
             text = read_source(grammar)
         else:
-            text = "\n".join(settings.words or self._model().default_words)
+            text = "\n".join(settings.words or model.default_words)
         kind = "grammar" if grammar else "words"
         draft = Draft(kind, text, settings.language or "", settings.wake_word or "")
-        with self._compiling:
-            phrases = inspect_commands(self._model(), settings)["examples"]
+        phrases = transcripts.listened
+        if grammar:  # a phrase with a slot has too many forms to offer
+            with self._compiling:
+                examples = inspect_commands(model, settings)["examples"]
+            meanings = {it: transcripts.grammar.interpret(self._words(it)) for it in examples}
+            phrases = tuple(it for it, meaning in meanings.items() if meaning and not meaning.slots)
         return {
             "draft": draft._asdict(),
             "changed": bool(setup.changed - {"model"}),
-            "phrases": [*filter(None, [settings.wake_word]), *phrases],
+            "phrases": list(dict.fromkeys(filter(None, (transcripts.wake, *phrases)))),
             "shipped": shipped_names(),
             "shipped_name": name,
         }
@@ -75,8 +75,9 @@ class Commands:
     def check(self, draft: Draft) -> dict[str, Any]:
         """`inspect`'s findings, or a mistake and its line."""
         try:
+            model, _ = self._load()
             with self._compiling, collected_warnings() as lines:
-                found = inspect_commands(self._model(), self._settings(draft))
+                found = inspect_commands(model, self._settings(draft))
         except RecognizerError as error:
             return _locate(str(error), draft)
         warnings = [_PLACE.sub(lambda at: f"line {at[1]}: " if at[1] else "", it) for it in lines]
@@ -101,11 +102,19 @@ class Commands:
         """The label for a take. Raises RecognizerError if the robot does not listen for it."""
         if not said.strip():
             raise RecognizerError("choose or type what is said")
-        with self._compiling:
-            return " ".join(words_said(said, self._model(), self._robot.setup.settings))
+        return " ".join(self._words(said))
 
-    def _model(self) -> Model:
-        return _model(self._robot.setup.model, self._robot.setup_revision)
+    def _words(self, said: str) -> tuple[str, ...]:
+        return self._load()[1].words_said(said)
+
+    def _load(self) -> tuple[Model, Transcripts]:
+        """What the daemon listens with. It is kept until that changes."""
+        with self._compiling:
+            revision, setup = self._robot.setup_revision, self._robot.setup
+            if self._loaded is None or self._loaded[0] != revision:
+                model = load_model(setup.model)
+                self._loaded = revision, model, Transcripts(model, setup.settings)
+            return self._loaded[1:]
 
     def _settings(self, draft: Draft) -> ListenSettings:
         setup = self._robot.setup

@@ -17,6 +17,7 @@ from support.flite import RATE_HZ, said
 from support.running_daemon import RunningDaemon
 
 _BLOCK = RATE_HZ // 20
+_SPEECH_SPEED_UP = 4  # the audio is unchanged, and only arrives sooner
 
 
 class DaemonWithPage(RunningDaemon):
@@ -85,9 +86,10 @@ class DaemonWithPage(RunningDaemon):
         noise, due_s = np.random.default_rng(0), time.monotonic()
         with contextlib.suppress(OSError, ValueError):
             while True:
+                pace = 1 if self._blocks.empty() else _SPEECH_SPEED_UP
                 block = np.zeros(_BLOCK) if self._blocks.empty() else self._blocks.get()
                 block = (block + noise.normal(0, 3e-4, len(block))).clip(-1, 1)
                 self.process.stdin.write((block * 32767).astype("<i2").tobytes())
                 self.process.stdin.flush()
-                due_s = max(due_s + len(block) / RATE_HZ, time.monotonic() - 0.2)
+                due_s = max(due_s + len(block) / RATE_HZ / pace, time.monotonic() - 0.2)
                 time.sleep(max(0, due_s - time.monotonic()))

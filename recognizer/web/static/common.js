@@ -6,6 +6,7 @@ export const quoted = (text) => `“${text}”`;
 export const labelText = (label) => (label && label !== NO_COMMAND ? quoted(label) : "no command");
 export const counted = (count, noun) => `${count} ${noun}${count === 1 ? "" : "s"}`;
 export const sentence = (text) => text.replace(/^[a-z](?=[a-z]*[ ,])/, (first) => first.toUpperCase()).replace(/[^.?!]$/, "$&.");
+const MOST_OFFERED = 12;
 const PLAY_WITHIN_MS = 1500; // later than this, the robot might obey the end of the clip
 
 export function element(tag, properties, ...children) {
@@ -76,6 +77,13 @@ export function button(className, content, work, label) {
   const made = element("button", { type: "button", className, dir: "auto", onclick: action(work) }, content);
   if (label) made.setAttribute("aria-label", label);
   return made;
+}
+
+// The first few phrases that hold what has been typed, as buttons.
+export function offer(container, phrases, typed, handler) {
+  const fitting = phrases.filter((said) => said.toLowerCase().includes(typed.trim().toLowerCase()));
+  container.replaceChildren(...fitting.slice(0, MOST_OFFERED).map((said) =>
+    element("button", { type: "button", dir: "auto", onclick: handler(said) }, said)));
 }
 
 let speaker, playing;

@@ -1,6 +1,6 @@
 // The level meter, the list of what was heard, and marking an entry.
 
-import { $, NO_COMMAND, action, button, counted, element, icon, labelText, note, playButton, post, quoted, write } from "./common.js";
+import { $, NO_COMMAND, action, button, counted, element, icon, labelText, note, offer, playButton, post, quoted, write } from "./common.js";
 
 const METER_RANGE_DB = 80;
 const NOISY_DB = -35;
@@ -25,23 +25,22 @@ function showMeter({ meter, state, source }) {
     bar.style.setProperty("--floor", live ? share(meter.floor_db) : "");
   }
   $("#meter").ariaValueNow = Math.max(live ? meter.level_db : -Infinity, -METER_RANGE_DB);
-  write($("#source"), source);
-  write($("#floor"), live ? `Noise floor ${meter.floor_db} dB` : "No audio");
-  write($("#level"), live ? `Level ${meter.level_db} dB` : "");
+  write($("#source"), source.replace(/^\/.*\//, ""));
+  write($("#floor"), live ? `Noise floor ${meter.floor_db} dB`.replace("-", "−") : "No audio");
   write($("#clipping"), live ? (meter.clipping ? "Clipping" : "No clipping") : "");
   $("#clipping").classList.toggle("bad", Boolean(live && meter.clipping));
   $("#floor").classList.toggle("worse", Boolean(live && meter.floor_db > NOISY_DB));
 }
 
 function describe({ kind, command, slots, words, sounded_like, reason, confidence }) {
-  const sure = `${Math.round(100 * confidence)}%`;
-  if (kind === "wake") return [quoted(words), "Woke up", `${sure} sure`];
+  const sure = confidence ? ` (${Math.round(100 * confidence)}%)` : "";
+  if (kind === "wake") return [quoted(words), `Woke up${sure}`];
   if (kind === "obeyed") {
-    const values = Object.entries(slots).map(([name, value]) => `${name} ${value}`);
-    return [quoted(words), `Obeyed: ${[command, ...values].join(", ")}`, `${sure} sure`];
+    const values = Object.entries(slots).map(([name, value]) => `${name}: ${value}`);
+    return [quoted(words), `Obeyed: ${command}${sure}`, values.join(" · ")];
   }
   const title = sounded_like ? `Sounded like ${quoted(sounded_like)}` : words ? quoted(words) : "Speech";
-  return [title, `Refused: ${REASONS[reason] ?? reason}`, command && `Nearest: ${command}${confidence ? `, ${sure}` : ""}`];
+  return [title, `Refused: ${REASONS[reason] ?? reason}`, command && `Nearest: ${command}${sure}`];
 }
 
 function fill(row, entry) {
@@ -81,17 +80,21 @@ const marks = (work) => action(async () => {
 }, (text) => note($("#marking-mistake"), text));
 const mark = (said) => post("label", { id: marking.id, said });
 
+function offerLabels() {
+  const all = [...new Set([...marking.likely, ...phrases])];
+  offer($("#marking-phrases"), all, $("#marking-said").value, (said) => marks(() => mark(said)));
+}
+
 async function openMarking(entry) {
-  const likely = (await post("suggest", { id: entry.id })).phrases;
-  marking = entry;
-  $("#marking-phrases").replaceChildren(...[...new Set([...likely, ...phrases])].map((said) =>
-    element("button", { type: "button", dir: "auto", className: likely.includes(said) ? "likely" : "", onclick: marks(() => mark(said)) }, said)));
+  marking = { ...entry, likely: (await post("suggest", { id: entry.id })).phrases };
   $("#marking-said").value = "";
+  offerLabels();
   $("#unmark").hidden = !entry.take;
   note($("#marking-mistake"), "");
   $("#marking").showModal();
 }
 
+$("#marking-said").oninput = offerLabels;
 $("#marking-form").onsubmit = marks(() => mark($("#marking-said").value));
 $("#no-command").onclick = marks(() => mark(NO_COMMAND));
 $("#unmark").onclick = marks(() => post("delete", { id: marking.take }));

@@ -1,7 +1,8 @@
 // Recording takes, adapting, and the comparison.
 
-import { $, NO_COMMAND, action, button, counted, element, icon, labelText, note, playButton, post, quoted, say, sentence, toast, write } from "./common.js";
+import { $, NO_COMMAND, action, button, counted, element, icon, labelText, note, offer, playButton, post, quoted, say, sentence, toast, write } from "./common.js";
 
+let phrases = [];
 let hasRecorded = false; // here, so that another visit's result is not shown as news
 
 function grouped(items, key) {
@@ -76,7 +77,11 @@ function showTakes(takes) {
       }))));
 }
 
-$("#record-form").onsubmit = action(() => post("record", { said: $("#record-said").value }));
+const record = (said) => post("record", { said });
+const offerPhrases = () => offer($("#record-phrases"), phrases, $("#record-said").value, (said) => action(() => record(said)));
+
+$("#record-said").oninput = offerPhrases;
+$("#record-form").onsubmit = action(() => record($("#record-said").value));
 $("#stop-recording").onclick = action(() => post("stop-recording"));
 $("#adapt").onclick = action(() => post("adapt"));
 $("#cancel").onclick = action(() => post("cancel"));
@@ -90,8 +95,9 @@ export const on = {
     showRecording(recording);
     showProgress(adapting);
   },
-  commands({ phrases }) {
-    $("#record-phrases").replaceChildren(...phrases.map((said) => button("", said, () => ($("#record-said").value = said))));
+  commands(data) {
+    phrases = data.phrases;
+    offerPhrases();
   },
   teaching(data) {
     const count = data.takes.length;
