@@ -1,11 +1,12 @@
 """What can be told about a choice of commands before any is spoken, as data."""
 
+import re
 from dataclasses import asdict
 from typing import Any
 
 from recognizer.decision.settings import ListenSettings
 from recognizer.decision.vocabulary import Vocabulary
-from recognizer.grammar import Grammar
+from recognizer.grammar import Grammar, Meaning
 from recognizer.grammar.advice import advice_lines, advise
 from recognizer.grammar.graphs import shortest_paths
 from recognizer.lexicon import Lexicon
@@ -53,7 +54,14 @@ def _examples(grammar: Grammar) -> list[str]:
         if arc.source in before and arc.target in after
     )
     found: dict[tuple[str, ...], str] = {}
-    for phrase in sorted(phrases, key=len):
-        if len(found) < _MOST_EXAMPLES and (meaning := grammar.interpret(phrase)):
+    meanings = ((phrase, grammar.interpret(phrase)) for phrase in phrases)
+    for phrase, meaning in sorted(meanings, key=lambda one: (_odd_numbers(one[1]), len(one[0]))):
+        if len(found) < _MOST_EXAMPLES and meaning:
             found.setdefault((meaning.command, *meaning.slots), " ".join(phrase))
     return list(found.values())
+
+
+def _odd_numbers(meaning: Meaning | None) -> int:
+    """A grammar may allow "half degrees" and "one meters", but they are poor examples."""
+    values = meaning.slots.values() if meaning else ()
+    return sum(bool(re.fullmatch(r"[01]|-[\d.]+|\d*\.\d+", value)) for value in values)
