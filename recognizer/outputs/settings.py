@@ -11,16 +11,13 @@ import importlib
 from collections.abc import Callable, Iterator, Mapping
 from dataclasses import dataclass, field, fields
 from pathlib import Path
-from typing import TYPE_CHECKING, Any, NamedTuple
+from typing import Any, NamedTuple
 
 from recognizer.checks import check_number
 from recognizer.errors import RecognizerError
 from recognizer.outputs.program_entries import STATE_ENTRIES as STATE_ENTRIES
 from recognizer.wire.address import parse_address, parse_broker, without_login
 from recognizer.wire.serial_format import BAUD_RANGE, DEFAULT_BAUD
-
-if TYPE_CHECKING:
-    from recognizer.outputs.output import Output
 
 
 class Program(NamedTuple):
@@ -138,7 +135,7 @@ class OutputSettings:
     def reaches_a_robot(self) -> bool:
         return any(key.output and getattr(self, name) for name, key in KEYS.items())
 
-    def kinds(self) -> "Iterator[type[Output]]":
+    def kinds(self) -> Iterator[Any]:
         """The kinds of output that are switched on."""
         for name, key in KEYS.items():
             if key.output and getattr(self, name):
