@@ -3,7 +3,6 @@
 import contextlib
 import os
 import secrets
-import signal
 import subprocess
 import threading
 import time
@@ -58,11 +57,13 @@ class Adapter:
             channel.send((setup.own_model, self._takes.folder, setup.settings, output))
             self.progress, self._unused = {"done": 0, "step": "Starting"}, None
             self._show({})
-            threading.Thread(target=self._follow, args=(channel, output), daemon=True).start()
+            arguments = (self._process, channel, output)
+            threading.Thread(target=self._follow, args=arguments, daemon=True).start()
 
     def cancel(self) -> None:
         if process := self._process:
-            process.terminate()
+            self._process = None
+            process.kill()
 
     def accept(self) -> None:
         with self._lock:
@@ -101,16 +102,17 @@ class Adapter:
     def _show(self, outcome: dict[str, Any]) -> None:
         self._outcome, self.revision = outcome, revision()
 
-    def _follow(self, channel: Connection, output: Path) -> None:
+    def _follow(
+        self, process: "subprocess.Popen[bytes]", channel: Connection, output: Path
+    ) -> None:
         outcome: dict[str, Any] = {"error": "adapting was cut short; is the memory full?"}
         with channel, contextlib.suppress(EOFError, OSError):
             while "step" in (report := channel.recv()):
                 self.progress = report
             outcome = report
-        assert self._process is not None
-        was_cancelled = self._process.wait() == -signal.SIGTERM
+        process.wait()
         try:
-            if was_cancelled:
+            if self._process is None:  # cancelled
                 outcome = {}
             elif "error" in outcome:
                 raise RecognizerError(outcome["error"].replace(f"{self._takes.folder}/", ""))
@@ -132,13 +134,13 @@ def _is_worse(comparison: dict[str, Any]) -> bool:
     return bool(comparison["stop_is_worse"] or is_less_right)
 
 
-def main() -> None:
+def main(channel: Connection) -> None:
     """The other process. If the page has gone, its next report fails and ends it."""
     from recognizer.dataset import scan_dataset
     from recognizer.model_file import load_model, save_model
     from recognizer.training.adaptation.adapter import teach
 
-    channel, started_at_s = child.join_parent(), time.time()
+    started_at_s = time.time()
     model, folder, settings, output = channel.recv()
 
     def report(done: float, step: str) -> None:

@@ -3,7 +3,6 @@
 import contextlib
 import logging
 import os
-import signal
 import socket
 import subprocess
 import sys
@@ -11,14 +10,23 @@ from collections.abc import Iterator, Sequence
 from multiprocessing.connection import Connection
 
 _NICENESS = 10
-# With the parent's path, so that nothing in the current folder is imported instead.
-_START = "import sys; sys.path[:] = sys.argv[1:]; from {} import main; main()"
+# Signals to the process group are meant for the daemon: a child ends when its channel does.
+# It takes the parent's path, so that nothing in the current folder is imported instead.
+_START = """
+import signal, sys
+for name in "SIGINT", "SIGTERM", "SIGHUP", "SIGUSR1", "SIGUSR2":
+    signal.signal(getattr(signal, name), signal.SIG_IGN)
+sys.path[:] = sys.argv[1:]
+from multiprocessing.connection import Connection
+from {} import main
+main(Connection(0))
+"""
 
 
 def start(
     module: str, pass_fds: Sequence[int] = ()
 ) -> "tuple[subprocess.Popen[bytes], Connection]":
-    """Runs the module's `main`. Its output goes nowhere: a traceback may quote what was said."""
+    """Runs the module's `main(channel)`. It has no output: a traceback may quote what was said."""
     ours, theirs = socket.socketpair()
     with theirs:
         process = subprocess.Popen(
@@ -30,13 +38,6 @@ def start(
         )
     os.setpriority(os.PRIO_PROCESS, process.pid, os.nice(0) + _NICENESS)
     return process, Connection(ours.detach())
-
-
-def join_parent() -> Connection:
-    """Signals to the process group are meant for the daemon. A child ends with its channel."""
-    for number in (signal.SIGINT, signal.SIGHUP, signal.SIGUSR1, signal.SIGUSR2):
-        signal.signal(number, signal.SIG_IGN)
-    return Connection(0)
 
 
 class _Collector(logging.Handler):

@@ -34,8 +34,10 @@ class Robot:
         self._held_until_s: dict[str, float] = {}
 
     @property
-    def is_held(self) -> bool:
-        return time.monotonic() < max(list(self._held_until_s.values()), default=0)
+    def holds(self) -> set[str]:
+        """The purposes for which only stops pass now."""
+        now_s = time.monotonic()
+        return {purpose for purpose, end_s in self._held_until_s.copy().items() if now_s < end_s}
 
     def follow(self, listeners: Mapping[str, Callable[..., None]]) -> None:
         """Until the daemon ends. The listeners of "audio" and "heard" must not wait for it."""
@@ -53,7 +55,7 @@ class Robot:
                     listeners[kind](*content)
 
     def call(self, name: str, **options: object) -> Any:
-        """Calls that method of the daemon's handle."""
+        """Asks the daemon to "mute", "switch" or "revert", and waits until it has."""
         return self._ask(name, options)()
 
     def hold(self, purpose: str, seconds: float, extend: bool = False) -> Callable[[], object]:

@@ -7,6 +7,7 @@ import os
 import socket
 import threading
 from collections.abc import Callable
+from multiprocessing.connection import Connection
 from pathlib import Path
 from typing import Any
 
@@ -19,7 +20,6 @@ from recognizer.audio.wav_writer import wav_bytes
 from recognizer.dataset import OTHER_LABEL
 from recognizer.decision.detection import Command, Detection, Notice
 from recognizer.errors import RecognizerError
-from recognizer.web import child
 from recognizer.web.adapting import Adapter
 from recognizer.web.commands import Commands, Draft, shipped_text
 from recognizer.web.guard import Guard
@@ -96,15 +96,16 @@ class Page:
         self._recorder.add_audio(samples, position)
 
     def _add_heard(self, found: Detection | Notice) -> None:
-        if isinstance(found, Command) or not self._recorder.is_recording:  # takes are not misses
-            self._heard.add(found, self._robot.is_held and not self._robot.status.muted)
+        holds = self._robot.holds
+        if isinstance(found, Command) or "recording" not in holds:  # takes are not misses
+            self._heard.add(found, is_held=bool(holds) and not self._robot.status.muted)
 
     def _state(self) -> dict[str, Any]:
         robot = self._robot
         return vars(robot.status) | {
             "name": socket.gethostname(),
             "wake_word": robot.setup.settings.wake_word,
-            "held": robot.is_held,
+            "held": bool(robot.holds),
             "meter": self._heard.meter(),
             "recording": self._recorder.progress(),
             "adapting": self._adapter.progress,
@@ -178,8 +179,7 @@ def _failure(status: int, text: str) -> Any:
     return bottle.HTTPResponse(json.dumps({"error": text}), status, content_type="application/json")
 
 
-def main() -> None:
-    channel = child.join_parent()
+def main(channel: Connection) -> None:
     _, opening = channel.recv()
     robot = Robot(channel)
     page = Page(robot, opening.folder)

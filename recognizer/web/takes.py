@@ -122,7 +122,7 @@ class Recorder:
                 continue
             try:
                 self._takes.save(last.label, outcome)
-            except RecognizerError as error:
+            except (RecognizerError, OSError) as error:
                 last.fault = str(error)
                 return self.stop()
             last.count, last.fault = last.count + 1, ""

@@ -17,11 +17,12 @@ from support.flite import RATE_HZ, said
 from support.running_daemon import RunningDaemon
 
 _BLOCK = RATE_HZ // 20
-_SPEECH_SPEED_UP = 4  # the audio is unchanged, and only arrives sooner
 
 
 class DaemonWithPage(RunningDaemon):
-    def __init__(self, folder, *flags, port=0, **options):
+    def __init__(self, folder, *flags, port=0, speed_up=4, **options):
+        """Speech arrives `speed_up` times as fast as it is spoken, and is otherwise unchanged."""
+        self._speed_up = speed_up
         self.folder = folder / "page"
         self._blocks = queue.Queue()
         source = () if "--input" in flags else ("--input", "-")
@@ -86,10 +87,13 @@ class DaemonWithPage(RunningDaemon):
         noise, due_s = np.random.default_rng(0), time.monotonic()
         with contextlib.suppress(OSError, ValueError):
             while True:
-                pace = 1 if self._blocks.empty() else _SPEECH_SPEED_UP
-                block = np.zeros(_BLOCK) if self._blocks.empty() else self._blocks.get()
+                is_quiet = self._blocks.empty()
+                block = np.zeros(_BLOCK) if is_quiet else self._blocks.get()
+                pace = 1 if is_quiet else self._speed_up
                 block = (block + noise.normal(0, 3e-4, len(block))).clip(-1, 1)
-                self.process.stdin.write((block * 32767).astype("<i2").tobytes())
-                self.process.stdin.flush()
                 due_s = max(due_s + len(block) / RATE_HZ / pace, time.monotonic() - 0.2)
                 time.sleep(max(0, due_s - time.monotonic()))
+                self.process.stdin.write((block * 32767).astype("<i2").tobytes())
+                self.process.stdin.flush()
+                if not is_quiet:
+                    self.spoken_at_s = time.monotonic()

@@ -8,6 +8,7 @@ import signal
 import socket
 import subprocess
 import sys
+import time
 from concurrent.futures import ThreadPoolExecutor
 from pathlib import Path
 
@@ -129,7 +130,8 @@ def test_strangers_cannot_use_up_the_owners_requests(robot):
     assert 429 in statuses("/", 40)
     assert robot.request("GET", "api/heard").status == 200
     wait_until(lambda: 429 in statuses("api/heard", 100))
-    wait_until(lambda: statuses("api/heard", 10) == {200})
+    time.sleep(1)  # as Retry-After asks
+    assert statuses("api/heard", 10) == {200}
 
 
 def test_a_stop_arrives_whatever_becomes_of_the_page(tmp_path):

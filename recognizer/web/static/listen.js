@@ -47,6 +47,7 @@ function fill(row, entry) {
   const [title, why, detail] = describe(entry);
   const time = new Date(Date.now() - 1000 * entry.age_s).toLocaleTimeString();
   const mark = entry.label ? `Marked as ${labelText(entry.label)}` : "This was…";
+  const hadFocus = row.contains(document.activeElement);
   row.className = `card entry ${entry.kind}`;
   row.replaceChildren(
     icon(entry.kind),
@@ -54,6 +55,7 @@ function fill(row, entry) {
     playButton(entry.id, title),
     element("div", { className: "row" }, element("span", { className: "faint numbers" }, time), button(`plain mark ${entry.label ? "marked" : ""}`, mark, () => openMarking(entry))),
   );
+  if (hadFocus) row.querySelector(".mark").focus({ preventScroll: true });
 }
 
 // Rows are kept, so that a new entry takes neither the focus nor the place that is being read.

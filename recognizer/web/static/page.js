@@ -74,7 +74,8 @@ async function poll() {
     showStatus(["Not connected", "bad"], error.status ? error.message : `${error.message}. Trying again`);
   }
   isPolling = false;
-  timer = setTimeout(poll, state ? 150 : 1000);
+  const showsMeter = !$("#listen-screen").hidden || state?.recording?.running;
+  timer = setTimeout(poll, !state ? 1000 : showsMeter ? 150 : 400);
 }
 
 $("#mute").onclick = action(() => post("mute", { muted: !state.muted }));
