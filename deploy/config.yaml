@@ -6,6 +6,7 @@ model: en
 # The phrases for a robot that drives, or else words of your own.
 # grammar: drive
 # words: [lights on, lights off, stop]
+# language: fr
 # sensitivity: 0.5
 
 # A part of the microphone's name. `recognizer doctor` lists the names.
@@ -16,6 +17,9 @@ model: en
 # serial: /dev/ttyACM0
 # mqtt: localhost
 # run: {forward: [./move.py, forward], stop: [./move.py, stop], on_deaf: [./move.py, stop]}
+
+# A page for editing the commands and teaching. Its link is in /var/lib/recognizer/page/link.
+# web: 8080
 
 # No audio is stored unless this is set.
 # clips_folder: /var/lib/recognizer/clips

@@ -40,9 +40,9 @@ build_release() {
     work_folder=$(mktemp -d)
     copy_sources_to "$work_folder"
     /usr/bin/python3 -m venv "$release"
-    # With MQTT, because an extra added by hand would be lost at the next upgrade.
+    # With the extras, because one added by hand would be lost at the next upgrade.
     "$release/bin/pip" install --use-pep517 --quiet --no-cache-dir --prefer-binary \
-        "${work_folder}[mqtt]" ||
+        "${work_folder}[mqtt,report,web]" ||
         fail "the build failed, for the reason above; any earlier version is untouched"
     "$release/bin/recognizer" demo ||
         fail "the new version failed its demo; any earlier version is untouched"
@@ -52,7 +52,15 @@ create_user_and_folders() {
     getent group recognizer >/dev/null || groupadd --system recognizer
     id recognizer &>/dev/null || useradd --system --gid recognizer --groups audio,dialout \
         --home-dir "$STATE" --shell /usr/sbin/nologin recognizer
-    [[ -e $STATE ]] || install -d -m 750 -o recognizer -g recognizer "$STATE"
+    [[ -e $STATE ]] || install -d -o recognizer -g recognizer "$STATE"
+    # The service and whoever installs it share its files, and nobody else sees them. This runs as
+    # the service's user, so that no link in its folder can lead root elsewhere.
+    (cd / && runuser -u recognizer -- find "$STATE/" -user recognizer ! -type l \
+        \( -type d -exec chmod g+rwxs,o= {} + -o -perm -g+r -exec chmod g+w,o= {} + \))
+    if [[ ${SUDO_USER:-root} != root && " $(id -nG "$SUDO_USER") " != *" recognizer "* ]]; then
+        usermod --append --groups recognizer "$SUDO_USER"
+        echo "Log in again to work with the files in $STATE."
+    fi
     [[ -e $CONFIG || -L $CONFIG ]] || install -D -m 644 "$CHECKOUT/deploy/config.yaml" "$CONFIG"
 }
 
@@ -94,7 +102,7 @@ install_or_upgrade() {
     previous=$(readlink -e "$CURRENT" || true)
     trap clean_up EXIT
     install_requirements
-    install_debian_packages procps
+    install_debian_packages procps espeak-ng
     build_release
     cp -R "$CHECKOUT/systemd" "$release"
     create_user_and_folders
