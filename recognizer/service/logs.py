@@ -8,8 +8,10 @@ import queue
 import threading
 from collections.abc import Iterator
 from dataclasses import dataclass
+from logging.handlers import QueueHandler, QueueListener
 
 from recognizer.outputs.level_meter import ERASE_LINE
+from recognizer.outputs.stdout_output import is_journal
 
 REPEATS_PER_WINDOW = 5
 WINDOW_S = 300.0
@@ -50,33 +52,44 @@ class _Tally:
     count: int = 0
 
 
-class DaemonHandler(logging.Handler):
-    """Writes from a thread, so that a paused terminal or a full pipe cannot stop recognition."""
+class _Writer(QueueListener):
+    """Not a StreamHandler, whose lock a blocked write would hold while Python exits."""
+
+    descriptor = 2
+
+    def handle(self, record: logging.LogRecord) -> None:
+        with contextlib.suppress(OSError):
+            os.write(self.descriptor, record.getMessage().encode(errors="backslashreplace"))
+
+
+class DaemonHandler(QueueHandler):
+    """A paused terminal or a full pipe cannot stop recognition."""
 
     def __init__(self, descriptor: int) -> None:
-        super().__init__()
-        self._descriptor = descriptor
-        found = os.fstat(descriptor)
-        self._is_journal = os.environ.get("JOURNAL_STREAM") == f"{found.st_dev}:{found.st_ino}"
+        self._waiting: queue.SimpleQueue[logging.LogRecord] = queue.SimpleQueue()
+        super().__init__(self._waiting)
+        self._is_journal = is_journal(descriptor)
         # On a terminal, the live line may stand where the entry is about to go.
         can_erase = os.isatty(descriptor) and os.environ.get("TERM", "dumb") != "dumb"
         self._prefix = f"{ERASE_LINE * can_erase}recognizer: "
         self._tallies: dict[tuple[str, str], _Tally] = {}
-        self._lines: queue.SimpleQueue[str | None] = queue.SimpleQueue()
-        self._writer = threading.Thread(target=self._write_lines, name="log", daemon=True)
+        self._writer = _Writer(self._waiting)
+        self._writer.descriptor = descriptor
         self._writer.start()
+        self._stopping = threading.Thread(target=self._writer.stop, daemon=True)
 
     def emit(self, record: logging.LogRecord) -> None:
         note = self._count(record)
-        if note is None or self._lines.qsize() >= _MAX_WAITING_LINES:
-            return
-        priority = _SYSLOG_PRIORITIES.get(record.levelno, _SYSLOG_ERROR)
-        prefix = f"<{priority}>" if self._is_journal else self._prefix
-        self._lines.put(f"{prefix}{' '.join(record.getMessage().splitlines())}{note}\n")
+        if note is not None and self._waiting.qsize() < _MAX_WAITING_LINES:
+            priority = _SYSLOG_PRIORITIES.get(record.levelno, _SYSLOG_ERROR)
+            prefix = f"<{priority}>" if self._is_journal else self._prefix
+            line = f"{prefix}{' '.join(record.getMessage().splitlines())}{note}\n"
+            self.enqueue(logging.makeLogRecord({"msg": line}))
 
     def close(self) -> None:
-        self._lines.put(None)
-        self._writer.join(0.5)
+        if self._stopping.ident is None:
+            self._stopping.start()
+            self._stopping.join(0.5)
         super().close()
 
     def _count(self, record: logging.LogRecord) -> str | None:
@@ -96,8 +109,3 @@ class DaemonHandler(logging.Handler):
         if tally.count == REPEATS_PER_WINDOW:
             return " (further repeats are left out for a while)"
         return note if tally.count < REPEATS_PER_WINDOW else None
-
-    def _write_lines(self) -> None:
-        while (line := self._lines.get()) is not None:
-            with contextlib.suppress(OSError):
-                os.write(self._descriptor, line.encode(errors="backslashreplace"))
