@@ -10,11 +10,12 @@ import shlex
 import sys
 from collections.abc import Sequence
 from pathlib import Path
-from typing import Any
+from typing import Any, NoReturn
 
 import recognizer
 from recognizer.cli.examples import EXAMPLES
 from recognizer.errors import RecognizerError
+from recognizer.wire.address import without_login
 
 _SUBCOMMANDS = {
     "listen": "turn speech from a microphone or a file into commands",
@@ -43,6 +44,9 @@ class _Parser(argparse.ArgumentParser):
 
     def __init__(self, **options: Any) -> None:
         super().__init__(allow_abbrev=False, **options)
+
+    def error(self, message: str) -> NoReturn:
+        super().error(" ".join(map(without_login, message.split(" "))))
 
     def format_help(self) -> str:
         return f"{super().format_help()}\nexample:\n  {self.example}\n"
@@ -113,7 +117,10 @@ def _run(argv: list[str]) -> int:
     try:
         args, strays = parser.parse_known_args(argv)
         if strays:
-            chosen.error(f"unrecognized arguments: {' '.join(strays)}{_hint(argv, strays)}")
+            # What follows an unknown flag is not shown: it may be a password.
+            flags = [stray.partition("=")[0] for stray in strays if stray.startswith("--")]
+            shown = " ".join(flags[:1] or strays)
+            chosen.error(f"unrecognized arguments: {shown}{_hint(argv, strays)}")
         if module is not None:
             return int(module.run(args))
     except SystemExit as exit_request:  # argparse: --help, or wrong usage

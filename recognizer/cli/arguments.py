@@ -2,8 +2,11 @@
 
 import argparse
 import math
+import os
 from collections.abc import Callable
 from pathlib import Path
+
+from recognizer.errors import RecognizerError
 
 DEFAULT_MODEL = "en"
 _MAX_CHANNEL = 64
@@ -23,7 +26,7 @@ def add_words(parser: argparse.ArgumentParser) -> None:
         "--words",
         metavar="a,b",
         type=word_list,
-        help="the words to listen for (default: the model's commands)",
+        help="the words to listen for, or a file of them (default: the model's commands)",
     )
 
 
@@ -52,7 +55,7 @@ def add_pronounce(parser: argparse.ArgumentParser) -> None:
         metavar="WORD=HOW",
         action=_AddPronunciation,
         default={},
-        help="how a typed word is said, as other words or as phones; may be repeated",
+        help="how a typed word is said, as other words or as phones, or a .dic file; may be repeated",
     )
 
 
@@ -64,10 +67,16 @@ class _AddPronunciation(argparse.Action):
         text: object,
         flag: str | None = None,
     ) -> None:
-        word, _, how = (part.strip() for part in str(text).partition("="))
-        if not (word and how):
+        word, equals, how = (part.strip() for part in str(text).partition("="))
+        if not equals and (Path(word).suffix or os.path.lexists(word)):
+            from recognizer.lexicon.dic_file import read_dic
+
+            given = read_dic(Path(word))
+        elif word and how:
+            given = {word: how}
+        else:
             raise argparse.ArgumentError(self, f'{text!r} is not WORD=HOW, such as "r2=are two"')
-        setattr(namespace, self.dest, {**getattr(namespace, self.dest), word: how})
+        setattr(namespace, self.dest, {**getattr(namespace, self.dest), **given})
 
 
 def add_speaker(parser: argparse.ArgumentParser) -> None:
@@ -146,10 +155,12 @@ def _grammar(text: str) -> object:
 
 
 def word_list(text: str) -> tuple[str, ...]:
-    words = tuple(word.strip() for word in text.split(",") if word.strip())
-    if not words:
-        raise argparse.ArgumentTypeError("give words with commas between, such as left,right")
-    return words
+    from recognizer.storage.commands import read_commands
+
+    try:
+        return read_commands(text)
+    except RecognizerError as error:
+        raise argparse.ArgumentTypeError(str(error).removeprefix("words: ")) from None
 
 
 def number_between(low: float, high: float) -> Callable[[str], float]:
