@@ -73,7 +73,15 @@ def test_package_holds_its_code_data_and_models_and_no_more(installed, source):
     expected = files_in(source / "recognizer") | models | {"_native.abi3.so"}
     assert {"py.typed", "models/en/model.bin", "training/recipes/paper.yaml"} <= expected
     assert files_in(installed / "recognizer") == expected
-    assert list(installed.glob("robot_recognizer-*.dist-info/licenses/LICENSE"))
+    assert {name for name in expected if name.startswith("web/static/")}
+
+
+def test_every_licence_and_credit_is_in_the_metadata(installed, source):
+    (folder,) = installed.glob("robot_recognizer-*.dist-info/licenses")
+    names = (f"models/{name}" for name in files_in(source / "models"))
+    notices = {name for name in names if "LICEN" in name or "CREDITS" in name}
+    assert "models/lexicon/CMUDICT-LICENSE.txt" in notices
+    assert {"LICENSE", *notices} <= files_in(folder)
 
 
 def test_sdist_holds_the_whole_project(distributions, source):
