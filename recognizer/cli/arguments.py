@@ -55,7 +55,7 @@ def add_pronounce(parser: argparse.ArgumentParser) -> None:
         metavar="WORD=HOW",
         action=_AddPronunciation,
         default={},
-        help="how a typed word is said, as other words or as phones, or a .dic file; may be repeated",
+        help="how a typed word is said, as other words or phones, or a .dic file; may be repeated",
     )
 
 
