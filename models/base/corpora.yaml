@@ -37,7 +37,7 @@ synthetic_texts: 2500
 piper_voices: [en/en_US/ljspeech/medium/en_US-ljspeech-medium,
                en/en_US/john/medium/en_US-john-medium]
 
-steps: 4000
+steps: 3500
 
 # These stand for words that a user types, so they are never synthesised or cut out by themselves.
 reserved_words: [

@@ -98,7 +98,7 @@ def read_corpus_list(path: Path, speech: Path) -> CorpusList:
             if one.text(key, "") not in choices:
                 raise one.error(key, f"one of {', '.join(choices)}")
         texts = one.raw("texts") or {}
-        if not isinstance(texts, dict):
+        if not isinstance(texts, dict) or not all(isinstance(t, str) for t in texts.values()):
             raise one.error("texts", "a table such as {label: text}")
         corpora.append(
             Corpus(

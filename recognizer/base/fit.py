@@ -17,7 +17,7 @@ from recognizer.base.batches import Scene, ScenePool
 from recognizer.base.corpora import CorpusList
 from recognizer.base.labelled import Labelled, label_corpora
 from recognizer.base.mmi import Mmi, at_steps
-from recognizer.base.network import EncoderModule
+from recognizer.base.network import EncoderModule, Teacher
 from recognizer.base.objective import SHARPNESS, Objective
 from recognizer.base.optimiser import Muon, fastest_precision
 from recognizer.features.front_end import FrontEnd
@@ -29,10 +29,13 @@ _BIGRAM_BATCHES = 300
 _FRESH_RATE = 3e-3
 _GOING_ON_RATE = 1.2e-3  # a short run at a higher rate undoes more than it adds
 _WARM_UP_STEPS = 200
-_DECAY_SHARE = 0.75  # of the steps, over which the rate falls to zero
+# After this share of the steps, foreign speech is aligned anew, the earlier encoder starts to teach
+# English, and the rate falls to zero.
+_STEADY_SHARE = 2 / 7
 _FRAMES_ONLY_SHARE = 0.3  # of a run that starts afresh
-_REALIGNED_SHARE = 0.25  # of the steps, after which foreign speech is aligned anew
 _FRAME_WEIGHT = 0.25  # beside MMI, frame labels keep the states on time
+_TEACHER_WEIGHT = 0.08  # without a teacher, a short run forgets some English
+_TEACHER_SCENES = 4  # at a time, which fit the processor's cache
 _CHECKPOINT_STEPS = 200
 _MOST_CORES = 4  # with more, each would learn from weights that are too old
 
@@ -44,7 +47,7 @@ def train_base(
     that one's weights unless `afresh`, and resumes from the files in `work`."""
     fit = partial(fit_encoder, earlier=earlier, checkpoint=work / "checkpoint.pt", afresh=afresh)
     labelled = label_corpora(listed, work, earlier)
-    realigner = fit(labelled, steps=listed.steps, until=int(_REALIGNED_SHARE * listed.steps))
+    realigner = fit(labelled, steps=listed.steps, until=int(_STEADY_SHARE * listed.steps))
     labelled = label_corpora(listed, work, earlier, realigner)
     return labelled, fit(labelled, steps=listed.steps, until=listed.steps)
 
@@ -91,7 +94,9 @@ def _train(
         network = EncoderModule(measures.mean(axis=(0, 1)), 1 / measures.std(axis=(0, 1)))
     priors = np.stack([mmis[code > 0].priors for code in range(len(labelled.languages))])
     objective = Objective(labelled, priors, afresh=not earlier)
-    learner = _Learner(network, objective, mmis)
+    taught = earlier and earlier.front_end.encoder
+    teacher = Teacher(taught) if taught and until == steps else None
+    learner = _Learner(network, objective, mmis, teacher)
     if saved:
         learner.restore(saved["parts"])
     network.share_memory()
@@ -110,7 +115,7 @@ def _train(
             if step >= until:
                 return
             rate = _GOING_ON_RATE if earlier else _FRESH_RATE
-            rate *= min(count / _WARM_UP_STEPS, 1, (1 - step / steps) / _DECAY_SHARE)
+            rate *= min(count / _WARM_UP_STEPS, 1, (1 - step / steps) / (1 - _STEADY_SHARE))
             with_mmi = bool(earlier) or step >= _FRAMES_ONLY_SHARE * steps
             loss = learner.learn(scenes.batch(), rate, with_mmi=with_mmi)
             mean_loss += max(0.01, 1 / count) * (loss - mean_loss)
@@ -124,7 +129,14 @@ def _train(
 
 
 class _Learner:
-    def __init__(self, network: EncoderModule, objective: Objective, mmis: Sequence[Mmi]) -> None:
+    def __init__(
+        self,
+        network: EncoderModule,
+        objective: Objective,
+        mmis: Sequence[Mmi],
+        teacher: Teacher | None,
+    ) -> None:
+        self._teacher = teacher
         self._network, self._objective, self._mmis = network, objective, mmis
         self._optimisers = _optimisers(network, objective)
         self._parts: list[Any] = [network, objective, *self._optimisers]
@@ -138,6 +150,11 @@ class _Learner:
             torch.from_numpy(inputs), classes, torch.from_numpy(languages)
         )
         loss = _FRAME_WEIGHT * frame_loss + objective.whitening_loss(encoded, classes)
+        if self._teacher and len(english := torch.from_numpy(np.flatnonzero(languages == 0))):
+            with fastest_precision():
+                parts = torch.split(torch.from_numpy(inputs)[english], _TEACHER_SCENES)
+                taught = torch.cat([self._teacher(part) for part in parts])
+            loss = loss + 0.5 * _TEACHER_WEIGHT * (encoded[english].float() - taught).square().sum()
         if with_mmi:
             scenes = zip(logits.detach().numpy()[:, None], labels[:, None], languages, strict=True)
             rows = [self._mmis[int(code > 0)].slopes(*scene) for *scene, code in scenes]

@@ -35,13 +35,7 @@ class Block(nn.Module):
         return state + functional.relu(change)
 
     def mixed(self, state: Tensor) -> Tensor:
-        steps = state.shape[1]
-        past = functional.pad(state, (0, 0, (TAPS - 1) * self.dilation, 0))
-        taps = self.depthwise.to(state.dtype)
-        mixed = past[:, :steps] * taps[0]
-        for tap in range(1, TAPS):
-            mixed = mixed + past[:, tap * self.dilation : tap * self.dilation + steps] * taps[tap]
-        return mixed
+        return _mixed(state, self.depthwise, self.dilation)
 
     def take_over(self, depthwise: Float32s, layer: Layer, share: float, state: Tensor) -> None:
         """Does a share of an exported block's work, on inputs like `state`."""
@@ -71,10 +65,7 @@ class EncoderModule(nn.Module):
         return encoded
 
     def _stacked(self, measures: Tensor) -> Tensor:
-        pairs = ((measures - self.means) * self.scales).reshape(
-            len(measures), -1, 2 * len(self.means)
-        )
-        return torch.cat([functional.pad(pairs, (0, 0, 1, 0))[:, :-1], pairs], dim=2)
+        return _stacked(measures, self.means, self.scales)
 
     @classmethod
     @torch.no_grad()
@@ -117,6 +108,38 @@ class EncoderModule(nn.Module):
             np.stack([_array(block.depthwise) for block in blocks]),
             tuple(layers),
         )
+
+
+class Teacher:
+    """An exported encoder, which learns no more."""
+
+    def __init__(self, encoder: Encoder) -> None:
+        self._inputs = torch.tensor(encoder.input_means), torch.tensor(encoder.input_scales)
+        self._filters = torch.tensor(encoder.depthwise), encoder.dilations.tolist()
+        self._layers = [(_weights(layer), torch.tensor(layer.biases)) for layer in encoder.layers]
+
+    def __call__(self, measures: Tensor) -> Tensor:
+        (weights, biases), *blocks, last = self._layers
+        stacked = _stacked(measures, *self._inputs)
+        state = functional.linear(stacked, weights[:, : stacked.shape[-1]], biases)
+        for taps, dilation, layer in zip(*self._filters, blocks, strict=True):
+            state += functional.linear(_mixed(state, taps, dilation), *layer).relu_()
+        return functional.linear(state, *last)
+
+
+def _stacked(measures: Tensor, means: Tensor, scales: Tensor) -> Tensor:
+    pairs = ((measures - means) * scales).reshape(len(measures), -1, 2 * len(means))
+    return torch.cat([functional.pad(pairs, (0, 0, 1, 0))[:, :-1], pairs], dim=2)
+
+
+def _mixed(state: Tensor, depthwise: Tensor, dilation: int) -> Tensor:
+    steps = state.shape[1]
+    past = functional.pad(state, (0, 0, (TAPS - 1) * dilation, 0))
+    taps = depthwise.to(state.dtype)
+    mixed = past[:, :steps] * taps[0]
+    for tap in range(1, TAPS):
+        mixed = mixed + past[:, tap * dilation : tap * dilation + steps] * taps[tap]
+    return mixed
 
 
 def _array(tensor: Tensor) -> Float32s:

@@ -12,8 +12,9 @@ import torch
 from recognizer.base import batches
 from recognizer.base.foreign import States
 from recognizer.base.labelled import Clip, Labelled
-from recognizer.base.network import LOOK_AHEAD_HOPS
+from recognizer.base.network import LOOK_AHEAD_HOPS, Teacher
 from recognizer.base.objective import Objective
+from recognizer.model_file import load_base
 from recognizer.training.filter_bank import mfcc_front_end
 
 
@@ -61,3 +62,13 @@ def test_a_phone_that_the_language_lacks_does_not_compete():
     said, languages = torch.ones(2, 1, dtype=torch.long), torch.arange(2)
     objective.frame_loss(torch.zeros(2, 1, 96), scores, said, languages).backward()
     assert (scores.grad[:, 0] > 0.01).tolist() == [[1, 0, 1, 0], [1, 0, 0, 1]]
+
+
+def test_the_teacher_computes_what_c_does_once_both_have_a_past():
+    front_end, plain = load_base().front_end, mfcc_front_end(40, 39, deltas=False)
+    time_s = np.arange(48000, dtype=np.float32) / 16000
+    sound = 0.1 * np.sign(np.sin(900 * time_s**2)) * (time_s % 0.4 < 0.2)
+    sound += np.random.default_rng(0).normal(0, 1e-3, 48000)
+    measures = torch.tensor(plain.extract(sound)[None, :, : plain.dimension])
+    taught = Teacher(front_end.encoder)(measures)[0].numpy()
+    assert taught[110:] == pytest.approx(front_end.extract(sound)[110:], abs=0.05)
