@@ -4,6 +4,7 @@ import argparse
 import functools
 import json
 import os
+import re
 import sys
 import time
 from collections.abc import Callable, Iterator, Sequence
@@ -31,7 +32,8 @@ from recognizer.storage.atomic import write_atomically
 TWENTY_COMMANDS = (*WAKE_PHRASES.values(), *EIGHT, "forward", "turn left", "open the gripper")
 DRIVE, ARABIC = Task(grammar="drive"), Task(language="ar")
 # Nothing among the training speakers stands in for these.
-REPORTING_ONLY = ("orders", "wake", "ar-arabic-talk")
+REPORTING_ONLY = ("orders", "lacking", "wake", "ar-arabic-talk", "dialogue", "languages")
+LACKING = ("latte", "triple", "almond", "sixteen")  # taken out of the orders' grammar
 
 
 @dataclass(frozen=True)
@@ -60,6 +62,35 @@ def orders(bench: Bench) -> list[Part]:
     return [
         versus("Orders in quiet", ["orders-quiet"], score, task),
         versus("Orders in noise at 6 to 24 dB", ["orders-noise"], score, task),
+    ]
+
+
+def lacking(bench: Bench) -> list[Part]:
+    text = (bench.speech.folder / "orders" / "orders.gram").read_text(encoding="utf-8")
+    task = Task(grammar=bench.saved(re.sub(rf"\| ({'|'.join(LACKING)})\b", "", text), ".gram"))
+    score = functools.partial(figures.orders_with_words_lacking, bench.speech.order_slots, LACKING)
+    return [
+        Trial(f"Orders in {where}, four words lacking", [f"orders-{where}"], score, task)
+        for where in ("quiet", "noise")
+    ]
+
+
+def languages(bench: Bench) -> list[Part]:
+    parts: list[Part] = []
+    for code, name in (("es", "Spanish"), ("sr", "Serbian"), ("ar", "Arabic"), ("fr", "French")):
+        words = tuple(dict.fromkeys(take.words[0] for take in bench.speech.typed_abroad(code)))
+        trial = functools.partial(Trial, task=Task(words, typed_in=code))
+        parts += [
+            trial(f"Typed {name} in quiet", [f"typed-{code}-quiet"], figures.obeyed_by_word),
+            trial(f"Typed {name} at 10 dB", both_noises(f"typed-{code}")),
+            trial(f"Typed {name} on English books", ["books"], only_the_rate),
+        ]
+        if code != "sr":  # there is no Serbian talk
+            parts.append(trial(f"Typed {name} on {name} talk", [f"{code}-talk"], only_the_rate))
+    english = Task(("turn on", "turn off", "0", "25", "50", "75", "100"))
+    return [
+        *parts,
+        Trial("The Spanish list in English, on books", ["books"], only_the_rate, english),
     ]
 
 
@@ -141,7 +172,13 @@ ROWS: dict[str, Callable[[Bench], list[Part]]] = {
     "drive-talk": fixed(
         Trial("`drive` on all talk", ["books", "home-talk"], figures.false_commands, DRIVE)
     ),
+    "dialogue": fixed(
+        Trial("Eight commands on dialogue", ["dialogue"], figures.false_commands),
+        Trial("`drive` on dialogue", ["dialogue"], figures.false_commands, DRIVE),
+    ),
+    "languages": languages,
     "orders": orders,
+    "lacking": lacking,
     "wake": wake,
     "short": short,
     "drive-words": fixed(
@@ -194,7 +231,7 @@ ROWS: dict[str, Callable[[Bench], list[Part]]] = {
         Trial("`ar` in simulated rooms at 15 dB", both_noises("ar-simulated-rooms"), task=ARABIC),
         Trial("`ar` on English books and on noise", ["books", "noise"], false_in_arabic, ARABIC),
     ),
-    "ar-arabic-talk": fixed(Trial("`ar` on Arabic talk", ["arabic-talk"], false_in_arabic, ARABIC)),
+    "ar-arabic-talk": fixed(Trial("`ar` on Arabic talk", ["ar-talk"], false_in_arabic, ARABIC)),
     "simulated-rooms": fixed(Trial("Simulated rooms at 15 dB", both_noises("en-simulated-rooms"))),
     "replays": fixed(
         Trial(

@@ -9,7 +9,7 @@ from cffi import FFI
 FOLDER = Path("native")
 HEADERS = [
     *("kernels", "encoder", "front_end", "hmm", "filler", "trellis", "viterbi", "posteriors"),
-    *("counts", "decoder", "spotter", "history"),
+    *("counts", "decoder", "spotter", "history", "word_loop"),
     *("mixer", "decimator", "pacer", "ring", "vad_input"),
 ]
 

@@ -38,6 +38,7 @@ struct rec_decoder {
     int *active_arcs, active_count; /* those with a live state */
     word_link *links;
     int64_t frame, link_count, link_ring, reported_end;
+    int64_t resumed_node, resumed_until;
     int64_t quiet_frames;                /* in a row, until now */
     int64_t breath_start;                /* where the sound since the last quiet began */
     float best, next_best;               /* of all tokens, in the last frame and in this one */
@@ -184,7 +185,10 @@ static void update_nodes(rec_decoder *decoder, float log_quiet) {
         if (waiting->score == -INFINITY && arrival.score == -INFINITY) continue;
         here->arrival = dead;
         waiting->score += pause;
-        if (end - waiting->word_start > graph->longest_pause_frames || !(waiting->score > lowest))
+        const int longest =
+            graph->node_takes_no_pause[i] ? graph->settle_frames : graph->longest_pause_frames;
+        if (end - waiting->word_start >= longest + !graph->node_takes_no_pause[i] ||
+            !(waiting->score > lowest))
             *waiting = dead;
         if (waiting->score > decoder->next_best) decoder->next_best = waiting->score;
         const int waits = here->end_arc && arrival.score > waiting->score;
@@ -197,6 +201,14 @@ static void update_nodes(rec_decoder *decoder, float log_quiet) {
         if (waits) *waiting = arrival;
         if (finishes) *start = arrival;
     }
+    token *resumed = &decoder->nodes[decoder->resumed_node].waiting;
+    if (end < decoder->resumed_until && resumed->score <= start->score - graph->phrase_penalty)
+        *resumed = (token){start->score - graph->phrase_penalty, end, end, start->link};
+}
+
+void rec_decoder_resume(rec_decoder *decoder, int node, int frame_count) {
+    if (node <= 0 || node >= decoder->graph->node_count) node = frame_count = 0;
+    decoder->resumed_node = node, decoder->resumed_until = decoder->frame + frame_count;
 }
 
 static void lower(token *live, float drop, int64_t kill_before, float *best) {
@@ -230,7 +242,8 @@ static int is_contested(const rec_decoder *decoder, int64_t end) {
         const instance *copy = &decoder->instances[decoder->active_arcs[i]];
         const rec_arc *arc = &graph->arcs[decoder->active_arcs[i]];
         const rec_state *states = decoder->words[arc->word].states;
-        const int is_last_word = !decoder->nodes[arc->target].end_arc;
+        const int is_last_word =
+            !decoder->nodes[arc->target].end_arc || graph->node_takes_no_pause[arc->target];
         for (int s = 0; s < copy->live_states; s++)
             if (copy->tokens[s].phrase_start < end && copy->tokens[s].score > lowest &&
                 !(is_last_word && states[s].log_exit > -INFINITY))

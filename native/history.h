@@ -14,20 +14,17 @@ typedef struct {
 } rec_history;
 
 /* Divides a path that starts in row `first` into its stays in one state, and returns their count.
-   For each it writes the frames, and the means of two log-likelihood ratios: the path's over the
-   filler's, and the filler's speech over its quiet. `over_quiet` gets the path's summed ratio over
-   quiet for each state that it passes, which is 0 for a skipped one: at most twice frame_count of
-   them. Returns 0 if the path leaves the history. */
+   For each it writes the means of two log-likelihood ratios: the path's over the filler's, and the
+   filler's speech over its quiet. `over_quiet` gets the whole path's summed ratio over quiet.
+   Returns 0 if the path leaves the history. */
 int rec_history_stays(const rec_history *history, int first, const int32_t *states,
-                      const float *emissions, int frame_count, int32_t *lengths, float *gains,
-                      float *speech_gains, float *over_quiet, int *passed_count);
-float rec_history_peak_power(const rec_history *history, int first, int end, int with_muted);
-/* The power that `rank` rows lie under, or 0 if there are no more than that. */
-float rec_history_low_power(const rec_history *history, int first, int end, int rank);
-/* The expected number of frames in which speech fits `margin` better than quiet. Each
+                      const float *emissions, int frame_count, float *gains, float *speech_gains,
+                      float *over_quiet);
+float rec_history_peak_power(const rec_history *history, int first, int end);
+/* The expected number of unmuted frames in which speech fits `margin` better than quiet. Each
    counts not at all up to the power `faint`, in full from `loud`, and between by its decibels. */
 float rec_history_speech_frames(const rec_history *history, int first, int end, float margin,
-                                float faint, float loud, int with_muted);
+                                float faint, float loud);
 /* end api */
 
 #endif

@@ -6,6 +6,7 @@
 
 void rec_hmm_components(const rec_hmm *hmm, int density, const float *frame, float *out) {
     const int count = hmm->component_count, stride = hmm->stride;
+    if (hmm->density_rows) density = hmm->density_rows[density];
     const size_t first = (size_t)density * (size_t)count;
     const float *log_weights = hmm->log_weights + first;
     if (hmm->kind == REC_DIAGONAL) {

@@ -6,7 +6,7 @@
 
 #include "kernels.h"
 
-#define REC_MAX_STATES 256
+#define REC_MAX_STATES 768
 #define REC_MAX_COMPONENTS 1024
 
 /* api */
@@ -24,6 +24,7 @@ typedef struct {
     /* density_count x component_count: weight and normalisation, or codeword probability */
     const float *log_weights;
     const int32_t *state_density;
+    const int32_t *density_rows; /* NULL, or where each density lies in arrays that words share */
     const float *log_entry, *log_exit;
     /* The transitions into state s are transition_first[s] to transition_first[s + 1]. */
     const int32_t *transition_first, *transition_source;

@@ -57,7 +57,23 @@ static float take_power(rec_spotter *spotter) {
     return power > 0.0f && isfinite(power) ? power : 0.0f;
 }
 
-/* Returns whether there is a phrase to report. */
+void rec_spotter_resume(rec_spotter *spotter, int node, int frame_count) {
+    if (spotter->graph_count)
+        rec_decoder_resume(spotter->decoders[spotter->graph_count - 1], node, frame_count);
+}
+
+static void follow_utterance(rec_spotter_output *output, int is_speech) {
+    if (is_speech) {
+        if (!output->utterance_speech_frames++) output->utterance_first = output->frame_count - 1;
+        output->utterance_end = output->frame_count;
+    }
+    output->has_utterance_ended =
+        output->utterance_speech_frames &&
+        (output->frame_count - output->utterance_end >= output->utterance_gap_frames ||
+         output->frame_count - output->utterance_first >= output->history_length * 3 / 4);
+}
+
+/* Returns whether there is something to report. */
 static int decode_next_frame(rec_spotter *spotter) {
     rec_spotter_output *output = spotter->output;
     const int row = (int)(output->frame_count % output->history_length);
@@ -74,13 +90,14 @@ static int decode_next_frame(rec_spotter *spotter) {
     output->muted[row] = (float)output->is_muted;
     output->quiet_frames = quiet > speech ? output->quiet_frames + 1 : 0;
     output->frame_count++;
+    follow_utterance(output, speech - quiet > output->talk_margin);
     int word_count = 0;
     for (int i = 0; i < spotter->graph_count; i++) {
         rec_decoder_step(spotter->decoders[i], frame, tied_scores, filler, quiet - filler,
                          &output->phrases[i]);
         word_count += output->phrases[i].word_count;
     }
-    return word_count > 0;
+    return word_count > 0 || output->has_utterance_ended;
 }
 
 static int least(int a, int b) { return a < b ? a : b; }
@@ -88,6 +105,8 @@ static int least(int a, int b) { return a < b ? a : b; }
 int rec_spotter_feed(rec_spotter *spotter, const float *samples, int count) {
     int taken = 0;
     for (int i = 0; i < REC_MAX_GRAPHS; i++) spotter->output->phrases[i].word_count = 0;
+    if (spotter->output->has_utterance_ended)
+        spotter->output->utterance_speech_frames = spotter->output->has_utterance_ended = 0;
     while (taken < count) {
         const int lacking = spotter->frame_samples - spotter->tilted_count;
         if (!spotter->samples_ahead) {

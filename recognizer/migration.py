@@ -6,25 +6,26 @@ from typing import Any
 from recognizer.tuning import Tuning
 
 # Format 1's names for fields, by the type that holds them.
-_RENAMED_IN_2 = {
+_RENAMED = {
     "Hmm": {"entries": "startprob", "moves": "transmat", "exits": "exitprob"},
     "FrontEnd": {"cepstrum_count": "mfcc_count", "with_differences": "with_deltas"},
     "Background": {"edge_penalty": "speech_penalty"},
     "Model": {"background": "filler"},
     "Base": {"background": "filler"},
+    "Word": {},
+    "PhoneModel": {},
 }
-# They weighed evidence that is no longer gathered.
-_DROPPED_IN_2 = ("calibration", "log_odds")
+# They served evidence that is no longer gathered.
+_DROPPED = ("calibration", "log_odds", "typical_gain", "verifier")
 
 
-def from_format_1(load_tuning: Callable[[str], Tuning], part: dict[str, Any]) -> dict[str, Any]:
-    """One object of a file's header, as format 2 spells it. A model gets the shipped tuning that
-    was fitted for its kind of features."""
-    kind = str(part.get("type"))
-    if kind not in (*_RENAMED_IN_2, "Word"):
+def migrated(load_tuning: Callable[[str], Tuning], part: dict[str, Any]) -> dict[str, Any]:
+    """One object of an earlier header, as the present format spells it. A model gets the shipped
+    tuning that was fitted for its kind of features."""
+    if (kind := str(part.get("type"))) not in _RENAMED:
         return part
-    names = _RENAMED_IN_2.get(kind, {})
-    part = {names.get(key, key): value for key, value in part.items() if key not in _DROPPED_IN_2}
+    part = {_RENAMED[kind].get(key, key): part[key] for key in part if key not in _DROPPED}
     if kind in ("Model", "Base"):
-        part["tuning"] = load_tuning("format1" if part["front_end"].get("encoder") else "mfcc")
+        encoder = "format2" if part.get("phones") else "format1"
+        part["tuning"] = load_tuning(encoder if part["front_end"].get("encoder") else "mfcc")
     return part

@@ -7,8 +7,7 @@ from typing import Any
 
 import numpy as np
 
-from recognizer.arrays import Float32s
-from recognizer.checks import require, require_array
+from recognizer.checks import require
 from recognizer.errors import RecognizerError
 from recognizer.features.front_end import FrontEnd
 from recognizer.hmm.densities import Histograms, Mixtures
@@ -22,35 +21,27 @@ MAX_WORDS = 2000
 
 
 @dataclass(frozen=True, eq=False)
-class Verifier:
-    """A linear classifier on the mean frame of each state, which tells a word, said alone, from
-    what passes for it. It gives log-odds, so having none counts as zero."""
-
-    weights: Float32s  # states x (features + 1)
-    bias: float = 0.0  # counts even when the word is run together with others
-
-
-@dataclass(frozen=True, eq=False)
 class Word:
     name: str
     hmm: Hmm
     typical_frames: float
-    typical_gain: float  # log-likelihood per frame over the filler, for a new take
     world: Hmm | None = None  # what is mistaken for this word
-    pronunciations: tuple[str, ...] = ()  # phones with spaces between, where they are known
-    verifier: Verifier | None = None
+    pronunciations: tuple[str, ...] = ()  # phones with spaces between, and " / " between words
     pause_states: tuple[int, ...] = ()  # of a typed phrase; each lies between two of its words
 
     def __post_init__(self) -> None:
         require(self.name.strip() and self.name.isprintable(), "a word's name is not text")
         require(1 <= self.typical_frames <= 1000, "a word's length is impossible")
-        require(abs(self.typical_gain) < 1e4, "a word's gain is impossible")
         inside = np.flatnonzero(self.hmm.startprob == 0).tolist() if self.pause_states else []
         require({*self.pause_states} <= {*inside}, "a pause lies outside its phrase")
-        if self.verifier:
-            shape = (len(self.hmm.startprob), self.hmm.densities.dimension + 1)
-            require_array(self.verifier.weights, "a word's verifier", shape)
-            require(abs(self.verifier.bias) < 1e4, "a verifier's bias is impossible")
+
+    @cached_property
+    def is_recorded(self) -> bool:
+        """Whether it was trained on takes, and not put together from phones and perhaps adapted."""
+        if self.hmm.tied_states is not None:
+            return False
+        own = self.hmm.densities
+        return not (isinstance(own, Mixtures) and (own.variances[:, 0] == 1).all())
 
 
 @dataclass(frozen=True, eq=False)
@@ -105,7 +96,7 @@ class Model:
             both = {pair.first, pair.second}
             require(len(both) == 2 and set(pair.checks) <= both <= names, "a pair is misnamed")
             hmms += [pair.first_hmm, pair.second_hmm]
-        for hmm in hmms:
+        for hmm in (one for one in hmms if one.tied_states is None):
             discrete = isinstance(hmm.densities, Histograms)
             require(discrete == bool(self.front_end.codebook), "emissions and features differ")
             require(hmm.densities.dimension == self.front_end.dimension, "the features differ")
@@ -123,7 +114,7 @@ class Model:
 
     def is_typed(self, word: Word) -> bool:
         """Whether it is put together from tied phone states, as the words that `en` stores are."""
-        return bool((self.filler.tied_states_of(word.hmm.densities) >= 0).any())
+        return bool((self.filler.tied_states_of(word.hmm) >= 0).any())
 
     def resolve_word(self, text: str) -> str:
         """The model's spelling of a word. Raises RecognizerError if it has no such word."""

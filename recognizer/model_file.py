@@ -6,7 +6,7 @@ from functools import partial
 from pathlib import Path
 
 from recognizer.errors import RecognizerError
-from recognizer.migration import from_format_1
+from recognizer.migration import migrated
 from recognizer.model import Base, Model
 from recognizer.storage.container import read_container, write_container
 from recognizer.storage.shipped import SHIPPED
@@ -47,9 +47,9 @@ def load_base(path: Path | None = None) -> Base:
 
 
 def load_tuning(name: str) -> Tuning:
-    """For features other than the base's: "mfcc", or "format1" for that format's encoder."""
+    """For features other than the base's: "mfcc", or "format1" and "format2" for their encoders."""
     path = SHIPPED / "base" / f"{name}.tuning"
     return read_container(Tuning, path, "tuning", "install recognizer again")
 
 
-_migrate = partial(from_format_1, load_tuning)
+_migrate = partial(migrated, load_tuning)

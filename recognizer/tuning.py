@@ -8,19 +8,19 @@ import numpy as np
 from recognizer.arrays import Float32s
 from recognizer.checks import require, require_array
 
-EVIDENCE_COUNT = 32  # the fields of decision.evidence.Evidence
+EVIDENCE_COUNT = 15  # the fields of decision.evidence.Evidence
 
 
 @dataclass(frozen=True, eq=False)
 class ConfidenceModel:
-    """Logistic regression, less a few doubts. A doubt is near zero while its own weighted sum of
-    the evidence is good, and grows without limit as that gets worse, so good evidence of one kind
-    cannot make up for very bad evidence of another. The weights are fitted with fixed signs, so
-    no piece of evidence can ever count the wrong way."""
+    """Logistic regression, less a few hidden units. A unit is near zero while its own weighted sum
+    of the evidence is good, and grows without limit as that gets worse, so good evidence of one
+    kind cannot make up for very bad evidence of another. The weights are fitted with fixed signs,
+    so no piece of evidence can ever count the wrong way."""
 
     weights: Float32s
     bias: float
-    hidden_weights: Float32s  # doubts x evidence
+    hidden_weights: Float32s  # units x evidence
     hidden_biases: Float32s
 
     def __post_init__(self) -> None:
@@ -32,13 +32,13 @@ class ConfidenceModel:
     def log_odds(self, evidence: tuple[float, ...]) -> float:
         """That the words were said, and were meant as a command."""
         values = np.array(evidence, np.float32)
-        doubts = np.logaddexp(0, -(self.hidden_weights @ values + self.hidden_biases))
-        return float(self.bias + self.weights @ values - doubts.sum())
+        units = np.logaddexp(0, -(self.hidden_weights @ values + self.hidden_biases))
+        return float(self.bias + self.weights @ values - units.sum())
 
 
 @dataclass(frozen=True, eq=False)
 class Tuning:
-    """Beams, penalties and the bonus are differences of log-likelihoods."""
+    """Beams and penalties are differences of log-likelihoods."""
 
     beam: float  # how far under the filler a word is still followed
     phrase_beam: float  # how far under the best reading a phrase is still followed
@@ -50,7 +50,6 @@ class Tuning:
     speech_handicap: float
     settle_s: float  # the wait after a phrase, to hear whether talk goes on
     priority_settle_s: float
-    priority_bonus: float  # in stage one, for what the priority words' own decoder reports
     confidence: ConfidenceModel
     # The log-odds that a command needs at the default sensitivity.
     threshold: float

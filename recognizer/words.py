@@ -32,3 +32,8 @@ def closest_word(text: str, words: Iterable[str]) -> str | None:
 def primary_subtag(language: str) -> str:
     """A language without its region: pt for pt-BR."""
     return language.lower().replace("_", "-").partition("-")[0]
+
+
+def command_key(text: str) -> str:
+    """Like `word_key`, and equal too where only punctuation differs: "Stop!" is "stop"."""
+    return word_key("".join(" " if unicodedata.category(c)[0] == "P" else c for c in text))

@@ -32,7 +32,8 @@ class Task:
 
     words: tuple[str, ...] = ()
     grammar: str | Path | None = None  # a shipped grammar's name, or a file
-    language: str = "en"
+    language: str = "en"  # of the model
+    typed_in: str | None = None
     cancels_echo: bool = True  # where the stream has a reference
 
 
@@ -65,6 +66,8 @@ class Bench:
             command += ["--words", ",".join(task.words)]
         if task.grammar:
             command += ["--grammar", task.grammar]
+        if task.typed_in:
+            command += ["--language", task.typed_in]
         if self.sensitivity is not None:
             command += ["--sensitivity", str(self.sensitivity)]
         return command
@@ -134,6 +137,7 @@ def _commands(json_lines: str) -> list[Command]:
             event.get("confidence", 1.0),
             *(event[key] for key in ("start", "end", "at")),
             event.get("slots", {}),
+            event.get("priority", False),
         )
         for event in map(json.loads, json_lines.splitlines())
         if event["type"] == "command"

@@ -50,6 +50,13 @@ def _in_noise(language: str, noise: str, speech: Speech) -> Stream:
     return _of(_commands(speech, language), Scene(getattr(speech, noise), 10))
 
 
+def _typed_abroad(language: str, noise: str, speech: Speech) -> Stream:
+    takes = shuffled(speech.typed_abroad(language))
+    if noise == "quiet":
+        return _of(takes)
+    return _of(takes[noise == "babble" :: 2], Scene(getattr(speech, noise), 10))
+
+
 def _in_simulated_rooms(language: str, noise: str, speech: Speech) -> Stream:
     takes = _commands(speech, language)[noise == "babble" :: 2]
     return _of(takes, Scene(getattr(speech, noise), 15, _ROOMS_RT60_S))
@@ -187,7 +194,15 @@ STREAMS: dict[str, Callable[[Speech], Stream]] = {
     "household": lambda speech: _talk(speech.household()),
     "noise": lambda speech: _talk(speech.noise()),
     "music": _tunes,
-    "arabic-talk": lambda speech: _talk(speech.arabic_talk()),
+    "dialogue": lambda speech: _talk(speech.dialogue()),
+    "ar-talk": lambda speech: _talk(speech.talk_in("ar")),
+    "es-talk": lambda speech: _talk(speech.talk_in("es")),
+    "fr-talk": lambda speech: _talk(speech.talk_in("fr")),
+    **{
+        f"typed-{language}-{noise}": functools.partial(_typed_abroad, language, noise)
+        for language in ("es", "sr", "ar", "fr")
+        for noise in ("quiet", "engines", "babble")
+    },
     "books-in-noise": lambda speech: _talk(speech.talk(), Scene(speech.any_noise, 10)),
     "books-in-rooms": lambda speech: _talk(speech.talk(), Scene(speech.engines, 15, _ROOMS_RT60_S)),
     "quieter": functools.partial(_recorded, 0.1, 0.0),

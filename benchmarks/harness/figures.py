@@ -2,7 +2,7 @@
 
 import functools
 import operator
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Collection, Iterator, Mapping, Sequence
 from dataclasses import replace
 from pathlib import Path
 
@@ -93,6 +93,7 @@ def right_when_sure(playbacks: Playbacks) -> Figures:
     sent += [(c.confidence, False) for playback in playbacks for c in playback.strays.obeyed]
     command_count = len(playbacks[0].answers)
     yield "the mix", f"{command_count} commands and {len(takes) - command_count} other words"
+    yield "sent at 0.9 or more, of the right ones", Share.of(sure >= 0.9 for sure, ok in sent if ok)
     yield "right, of those sent at 0.9 or more", Share.of(ok for sure, ok in sent if sure >= 0.9)
     yield "right, of those sent at less", Share.of(ok for sure, ok in sent if sure < 0.9)
 
@@ -126,6 +127,20 @@ def orders_understood(labels: Mapping[Path, Mapping[str, str]], playbacks: Playb
     yield "wrong", Share.of(wrong)
     if delays_s:
         yield "end of order to event (median)", f"{np.median(delays_s):.2f} s"
+
+
+def orders_with_words_lacking(
+    labels: Mapping[Path, Mapping[str, str]], lacking: Collection[str], playbacks: Playbacks
+) -> Figures:
+    misobeyed, understood = [], []
+    for spoken, answers in (answer for playback in playbacks for answer in playback.answers):
+        slots = labels[spoken.take.path]
+        if {*" ".join(slots.values()).split()} & {*lacking}:
+            misobeyed.append(any(not command.priority for command in answers.obeyed))
+        else:
+            understood.append(is_understood(slots, [c.slots for c in answers.obeyed]))
+    yield "misobeyed, of those that hold one", Share.of(misobeyed)
+    yield "understood, of the others", Share.of(understood)
 
 
 def false_commands(playbacks: Playbacks, excused: Sequence[str] = ("stop",)) -> Figures:

@@ -5,6 +5,7 @@ import functools
 import hashlib
 import io
 import json
+import re
 import threading
 from collections.abc import Iterable, Iterator, Sequence
 from pathlib import Path
@@ -38,6 +39,19 @@ WAKE_PHRASES = {
     **{f"hey_{name}": f"hey {name}" for name in ("chatterbox", "computer", "floyd", "scout")},
     "hey_k9": "hey k nine",
     "hey_ziggy": "hey ziggy",
+}
+# How a user would type each word that the files are named after.
+TYPED_ABROAD = {
+    "es": {name: name.lower() for name in ("ENCENDER", "APAGAR", "0", "25", "50", "75", "100")},
+    "sr": {"ukljuci": "uključi", "iskljuci": "isključi"}
+    | {name: name for name in ("otvori", "zatvori", "svetlo", "vrata", "zvuk")},
+    "ar": dict(
+        zip(
+            RESERVED_ARABIC_WORDS,
+            ["إلغاء", "اتجاه", "تفعيل", "أمام", "يسار", "تحريك", "فتح", "تدوير", "سبعة", "ثلاثة"],
+            strict=True,
+        )
+    ),
 }
 
 _CORPUS_LIST = Path(__file__).resolve().parents[2] / "models" / "base" / "corpora.yaml"
@@ -132,6 +146,20 @@ class Speech:
     def reserved_arabic(self) -> list[Take]:
         return only(self.commands("commands-ar"), RESERVED_ARABIC_WORDS)
 
+    def typed_abroad(self, language: str) -> list[Take]:
+        """Each take's one word is its command as it is typed."""
+        if language == "fr":
+            paths = sorted((self.folder / "home-sentences" / "fr").glob("*.wav"))
+            return [Take(p, (p.stem.lower(),), "") for p in paths if not p.stem.startswith("oov")]
+        typed = TYPED_ABROAD[language]
+        if language == "ar":
+            return [Take(t.path, (typed[t.words[0]],), t.speaker) for t in self.reserved_arabic()]
+        paths = sorted((self.folder / f"commands-{language}").glob("*.wav"))
+        return [Take(path, (typed[re.split("[-_]", path.stem)[0]],), "") for path in paths]
+
+    def dialogue(self) -> list[Take]:
+        return find_recordings(self.folder / "dialogue")
+
     def single_digits(self) -> list[Take]:
         return list(scan_dataset(self.folder / "digits-8k").takes)
 
@@ -157,8 +185,8 @@ class Speech:
         paths = sorted(folder.glob("clips/*[012].mp3"))
         return [Take(path, tuple(texts.get(path.name, "").split()), "") for path in paths]
 
-    def arabic_talk(self) -> list[Take]:
-        return find_recordings(self.folder / "common-voice-languages" / "ar" / "clips")
+    def talk_in(self, language: str) -> list[Take]:
+        return find_recordings(self.folder / "common-voice-languages" / language / "clips")
 
     def household(self) -> list[Take]:
         return self._fifth("household")

@@ -1,68 +1,104 @@
 """Listening to a stream: where its samples go, and what time it is."""
 
+import copy
 import logging
 import math
-from collections.abc import Iterator
+from collections import deque
+from collections.abc import Callable, Iterator
 from typing import NamedTuple
 
 import numpy as np
 
 from recognizer.arrays import SAMPLE_RATE_HZ, Float32s
 from recognizer.audio.gate import Gate
-from recognizer.audio.recent import RecentAudio
-from recognizer.decision.detection import Detection
-from recognizer.decision.evidence import AFTER_S, CONVERSATION_S, NEAR_S
-from recognizer.decision.pipeline import Pipeline, Reading
-from recognizer.decision.policy import Policy
+from recognizer.audio.tape import Tape
+from recognizer.decision.detection import Command, Detection, Miss, Notice, Rejection, Wake
+from recognizer.decision.evidence import CONVERSATION_S, NEAR_S, PAUSE_S
+from recognizer.decision.misses import SHORTEST_UTTERANCE_S, Explainer
+from recognizer.decision.pipeline import Candidate, Pipeline
+from recognizer.decision.policy import NEAR_MISS_LOG_ODDS, Policy
 from recognizer.decision.settings import DEFAULTS, ListenSettings
-from recognizer.decision.vocabulary import LONGEST_PAUSE_S, Vocabulary
-from recognizer.hmm.spotter import Hypothesis, Spotter
+from recognizer.decision.vocabulary import Vocabulary
+from recognizer.hmm.spotter import Hypothesis, Spotter, Utterance
 from recognizer.model import Model
 
 _log = logging.getLogger(__name__)
 
-LONGEST_PHRASE_S = 12.0
+LONGEST_PHRASE_S = 20.0
+_KEPT_S = LONGEST_PHRASE_S + 4.0  # a phrase is decided within so long of its end
 _CLOSE_AFTER_QUIET_S = 1.0
-_DECIDED_WITHIN_S = 4.0  # of a phrase's end
-_NEXT_COMMAND_S = 1.5  # after a word's end, by when a short command that follows it is read
-_MOST_DOUBTS = 2  # a command that waited any longer would come too late
+_HESITATION_S = 2.0  # after a command, in which the rest of its phrase may still begin
+_AROUND_UTTERANCE_S = 0.3
 
 
-class _Doubt(NamedTuple):
-    """A near miss that waits for another look."""
+class _Deferred(NamedTuple):
+    """A near miss that is weighed again once it is known whether talk follows it."""
 
     hypothesis: Hypothesis
-    reading: Reading
+    candidate: Candidate
 
 
 class Listener:
     """Positions are samples of the stream, lost ones included."""
 
     def __init__(self, model: Model, settings: ListenSettings = DEFAULTS) -> None:
-        self._vocabulary = vocabulary = Vocabulary(model, settings)
+        self._vocabulary = vocabulary = Vocabulary(model, settings, shares_gaussians=True)
         self._front_end = model.front_end
-        kept_s = LONGEST_PHRASE_S + _DECIDED_WITHIN_S
-        self._recent = RecentAudio(int(kept_s * SAMPLE_RATE_HZ) if settings.speaker else 0)
-        self._checks_speaker = bool(settings.speaker)
-        self.policy = Policy(vocabulary, settings, self._recent.between)
-        self._pipeline = Pipeline(vocabulary, self.policy.hopeless_log_odds)
-        graphs = vocabulary.graphs()
-        self._whole_graph = len(graphs) - 1
-        self._spotter = spotter = Spotter(model.front_end, model.filler, graphs, kept_s)
-        closing_frames = model.front_end.frames_in(_CLOSE_AFTER_QUIET_S)
-        self._gate = Gate(lambda: spotter.quiet_frames >= closing_frames and not self._doubts)
-        self._undecoded = 0  # stream position minus the decoder's
-        self._talk_from = 0  # what was said before this frame does not count against a command
-        self._doubts: list[_Doubt] = []
+        self._pipeline = Pipeline(vocabulary, min(vocabulary.lowest_threshold, NEAR_MISS_LOG_ODDS))
+        self._graphs = [graph.laid_out(model.filler) for graph in vocabulary.graphs()]
+        self.language = vocabulary.language
         self.words = vocabulary.names(vocabulary.commands)
         self.priority_words = vocabulary.names(sorted(vocabulary.priority))
+        self.stop_phrases = vocabulary.stop_phrases
+        self.explains = False  # gives a Miss, with a transcript, for each utterance not obeyed
+        # Is shown each candidate that is weighed, with its words and its start and end in seconds.
+        self.observer: Callable[[Candidate, tuple[str, ...], float, float], None] | None = None
         for first, second in vocabulary.same_sounding():
             _log.warning("%r and %r sound the same; change one of them", first, second)
+        self._start()
+
+    def anew(self) -> "Listener":
+        """Another listener for the same words, at the start of a stream. It is quick to make."""
+        other = copy.copy(self)
+        other._start()
+        return other
+
+    def _start(self) -> None:
+        model = self._vocabulary.model
+        self._recent = Tape(int(_KEPT_S * SAMPLE_RATE_HZ))
+        self.policy = Policy(self._vocabulary, self._recent.between)
+        self._explainer = Explainer(self._vocabulary, self._pipeline)
+        self._spotter = spotter = Spotter(
+            model.front_end, model.filler, self._graphs, _KEPT_S, model.tuning.talk_margin
+        )
+        closing_frames = model.front_end.frames_in(_CLOSE_AFTER_QUIET_S)
+        self._gate = Gate(lambda: spotter.quiet_frames >= closing_frames)
+        self._undecoded = 0  # stream position minus the decoder's
+        self._talk_from = 0  # what was said before this frame does not count against a command
+        self._deferred: _Deferred | None = None
+        self._unfinished: Candidate | None = None  # obeyed, but the grammar could go on from it
+        self._notices: deque[Notice] = deque(maxlen=64)
+
+    @property
+    def command_names(self) -> frozenset[str] | None:
+        """Every command that can be sent, or None if there are thousands."""
+        return self._vocabulary.command_names
+
+    @property
+    def stop_commands(self) -> frozenset[str]:
+        sent = {*(self.command_names or ()), *self.stop_phrases.values()}
+        return frozenset(filter(self._vocabulary.is_stop, sent))
 
     @property
     def awake(self) -> bool:
-        """True from the wake word until its window closes. Always False without a wake word."""
+        """True from the wake word, or `open_window`, until the window closes."""
         return self._gate.fed_samples <= self.policy.awake_until
+
+    def open_window(self, seconds: float | None = None) -> None:
+        """As if the wake word had just been said. A window that lasts longer stays as it is."""
+        seconds = self._vocabulary.settings.wake_window_s if seconds is None else seconds
+        until = self._gate.fed_samples + seconds * SAMPLE_RATE_HZ
+        self.policy.awake_until = max(self.policy.awake_until, until)
 
     @property
     def idle(self) -> bool:
@@ -81,6 +117,11 @@ class Listener:
         elif self.muted and not muted:
             self.policy.mutes[-1][1] = self._gate.fed_samples
 
+    def take_notices(self) -> list[Notice]:
+        """Each wake word since the last call. While `explains` is set or the wake window is open,
+        also each utterance that gave no command."""
+        return [self._notices.popleft() for _ in range(len(self._notices))]
+
     def feed(self, samples: Float32s) -> list[Detection]:
         """Takes the next 16 kHz mono samples, and returns what they decide."""
         detections: list[Detection] = []
@@ -89,6 +130,7 @@ class Listener:
                 self._undecoded += slept  # earlier talk is that much longer ago than it seems
                 left = self._front_end.frames_in(CONVERSATION_S - slept / SAMPLE_RATE_HZ)
                 self._talk_from = max(self._talk_from, self._spotter.frame_count - max(0, left))
+                self._resume(None)
             detections += self._decode(piece, self._gate.position, math.inf)
         return detections
 
@@ -98,7 +140,7 @@ class Listener:
             return []
         self.policy.unsafe_until = math.inf
         detections = self._flush(sample_count)
-        reach_s = LONGEST_PAUSE_S if self._vocabulary.has_phrases else NEAR_S
+        reach_s = PAUSE_S if self._vocabulary.has_phrases else NEAR_S
         self.policy.unsafe_until = self._gate.position + reach_s * SAMPLE_RATE_HZ
         return detections
 
@@ -107,73 +149,134 @@ class Listener:
         return self._flush(0)
 
     def _flush(self, lost_samples: int) -> list[Detection]:
-        silence = np.zeros(round(_NEXT_COMMAND_S * SAMPLE_RATE_HZ), np.float32)
         end = self._gate.fed_samples
-        detections = self._decode(silence, end, end)
+        detections = self._decode(np.zeros(SAMPLE_RATE_HZ * 3 // 2, np.float32), end, end)
+        self._resume(None)
         self._gate.skip(lost_samples)
         return detections
 
     def _decode(self, samples: Float32s, earliest: int, latest: float) -> list[Detection]:
         """A decision's time is held between `earliest` and `latest`."""
-        if self._checks_speaker:
+        if self._vocabulary.speaker or self.explains or self.awake:
             self._recent.append(samples)
-        detections: list[Detection | None] = []
-        for hypothesis in self._spotter.feed(samples, self.muted):
+        else:
+            self._recent.skip(len(samples))
+        detections: list[Detection] = []
+        for event in self._spotter.feed(samples, self.muted):
             at = min(max(self._spotter.sample_count + self._undecoded, earliest), latest)
-            spans, longest = hypothesis.spans, self._front_end.frames_in(LONGEST_PHRASE_S)
-            if hypothesis.is_cut or spans[-1].end - spans[0].first > longest:
-                detections.append(self.policy.too_long(spans, self._undecoded, at))
-            else:
-                settled = filter(self.policy.was_for_us, self._settled(hypothesis))
-                detections += [self._judge(reading, at) for reading in settled]
-        return [detection for detection in detections if detection]
+            if isinstance(event, Utterance):
+                self._explain(event, at)
+                continue
+            for outcome in self._outcomes(event, at):
+                self._explainer.outcomes.append(outcome)
+                if isinstance(outcome, Wake):
+                    _log.info("Heard the wake word")
+                    self._notices.append(outcome)
+                else:
+                    detections.append(outcome)
+        return detections
 
-    def _settled(self, hypothesis: Hypothesis) -> list[Reading]:
-        """A near miss is looked at again once it is known whether talk follows it, or a command.
-        Readings keep their order, so that no command can overtake another."""
-        if not (reading := self._latest(hypothesis)):
-            return []
-        wait_s = _NEXT_COMMAND_S if reading.evidence.talk_after_s > NEAR_S / 2 else AFTER_S
-        last_frame = hypothesis.spans[-1].end + self._front_end.frames_in(wait_s)
-        is_sure = self.policy.is_sure(reading)
-        if not is_sure and last_frame > self._spotter.frame_count:
-            self._doubts.append(_Doubt(hypothesis, reading))
+    def _outcomes(self, hypothesis: Hypothesis, at: float) -> Iterator[Detection | Wake]:
+        """Candidates keep their order, so that no command can overtake another."""
+        first, end = hypothesis.spans[0].first, hypothesis.spans[-1].end
+        if hypothesis.is_cut or end - first > self._front_end.frames_in(LONGEST_PHRASE_S):
+            names = self._vocabulary.names(span.word for span in hypothesis.spans)
+            times = self.policy.seconds(first, end, self._undecoded, at)
+            yield Rejection(Command(" ".join(names), names, 0.0, *times), "too long")
+            return
+        if hypothesis.is_repeat:
+            deferred, self._deferred = self._deferred, None
+            if deferred:
+                yield from self._judge(self._chosen(hypothesis) or deferred.candidate, at)
+            return
+        is_early = hypothesis.graph < len(self._graphs) - 1
+        if self._deferred and not is_early and first >= self._deferred.hypothesis.spans[-1].end:
+            self._excuse(self._deferred.candidate)
+        candidate = self._chosen(hypothesis)
+        if not candidate or not (self.policy.is_sure if is_early else self.policy.is_near)(
+            candidate
+        ):
+            return
+        deferred, self._deferred = self._deferred, None
+        if deferred:
+            if self.policy.is_sure(candidate) and not candidate.evidence.is_priority:
+                self._excuse(candidate)  # what followed it was a command, and no talk
+                deferred = deferred._replace(
+                    candidate=self._chosen(deferred.hypothesis) or deferred.candidate
+                )
+            yield from self._judge(deferred.candidate, at)
+        last_frame = end + self._front_end.frames_in(PAUSE_S)
+        if self.policy.is_sure(candidate) or last_frame <= self._spotter.frame_count:
+            yield from self._judge(candidate, at)
+        else:
+            self._deferred = _Deferred(hypothesis, candidate)
             self._spotter.repeat_at(last_frame * self._front_end.hop_samples, hypothesis)
-            return [self._doubts.pop(0).reading] if len(self._doubts) > _MOST_DOUBTS else []
-        doubts, self._doubts = self._doubts, []
-        if is_sure and not reading.evidence.is_priority:  # the robot must not move as it stops
-            self._excuse(reading)
-            return [*map(self._looked_at_again, doubts), reading]
-        return [*(doubt.reading for doubt in doubts), reading]
 
-    def _latest(self, hypothesis: Hypothesis) -> Reading | None:
-        if not hypothesis.is_repeat:
-            if self._doubts:
-                self._excuse(self._doubts[-1].reading)
-            return self.policy.choose(self._readings(hypothesis))
-        if not self._doubts:
+    def _chosen(self, hypothesis: Hypothesis) -> Candidate | None:
+        spans, earlier = hypothesis.spans, None
+        history = self._spotter.history_from(
+            spans[0].first - self._front_end.frames_in(CONVERSATION_S)
+        )
+        is_whole = self._vocabulary.phrases.allows(tuple(span.word for span in spans))
+        if not is_whole and not (earlier := self._unfinished):
             return None
-        doubt = self._doubts.pop()
-        is_all_heard = doubt.reading.evidence.heard_after_s > 0.99 * AFTER_S
-        return doubt.reading if is_all_heard else self._looked_at_again(doubt)
+        if spans[0].first < history.first_frame:
+            return None  # a longer phrase kept it waiting until its sound was forgotten
+        candidates = self._pipeline.candidates(
+            spans,
+            history,
+            self._talk_from,
+            is_early=hypothesis.graph < len(self._graphs) - 1,
+            earlier=earlier.words if earlier else (),
+        )
+        return self.policy.choose(self._noted(one, earlier) for one in candidates)
 
-    def _looked_at_again(self, doubt: _Doubt) -> Reading:
-        return self.policy.choose(self._readings(doubt.hypothesis)) or doubt.reading
+    def _noted(self, candidate: Candidate, earlier: Candidate | None) -> Candidate:
+        if earlier:
+            candidate = candidate._replace(bounds=earlier.bounds + candidate.bounds)
+        self._explainer.candidates.append(candidate)
+        if self.observer:
+            frames = candidate.bounds[0][0], candidate.bounds[-1][1]
+            start_s, end_s, _ = self.policy.seconds(*frames, self._undecoded, math.inf)
+            self.observer(candidate, self._vocabulary.names(candidate.words), start_s, end_s)
+        return candidate
 
-    def _excuse(self, reading: Reading) -> None:
+    def _judge(self, candidate: Candidate, at: float) -> list[Detection | Wake]:
+        if not self.policy.is_near(candidate):
+            return []
+        self._excuse(candidate)
+        outcomes = list(self.policy.judge(candidate, self._undecoded, at))
+        if sent := [one for one in outcomes if isinstance(one, Command)]:
+            last = self._vocabulary.phrases.parts(candidate.words)[-1].first
+            rest = candidate._replace(words=candidate.words[last:], bounds=candidate.bounds[last:])
+            self._resume(None if sent[-1].priority else rest)
+        return outcomes
+
+    def _resume(self, obeyed: Candidate | None) -> None:
+        """After "go forward" and a hesitation, "twenty centimeters" completes the phrase."""
+        node = self._vocabulary.phrases.resumable_node(obeyed.words) if obeyed else 0
+        self._unfinished = obeyed if node else None
+        waited = self._spotter.frame_count - obeyed.bounds[-1][1] if obeyed else 0
+        self._spotter.resume(node, self._front_end.frames_in(_HESITATION_S) - waited)
+
+    def _excuse(self, candidate: Candidate) -> None:
         """It may be meant for us, so its sound must not count against another command or try."""
         lag = self._front_end.delay_frames
-        self._spotter.mark_muted(reading.bounds[0][0] - lag, reading.bounds[-1][1] + 2 - lag)
+        self._spotter.mark_muted(candidate.bounds[0][0] - lag, candidate.bounds[-1][1] + 2 - lag)
 
-    def _judge(self, reading: Reading, at: float) -> Detection | None:
-        self._excuse(reading)
-        return self.policy.judge(reading, self._undecoded, at)
-
-    def _readings(self, hypothesis: Hypothesis) -> Iterator[Reading]:
-        first = hypothesis.spans[0].first - self._front_end.frames_in(CONVERSATION_S)
-        history, is_early = self._spotter.history_from(first), hypothesis.graph != self._whole_graph
-        if hypothesis.spans[0].first < history.first_frame:
-            return iter(())  # a longer reading kept it waiting until its sound was forgotten
-        return self._pipeline.readings(
-            hypothesis.spans, history, self._talk_from, is_early=is_early
-        )
+    def _explain(self, utterance: Utterance, at: float) -> None:
+        frames_in, sample_of = self._front_end.frames_in, self._front_end.sample_of
+        times = self.policy.seconds(utterance.first, utterance.end, self._undecoded, at)
+        start, end = (time_s * SAMPLE_RATE_HZ for time_s in times[:2])
+        is_muted = any(began < end and start < ended for began, ended in self.policy.mutes)
+        was_awake = start <= self.policy.awake_until and not is_muted
+        is_speech = utterance.speech_frames >= frames_in(SHORTEST_UTTERANCE_S)
+        if (self.explains or was_awake) and (is_speech or self._explainer.outcomes):
+            around = frames_in(_AROUND_UTTERANCE_S)
+            first, last = utterance.first - around, utterance.end + around
+            blank = Miss("muted" if is_muted else "", *times, was_awake=was_awake)
+            samples = self._recent.between(sample_of(first), sample_of(last))
+            history = self._spotter.history_from(first)
+            if miss := self._explainer.miss(blank, history, samples, self.explains):
+                self._notices.append(miss)
+        self._explainer.forget()

@@ -5,17 +5,22 @@ from collections.abc import Iterator, Sequence
 from functools import lru_cache
 from typing import NamedTuple
 
+from recognizer.decision.competitor import Competitor
 from recognizer.decision.evidence import (
     WIDEST_MARGIN,
     Evidence,
+    Spoken,
     WordFit,
     gather_evidence,
-    squeezed_margin,
+    spoken_words,
+    without_gaps,
 )
+from recognizer.decision.phrases import Words
 from recognizer.decision.stages import Stages, Verdict
-from recognizer.decision.vocabulary import Vocabulary, Words
+from recognizer.decision.vocabulary import Vocabulary
 from recognizer.hmm.history import History
 from recognizer.hmm.hmm import Hmm
+from recognizer.hmm.phones import STEP_CHANCE
 from recognizer.hmm.scoring import align
 from recognizer.hmm.spotter import Span
 from recognizer.hmm.takes import Takes
@@ -23,13 +28,12 @@ from recognizer.hmm.takes import Takes
 _SLACK_S = 0.1  # room beside a hypothesis, in which a longer rival can show itself
 
 
-class Reading(NamedTuple):
+class Candidate(NamedTuple):
     words: Words
     bounds: tuple[tuple[int, int], ...]  # each word's frames
     evidence: Evidence
     log_odds: float
-    best_log_odds: float  # if the sound after it turns out to be another command
-    is_early: bool  # a priority word, judged as soon as it ends
+    best_log_odds: float  # once a pause has been heard out
 
 
 class _Choice(NamedTuple):
@@ -37,52 +41,61 @@ class _Choice(NamedTuple):
     take: Takes  # the sound in which it was looked for
     take_row: int  # of the history, where that starts
     fit: WordFit
+    spoken: list[Spoken]
     verdict: Verdict | None = None  # of the two stages
 
 
 class Pipeline:
     def __init__(self, vocabulary: Vocabulary, hopeless_log_odds: float = -math.inf) -> None:
-        """A reading that cannot reach `hopeless_log_odds` is not examined to the end."""
-        self._vocabulary = vocabulary
+        """A candidate that cannot reach `hopeless_log_odds` is not examined to the end."""
+        self._vocabulary, self._phrases = vocabulary, vocabulary.phrases
         self._model = model = vocabulary.model
         self._hopeless_log_odds = hopeless_log_odds
-        self.stages = Stages(model)
-        self._alternatives = lru_cache(64)(vocabulary.alternatives)
+        self.stages, self.competitor = Stages(model), Competitor(model, vocabulary.language)
         self._other_hmms = lru_cache(256)(self._find_other_hmms)
 
-    def readings(
-        self, spans: Sequence[Span], history: History, talk_from: int, *, is_early: bool = False
-    ) -> Iterator[Reading]:
+    def candidates(
+        self,
+        spans: Sequence[Span],
+        history: History,
+        talk_from: int,
+        *,
+        is_early: bool = False,
+        earlier: Words = (),
+    ) -> Iterator[Candidate]:
         """The whole phrase, and then what the grammar allows without its first or last word, since
-        a breath or a far voice can pass for one. Talk before the frame `talk_from` is excused."""
+        a breath or a far voice can pass for one. Talk before the frame `talk_from` is excused. The
+        spans may go on from `earlier` words, or be the priority decoder's, which `is_early`."""
         tuning, talk_row = self._model.tuning, talk_from - history.first_frame
         beam = tuning.priority_beam if is_early else tuning.beam
         choices = []
         for span, (take, row) in zip(spans, self._takes(spans, history), strict=True):
-            if not (choice := self._aligned(span.word, take, row, beam)):
+            if not (choice := self._aligned(span.word, take, row, history, beam)):
                 return
             choices.append(choice)
         # Most hypotheses are scraps of talk, and scoring every rival for them would be dear.
-        first_sight = self._weigh(choices, history, talk_row, is_early)
-        if self._is_hopeless(first_sight) and all(
-            self._is_hopeless(self._weigh(part, history, talk_row, is_early))
-            for part in self._shortened(choices)
-        ):
+        first_sights = (
+            self._at_first_sight(earlier, part, history, talk_row)
+            for part in self._whole_and_shortened(earlier, choices)
+        )
+        if all(one.best_log_odds < self._hopeless_log_odds for one in first_sights):
             return
-        for place in range(len(choices)):
-            if not (choice := self._through_both_stages(choices, place, beam, is_early)):
-                return
-            choices[place] = choice
-        if is_early and choices[0].word not in self._vocabulary.priority:
-            return
-        is_same = first_sight.words == tuple(choice.word for choice in choices)
-        whole = first_sight if is_same else self._weigh(choices, history, talk_row, is_early)
-        yield self._with_margins(whole, choices, history)
-        for part in self._shortened(choices):
-            yield self._with_margins(self._weigh(part, history, talk_row, is_early), part, history)
-
-    def _is_hopeless(self, reading: Reading) -> bool:
-        return reading.best_log_odds < self._hopeless_log_odds
+        for place, choice in enumerate(choices):
+            words = earlier + tuple(one.word for one in choices)
+            allowed = self._phrases.alternatives(words)[len(earlier) + place] or (choice.word,)
+            allowed = self._vocabulary.listened if is_early else allowed
+            verdict = self.stages.decide(choice.take, allowed, beam, choice.word)
+            # In doubt between "up" and a "stop" whose hiss was drowned, the margin decides.
+            if verdict.best != choice.word and not is_early:
+                best = self._aligned(verdict.best, choice.take, choice.take_row, history, beam)
+                if not best:
+                    return
+                choice = best
+            choices[place] = choice._replace(verdict=verdict)
+        for part in self._whole_and_shortened(earlier, choices):
+            candidate = self._at_first_sight(earlier, part, history, talk_row)
+            if candidate.best_log_odds >= self._hopeless_log_odds:
+                yield self._contested(candidate, part, history)
 
     def _takes(self, spans: Sequence[Span], history: History) -> Iterator[tuple[Takes, int]]:
         slack, origin = self._model.front_end.frames_in(_SLACK_S), history.first_frame
@@ -94,7 +107,9 @@ class Pipeline:
             scores = self._model.filler.beside_word(history.quiet[rows], history.speech[rows])
             yield Takes.single(history.frames[rows], scores), rows.start
 
-    def _aligned(self, word: int, take: Takes, row: int, beam: float) -> _Choice | None:
+    def _aligned(
+        self, word: int, take: Takes, row: int, history: History, beam: float
+    ) -> _Choice | None:
         """As if it had no rival. None if no path of the word fits."""
         model = self._model.words[word]
         path = align(model.hmm, take.frames, take.filler_scores, beam)
@@ -102,93 +117,77 @@ class Pipeline:
         if not inside:
             return None
         first, end = inside[0], inside[-1] + 1
+        cost = (sum(path.emissions.tolist()) - path.score) / len(inside) + math.log(STEP_CHANCE)
         states, emissions = path.states[first:end], path.emissions[first:end]
-        fit = WordFit(model, row + first, row + end, states, emissions)
-        return _Choice(word, take, row, fit)
+        fit = WordFit(model, row + first, row + end, states, emissions, cost)
+        return _Choice(word, take, row, fit, list(spoken_words(fit, history)))
 
-    def _shortened(self, choices: Sequence[_Choice]) -> Iterator[Sequence[_Choice]]:
+    def _whole_and_shortened(
+        self, earlier: Words, choices: Sequence[_Choice]
+    ) -> Iterator[Sequence[_Choice]]:
+        yield choices
         for part in (choices[1:], choices[:-1]):
-            if self._vocabulary.allows(tuple(choice.word for choice in part)):
+            if part and self._phrases.allows(earlier + tuple(choice.word for choice in part)):
                 yield part
 
-    def _through_both_stages(
-        self, choices: Sequence[_Choice], place: int, beam: float, is_early: bool
-    ) -> _Choice | None:
-        words, choice = tuple(choice.word for choice in choices), choices[place]
-        allowed = self._vocabulary.listened if is_early else self._alternatives(words)[place]
-        # In doubt between "up" and a "stop" whose hiss was drowned, the robot must not move.
-        favoured = self._vocabulary.priority if is_early else ()
-        verdict = self.stages.decide(
-            choice.take, allowed or (choice.word,), beam, favoured, choice.word
-        )
-        if verdict.best == choice.word:
-            return choice._replace(verdict=verdict)
-        other = self._aligned(verdict.best, choice.take, choice.take_row, beam)
-        return other and other._replace(verdict=verdict)
-
-    def _weigh(
-        self, choices: Sequence[_Choice], history: History, talk_row: int, is_early: bool
-    ) -> Reading:
-        fits, words = [one.fit for one in choices], tuple(one.word for one in choices)
-        evidence = gather_evidence(self._model, fits, history, talk_row)
-        if self._vocabulary.is_priority(words):
-            evidence = evidence.as_priority()
+    def _at_first_sight(
+        self, earlier: Words, choices: Sequence[_Choice], history: History, talk_row: int
+    ) -> Candidate:
+        """With every margin at its widest."""
+        fits, words = [one.fit for one in choices], earlier + tuple(one.word for one in choices)
+        spoken = [word for choice in choices for word in choice.spoken]
+        is_stop = self._vocabulary.is_priority(words)
+        evidence = gather_evidence(self._model, fits, spoken, history, talk_row, is_stop)
         bounds = tuple((history.first_frame + f.first, history.first_frame + f.end) for f in fits)
-        return Reading(words, bounds, evidence, *self._log_odds(evidence), is_early)
+        return self._weighed(words, bounds, evidence)
 
-    def _log_odds(self, evidence: Evidence) -> tuple[float, float]:
-        confidence, alone = self._model.tuning.confidence, evidence.if_nothing_followed()
-        log_odds = confidence.log_odds(evidence)
-        return log_odds, log_odds if alone == evidence else confidence.log_odds(alone)
-
-    def _with_margins(
-        self, reading: Reading, choices: Sequence[_Choice], history: History
-    ) -> Reading:
-        if self._is_hopeless(reading):
-            return reading
-        doubtful = min(choices, key=lambda choice: _deficit(choice, history))
-        evidence = reading.evidence._replace(
-            rival_margin=squeezed_margin(self._rival_margin(reading.words, choices)),
-            other_word_margin=squeezed_margin(self._other_word_margin(doubtful)),
+    def _weighed(
+        self, words: Words, bounds: tuple[tuple[int, int], ...], evidence: Evidence
+    ) -> Candidate:
+        log_odds = self._model.tuning.confidence.log_odds
+        return Candidate(
+            words, bounds, evidence, log_odds(evidence), log_odds(evidence.after_a_pause())
         )
-        log_odds, best = self._log_odds(evidence)
-        return reading._replace(evidence=evidence, log_odds=log_odds, best_log_odds=best)
+
+    def _contested(
+        self, candidate: Candidate, choices: Sequence[_Choice], history: History
+    ) -> Candidate:
+        own = without_gaps([word for choice in choices for word in choice.spoken])
+        contest = self.competitor.contest([c.fit.word for c in choices], own, history)
+        other = min(map(self._other_word_margin, choices))
+        rival = self._rival_margin(candidate.words, choices)
+        evidence = candidate.evidence.against(contest, other, rival)
+        return self._weighed(candidate.words, candidate.bounds, evidence)
 
     def _rival_margin(self, words: Words, choices: Sequence[_Choice]) -> float:
         """Over the nearest word, at any place, that would change the meaning."""
-        meaning = self._vocabulary.meaning
+        meanings = self._phrases.meanings
         rivals = [
             (margin, (*words[:place], word, *words[place + 1 :]))
-            for place, choice in enumerate(choices)
+            for place, choice in enumerate(choices, len(words) - len(choices))
             if choice.verdict
-            for word, margin in self.stages.margins(choice.verdict).items()
+            for word, margin in self.stages.margins(choice.verdict, choice.word).items()
             if margin < WIDEST_MARGIN
         ]
-        others = (margin for margin, rival in sorted(rivals) if meaning(rival) != meaning(words))
+        others = (margin for margin, rival in sorted(rivals) if meanings(rival) != meanings(words))
         return next(others, WIDEST_MARGIN)
 
     def _other_word_margin(self, choice: _Choice) -> float:
-        """Over the filler, the model's other words and the word's own world model."""
-        assert choice.verdict and choice.take.filler_scores is not None
+        """Over the word's world model, and the recorded words that could not stand here."""
+        assert choice.verdict
+        if not (others := self._other_hmms(choice.word, tuple(choice.verdict.scores))):
+            return WIDEST_MARGIN
         # The word itself comes first, so that the others can be given up once they fall behind it.
-        hmms = (choice.fit.word.hmm, *self._other_hmms(choice.word, tuple(choice.verdict.scores)))
-        scorer = self.stages.scorer(hmms, self._model.tuning.beam)
-        _, *scores = scorer.score_rivals(choice.take, 0).tolist()
-        best = max([float(choice.take.filler_scores.sum()), *scores])
-        return choice.verdict.scores[choice.word] - best
+        scorer = self.stages.scorer((choice.fit.word.hmm, *others), self._model.tuning.beam)
+        own, *scores = scorer.score_rivals(choice.take, 0).tolist()
+        return float(own - max(scores))
 
     def _find_other_hmms(self, own: int, alternatives: Words) -> tuple[Hmm, ...]:
         word = self._model.words[own]
         others = [
             other.hmm
             for index, other in enumerate(self._model.words)
-            if index not in alternatives and not {*other.pronunciations} & {*word.pronunciations}
+            if other.is_recorded and index not in alternatives
+            if not {*other.pronunciations} & {*word.pronunciations}
         ]
         return (*others, word.world) if word.world else tuple(others)
-
-
-def _deficit(choice: _Choice, history: History) -> float:
-    """Lowest for the word that is most in doubt."""
-    fit = choice.fit
-    gain = sum(fit.emissions.tolist()) - sum(history.speech[fit.first : fit.end].tolist())
-    return float(gain - fit.word.typical_gain * (fit.end - fit.first))

@@ -4,7 +4,7 @@ import os
 from collections.abc import Iterable, Mapping
 from numbers import Real
 from pathlib import Path
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -13,12 +13,15 @@ from recognizer.arrays import SAMPLE_RATE_HZ
 from recognizer.audio.conditioner import new_canceller
 from recognizer.audio.resample import Converter, as_samples
 from recognizer.audio.scale import ScaleCheck
+from recognizer.checks import check_mapping, check_number, check_path, check_texts, check_type
 from recognizer.decision.detection import Command, Detection
 from recognizer.decision.listener import Listener
 from recognizer.decision.settings import DEFAULTS, ListenSettings
 from recognizer.errors import RecognizerError
 from recognizer.grammar import grammar_source
+from recognizer.lexicon.dic_file import read_dic
 from recognizer.model_file import load_model
+from recognizer.storage.commands import read_commands
 
 if TYPE_CHECKING:
     from recognizer.audio.echo import EchoCanceller
@@ -46,26 +49,30 @@ class Recognizer:
         wake_word: str | None = None,
         wake_window_s: float = DEFAULTS.wake_window_s,
         rename: Mapping[str, str] | None = None,
-        pronounce: Mapping[str, str] | None = None,
+        pronounce: Mapping[str, str] | str | os.PathLike[str] | None = None,
+        language: str | None = None,
     ) -> None:
-        _expect("model", model, str | os.PathLike, 'a path or "en"; words go in `words=[...]`')
-        _expect("sample_rate", sample_rate, Real, "a number of hertz, such as 48000")
-        _expect("speaker", speaker, str | os.PathLike | None, "the path of a speaker's profile")
-        _expect("sensitivity", sensitivity, Real, "a number from 0 to 1")
-        _expect("wake_word", wake_word, str | None, 'text, such as "hey robot"')
-        _expect("wake_window_s", wake_window_s, Real, "a number of seconds")
+        check_type("model", model, str | os.PathLike, 'a path or "en"; words go in `words=[...]`')
+        check_type("wake_word", wake_word, str | None, 'text, such as "hey robot"')
+        check_type("language", language, str | None, 'a code or a name, such as "fr"')
+        if isinstance(pronounce, str | os.PathLike):
+            pronounce = read_dic(Path(pronounce))
         settings = ListenSettings(
-            words=_words("words", words),
+            words=None if words is None else read_commands(words),
             grammar=None if grammar is None else grammar_source(grammar),
-            speaker=None if speaker is None else Path(speaker),
-            sensitivity=float(sensitivity),
-            word_sensitivity=_by_word("word_sensitivity", word_sensitivity, Real, '{"go": 0.3}'),
-            priority=_words("priority", priority),
+            speaker=None if speaker is None else Path(check_path("speaker", speaker)),
+            sensitivity=check_number("sensitivity", sensitivity, 0, 1),
+            word_sensitivity=check_mapping(
+                "word_sensitivity", word_sensitivity, Real, '{"go": 0.3}'
+            ),
+            priority=check_texts("priority", priority),
             wake_word=wake_word,
-            wake_window_s=float(wake_window_s),
-            rename=_by_word("rename", rename, str, '{"go": "forward"}'),
-            pronounce=_by_word("pronounce", pronounce, str, '{"r2": "are two"}'),
+            wake_window_s=check_number("wake_window_s", wake_window_s),
+            rename=check_mapping("rename", rename, str, '{"go": "forward"}'),
+            pronounce=check_mapping("pronounce", pronounce, str, '{"r2": "are two"}'),
+            language=language,
         )
+        check_type("sample_rate", sample_rate, Real, "a number of hertz, such as 48000")
         self._sample_rate = sample_rate
         self._converter = Converter(sample_rate)
         self._scale, self._echo_scale = ScaleCheck("feed"), ScaleCheck("feed's echo")
@@ -117,34 +124,6 @@ class Recognizer:
     @muted.setter
     def muted(self, muted: bool) -> None:
         self._listener.muted = muted
-
-
-def _expect(name: str, value: object, kind: Any, expected: str) -> None:
-    if not isinstance(value, kind):
-        found = " ".join(repr(value).split())
-        raise RecognizerError(f"{name}: got {found:.60}, but expected {expected}")
-
-
-def _words(name: str, words: Iterable[str] | None) -> tuple[str, ...] | None:
-    if words is None:
-        return None
-    expected = 'a list of words, such as ["go", "stop"]'
-    _expect(name, words, Iterable, expected)
-    listed = tuple(words.split(",") if isinstance(words, str) else words)
-    for word in listed:
-        _expect(name, word, str, expected)
-    return listed
-
-
-def _by_word(
-    name: str, values: Mapping[str, Any] | None, kind: Any, example: str
-) -> dict[str, Any]:
-    expected = f"a dictionary such as {example}"
-    _expect(name, values or {}, Mapping, expected)
-    for word, value in (values or {}).items():
-        _expect(name, word, str, expected)
-        _expect(name, value, kind, expected)
-    return dict(values or {})
 
 
 def _commands(detections: list[Detection]) -> list[Command]:

@@ -20,6 +20,8 @@ class ListenSettings:
     rename: Mapping[str, str] = field(default_factory=dict)
     pronounce: Mapping[str, str] = field(default_factory=dict)  # phones, or words that sound so
     language: str | None = None  # of typed words. None: the grammar's own, or English
+    # The phrases that stopped the robot before a switch, each with its command. They still do.
+    kept_stops: Mapping[str, str] = field(default_factory=dict)
 
 
 DEFAULTS = ListenSettings()

@@ -1,7 +1,7 @@
 """Which word was said: the best score, then pair rules or a vote of all pairs."""
 
 import math
-from collections.abc import Collection, Sequence
+from collections.abc import Sequence
 from dataclasses import dataclass
 from functools import cache
 
@@ -37,20 +37,17 @@ class Stages:
         take: Takes,
         allowed: Sequence[int],
         beam: float = math.inf,
-        favoured: Collection[int] = (),
         likeliest: int | None = None,
     ) -> Verdict:
-        """The answer among the `allowed` words, for one take. Stage one gives the `favoured` ones
-        the model's priority bonus, and stage two may overrule them like any other word. With the
-        decoder's word as `likeliest`, words that fall the beam behind are not scored to the end."""
+        """The answer among the `allowed` words, for one take. With the decoder's word as
+        `likeliest`, words that fall the beam behind are not scored to the end."""
         scorer = self._scorer_of_words(tuple(allowed), beam)
         if likeliest in allowed:
             found = scorer.score_rivals(take, allowed.index(likeliest))
         else:
             found = scorer.score(take)[0]
         scores = dict(zip(allowed, found.tolist(), strict=True))
-        bonus = self._model.tuning.priority_bonus
-        first = max(allowed, key=lambda word: scores[word] + bonus * (word in favoured))
+        first = max(allowed, key=scores.__getitem__)
         pairs = [
             pair
             for pair in self._model.pairs
@@ -75,13 +72,13 @@ class Stages:
         best = self._index[max(overruling, key=overruling.__getitem__)] if overruling else first
         return Verdict(scores, first, best, distances)
 
-    def margins(self, verdict: Verdict) -> dict[int, float]:
-        """Of the answer over each other word. A pair that was asked knows best."""
-        name, own = self._names[verdict.best], verdict.scores[verdict.best]
+    def margins(self, verdict: Verdict, chosen: int) -> dict[int, float]:
+        """Of one word over each other word. A pair that was asked knows best."""
+        name, own = self._names[chosen], verdict.scores[chosen]
         return {
             word: verdict.pair_distances.get((name, self._names[word]), own - score)
             for word, score in verdict.scores.items()
-            if word != verdict.best
+            if word != chosen
         }
 
     def _scorer(self, hmms: tuple[Hmm, ...], beam: float) -> Scorer:

@@ -8,6 +8,7 @@ from typing import TYPE_CHECKING
 from recognizer.errors import RecognizerError
 from recognizer.hmm.hmm import MAX_STATES
 from recognizer.hmm.phones import STATES_PER_PHONE
+from recognizer.lexicon.languages import ENGLISH
 from recognizer.model import MAX_WORDS, Base, Model, Word
 from recognizer.words import tidy_word, word_key
 
@@ -16,11 +17,17 @@ if TYPE_CHECKING:
 
 
 class Typist:
-    """Gathers the words that a model lacks, or that the user pronounces in another way."""
+    """Gathers the words that a model lacks, or that are to be pronounced in another way."""
 
-    def __init__(self, model: Model, pronounce: Mapping[str, str]) -> None:
-        self._model = model
-        self._pronounce = pronounce
+    def __init__(
+        self,
+        model: Model,
+        pronounce: Mapping[str, str],
+        language: str = ENGLISH,
+        shares_gaussians: bool = False,
+    ) -> None:
+        self._model, self._pronounce, self._language = model, pronounce, language
+        self._shares_gaussians = shares_gaussians
         self._typed: dict[str, Word] = {}
         if pronounce and not model.phones:
             raise RecognizerError(
@@ -29,51 +36,69 @@ class Typist:
             )
         for word in model.words if pronounce and self.lexicon else ():
             if word_key(word.name) in map(word_key, pronounce):
-                self._typed[word_key(word.name)] = typed_word(model, word.name, self.lexicon)
+                self._retype(word)
 
     @cached_property
     def lexicon(self) -> "Lexicon":
         from recognizer.lexicon import Lexicon  # a model's own words do without it
 
-        return Lexicon(self._pronounce)
+        return Lexicon(self._pronounce, self._language)
+
+    def prefetch(self, texts: Iterable[str]) -> None:
+        if self._language != ENGLISH and self._model.phones:
+            self.lexicon.prefetch(texts)
 
     def spell(self, text: str) -> str:
         """The name under which the word will be heard. Raises RecognizerError if it cannot be."""
-        if not self._model.phones or self._model.find_word(text):
+        stored = self._model.find_word(text)
+        if stored or not self._model.phones:
+            if stored and self._language != ENGLISH and not stored.is_recorded:
+                self._retype(stored)
             return self._model.resolve_word(text)
         if word_key(text) not in self._typed:
             if len(self._model.words) + len(self._typed) >= MAX_WORDS:
                 raise RecognizerError(f"there are over {MAX_WORDS:,} words; listen for fewer")
-            name = tidy_word(text).lower()
-            self._typed[word_key(text)] = typed_word(self._model, name, self.lexicon)
+            self._typed[word_key(text)] = self._word(tidy_word(text).lower())
         return self._typed[word_key(text)].name
 
     def finished_model(self) -> Model:
         return with_words(self._model, self._typed.values()) if self._typed else self._model
 
+    def _retype(self, stored: Word) -> None:
+        """One that sounds as it should is kept, since it may have been adapted."""
+        if (typed := self._word(stored.name)).pronunciations != stored.pronunciations:
+            self._typed[word_key(stored.name)] = typed
 
-def typed_word(base: Model | Base, name: str, lexicon: "Lexicon") -> Word:
-    """A word or a whole phrase as one HMM. Raises RecognizerError if it cannot be pronounced."""
+    def _word(self, name: str) -> Word:
+        return typed_word(self._model, name, self.lexicon, self._shares_gaussians)
+
+
+def typed_word(
+    base: Model | Base, name: str, lexicon: "Lexicon", shares_gaussians: bool = False
+) -> Word:
+    """A word or a whole phrase as one HMM. Raises RecognizerError if it cannot be pronounced. A
+    word that `shares_gaussians` is far smaller, but serves only for listening."""
     phones, words = base.phones, lexicon.pronounce(name)
     assert phones is not None
     if not name.isprintable():
         raise RecognizerError(f"{name!r:.60} holds a control character; type it again")
-    for words in (words, tuple(variants[:1] for variants in words)):  # noqa: B020
+    for kept in range(max(map(len, words)), 0, -1):
+        words = tuple(variants[:kept] for variants in words)
         phone_count = sum(len(one) for variants in words for one in variants)
         if STATES_PER_PHONE * phone_count + len(words) <= MAX_STATES:
             break
     else:
         raise RecognizerError(f"{name!r:.60} is too long; shorten it, or put it in a grammar")
-    if not {phone for variants in words for one in variants for phone in one} <= {*phones.names}:
-        raise RecognizerError(f"the model lacks a sound of {name!r:.60}; use the model `en`")
     usual_s = phones.typical_phone_s * (0.5 + sum(len(variants[0]) for variants in words))
     hmm, pause_states = phones.compose(words, base.filler)
     return Word(
         name,
-        hmm,
+        hmm if shares_gaussians else hmm.expanded(),
         min(max(1, base.front_end.frames_in(usual_s)), 1000),
-        phones.typical_gain,
-        pronunciations=tuple(map(" ".join, words[0])) if len(words) == 1 else (),
+        pronunciations=tuple(
+            " / ".join(" ".join(variants[rank % len(variants)]) for variants in words)
+            for rank in range(max(map(len, words)))
+        ),
         pause_states=pause_states,
     )
 

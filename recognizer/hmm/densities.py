@@ -10,7 +10,7 @@ from recognizer.binding import aligned_zeros, diagonal_layout, lib, padded
 from recognizer.checks import require, require_array, require_probabilities
 
 MAX_COMPONENTS = 1024
-MAX_DENSITIES = 256
+MAX_DENSITIES = 768
 SMALLEST_VARIANCE = 1e-8
 _SMALLEST_PROBABILITY = 1e-30
 

@@ -2,17 +2,17 @@
 
 from dataclasses import dataclass
 from functools import cached_property
+from typing import Any
 from weakref import WeakKeyDictionary
 
 import numpy as np
 
 from recognizer.arrays import Float32s, Int32s
-from recognizer.binding import Struct
+from recognizer.binding import Struct, diagonal_layout, lend, lib
 from recognizer.checks import require
 from recognizer.features.encoder import Layer
 from recognizer.hmm.densities import Densities, Mixtures
-from recognizer.hmm.hmm import Hmm
-from recognizer.hmm.scoring import emissions
+from recognizer.hmm.hmm import Hmm, emissions
 
 
 @dataclass(frozen=True, eq=False)
@@ -45,8 +45,29 @@ class Filler:
         is_tied = (speech.covariances == 1).all() and (speech.weights == speech.weights.max()).all()
         return speech.means[0] if is_tied else None
 
-    def tied_states_of(self, densities: Densities) -> Int32s:
-        """For each density, the tied state that it equals, or -1."""
+    @cached_property
+    def state_means(self) -> Float32s:
+        """Of the tied states, and last of quiet."""
+        assert self.tied_means is not None and isinstance(self.quiet.densities, Mixtures)
+        return np.vstack([self.tied_means, self.quiet.densities.means[0, :1]])
+
+    @cached_property
+    def shared_fields(self) -> dict[str, Any]:
+        """Those states as C's models point to them."""
+        means = self.state_means
+        log_weights = np.full(len(means), -means.shape[1] / 2 * np.log(2 * np.pi), np.float32)
+        gaussians = diagonal_layout(np.full(1, 0.5**0.5, np.float32), means)
+        return {
+            "kind": lib.REC_DIAGONAL,
+            "gaussians": lend(gaussians),
+            "log_weights": lend(log_weights),
+        }
+
+    def tied_states_of(self, hmm: Hmm) -> Int32s:
+        """For each of its densities, the tied state that it equals, or -1."""
+        if hmm.tied_states is not None:
+            return hmm.tied_states
+        densities = hmm.densities
         if (found := self._tied_states.get(densities)) is None:
             found = self._tied_states[densities] = np.full(len(densities), -1, np.int32)
             is_single = densities.weights.shape[1] == 1

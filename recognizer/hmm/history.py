@@ -10,10 +10,9 @@ from recognizer.checks import require
 class Stays(NamedTuple):
     """A path's stays in one state each. Gains are means of log-likelihood ratios."""
 
-    lengths: list[int]  # frames
     gains: list[float]  # of the path over the filler
     speech_gains: list[float]  # of the filler's speech over its quiet
-    over_quiet: list[float]  # the path's summed gain, with a 0 put in for each state that it skips
+    over_quiet: float  # the whole path's summed ratio
 
 
 class History:
@@ -28,37 +27,38 @@ class History:
         self.first_frame, self.frames = first_frame, frames
         self.quiet: Float32s = columns[0]
         self.speech: Float32s = columns[1]
+        self._muted, self._delay_frames = columns[3], delay_frames
         self._lent = [lend(column) for column in columns]
         self._native = ffi.new("rec_history *", [len(frames), delay_frames, *self._lent])
 
     def stays(self, first: int, states: Int32s, emissions: Float32s) -> Stays:
         """Of a path that starts in the row `first`."""
         size = min(len(states), len(emissions))
-        outputs = [ffi.new(kind, size) for kind in ("int32_t[]", "float[]", "float[]")]
-        over_quiet, passed = ffi.new("float[]", 2 * size), ffi.new("int *")
+        gains, speech_gains, total = (ffi.new("float[]", n) for n in (size, size, 1))
         path = lend(states), lend(emissions), size
-        count = lib.rec_history_stays(self._native, first, *path, *outputs, over_quiet, passed)
+        count = lib.rec_history_stays(self._native, first, *path, gains, speech_gains, total)
         require(count, "a path lies outside the history")
-        lengths, gains, speech_gains = (ffi.unpack(output, count) for output in outputs)
-        return Stays(lengths, gains, speech_gains, ffi.unpack(over_quiet, passed[0]))
+        return Stays(ffi.unpack(gains, count), ffi.unpack(speech_gains, count), total[0])
 
-    def peak_power(self, first: int, end: int, *, with_muted: bool = False) -> float:
-        return float(lib.rec_history_peak_power(self._native, first, end, with_muted))
+    def unmuted_around(self, first: int, end: int, reach: int) -> tuple[int, int]:
+        """The rows widened by up to `reach` on each side, as far as the sound is not muted."""
+        start, stop, lag = (
+            max(0, first - reach),
+            min(len(self.frames), end + reach),
+            self._delay_frames,
+        )
+        muted = [row + lag for row in self._muted.nonzero()[0].tolist()]
+        return (
+            max([start, *(row + 1 for row in muted if row < first)]),
+            min([stop, *(row for row in muted if row >= end)]),
+        )
 
-    def low_power(self, first: int, end: int, rank: int) -> float:
-        """The power that `rank` of the rows lie under, or 0 if there are no more than that."""
-        return float(lib.rec_history_low_power(self._native, first, end, rank))
+    def peak_power(self, first: int, end: int) -> float:
+        return float(lib.rec_history_peak_power(self._native, first, end))
 
     def speech_frames(
-        self,
-        first: int,
-        end: int,
-        margin: float,
-        powers: tuple[float, float] = (0, 0),
-        *,
-        with_muted: bool = False,
+        self, first: int, end: int, margin: float, powers: tuple[float, float] = (0, 0)
     ) -> float:
-        """How many frames fit speech `margin` better than quiet. Between the two `powers`
-        a frame's weight rises from 0 to 1."""
-        count = lib.rec_history_speech_frames(self._native, first, end, margin, *powers, with_muted)
-        return float(count)
+        """How many frames that are not muted fit speech `margin` better than quiet. Between the two
+        `powers` a frame's weight rises from 0 to 1."""
+        return float(lib.rec_history_speech_frames(self._native, first, end, margin, *powers))

@@ -6,11 +6,11 @@ from functools import cached_property
 import numpy as np
 
 from recognizer.arrays import Float32s, Int32s
-from recognizer.binding import KERNELS, Struct, padded
+from recognizer.binding import KERNELS, Struct, lend, lib, padded
 from recognizer.checks import require, require_array, require_probabilities
 from recognizer.hmm.densities import Histograms, Mixtures
 
-MAX_STATES = 256
+MAX_STATES = 768  # enough for a typed command of 200 characters
 
 
 @dataclass(frozen=True, eq=False)
@@ -36,6 +36,11 @@ class Hmm:
     @property
     def state_count(self) -> int:
         return len(self.startprob)
+
+    @property
+    def tied_states(self) -> Int32s | None:
+        """The filler's state that each state is, if the model has no Gaussians of its own."""
+        return vars(self).get("_tied_states")
 
     @property
     def ends_anywhere(self) -> bool:
@@ -64,3 +69,19 @@ class Hmm:
             transition_log_probability=np.log(self.transmat[sources, targets]),
             **self.densities.native_fields(),
         )
+
+
+def emissions(hmm: Hmm, frames: Float32s) -> Float32s:
+    """Log-likelihoods, frames x densities."""
+    require_fit(hmm, frames)
+    scores = np.empty((len(frames), len(hmm.densities)), np.float32)
+    lib.rec_hmm_emissions(hmm.native.pointer, lend(frames), len(frames), lend(scores))
+    return scores
+
+
+def require_fit(hmm: Hmm, frames: Float32s, filler_scores: Float32s | None = None) -> None:
+    require(
+        filler_scores is None or len(filler_scores) == len(frames),
+        "the filler scores do not fit the frames",
+    )
+    require(frames.shape[1] == hmm.native.pointer.stride, "the frames do not fit the model")

@@ -7,11 +7,10 @@ from functools import cache
 import numpy as np
 from numpy.typing import NDArray
 
-from recognizer.arrays import Float32s
 from recognizer.checks import require, require_array
 from recognizer.hmm.densities import Mixtures
 from recognizer.hmm.filler import Filler
-from recognizer.hmm.hmm import Hmm
+from recognizer.hmm.tied import PAUSE, Link, TiedHmm
 
 STATES_PER_PHONE = 3
 # Staying costs the same as moving on, so a slow speaker loses nothing. A quick one may skip any
@@ -31,7 +30,6 @@ class PhoneModel:
 
     names: tuple[str, ...]
     tying: NDArray[np.int16]  # state of a phone x phone before x phone after; last is a word's edge
-    typical_gain: float  # see Word
     typical_phone_s: float
 
     def __post_init__(self) -> None:
@@ -59,42 +57,49 @@ class PhoneModel:
     def tied_states(self, phones: Pronunciation) -> list[int]:
         return [self.tying.item(context) for context in self.contexts(phones)]
 
+    def tied_states_of_many(
+        self, names: Sequence[str], phones: NDArray[np.int8], phone_counts: NDArray[np.int8]
+    ) -> NDArray[np.int16]:
+        """The states of many words in a row, whose phones are places in `names`."""
+        edge, ends = self.tying.shape[-1] - 1, np.cumsum(phone_counts)
+        own = np.array([_number(name, self.names) for name in names], np.int16)[phones]
+        sides = np.array([_number(name, self.names[:edge]) for name in names], np.int16)[phones]
+        lefts, rights = np.roll(sides, 1), np.roll(sides, -1)
+        lefts[ends - phone_counts] = rights[ends - 1] = edge
+        rows = [
+            self.tying[STATES_PER_PHONE * own + k, lefts, rights] for k in range(STATES_PER_PHONE)
+        ]
+        return np.stack(rows, axis=1).ravel()
+
     def compose(
         self, words: Sequence[Sequence[Pronunciation]], filler: Filler
-    ) -> tuple[Hmm, tuple[int, ...]]:
+    ) -> tuple[TiedHmm, tuple[int, ...]]:
         """The HMM of words in a row, each in any of its pronunciations, and the states in which it
         may pause between them."""
-        assert filler.tied_means is not None and isinstance(filler.quiet.densities, Mixtures)
-        pause = -1
         states: list[int] = []
-        links: list[tuple[int, int, float]] = []
+        links: list[Link] = []
         starts: list[int] = []
         ends: list[int] = []
         for variants in words:
             if ends:
-                links += [(end, len(states), STEP_CHANCE) for end in ends]
+                links += [(len(states), end, STEP_CHANCE) for end in ends]
                 ends.append(len(states))
-                states.append(pause)
+                states.append(PAUSE)
             before, ends = ends, []
             for phones in variants:
                 first = len(states)
                 states += self.tied_states(phones)
                 last = len(states) - 1
                 starts += [] if before else [first]
-                links += [(end, first, STEP_CHANCE) for end in before]
-                links += [(state, state + 1, STEP_CHANCE) for state in range(first, last)]
-                links += [(state, state + 2, SKIP_CHANCE) for state in range(first, last - 1)]
+                links += [(first, end, STEP_CHANCE) for end in before]
+                links += [(state + 1, state, STEP_CHANCE) for state in range(first, last)]
+                links += [(state + 2, state, SKIP_CHANCE) for state in range(first, last - 1)]
                 ends.append(last)
+        links += [(state, state, STEP_CHANCE) for state in range(len(states))]
         startprob, exitprob = np.zeros((2, len(states)), np.float32)
-        transmat = np.eye(len(states), dtype=np.float32) * np.float32(STEP_CHANCE)
-        sources, targets, chances = zip(*links, strict=True)
-        startprob[starts], exitprob[ends], transmat[sources, targets] = 1, STEP_CHANCE, chances
-        means = filler.tied_means[states][:, None]
-        pauses = np.flatnonzero(np.equal(states, pause))
-        means[pauses] = filler.quiet.densities.means[0, 0]
-        densities = Mixtures(np.ones((len(states), 1), np.float32), means, _ones(means.shape))
-        hmm = Hmm(startprob, transmat, exitprob, np.arange(len(states), dtype=np.int32), densities)
-        return hmm, tuple(pauses.tolist())
+        startprob[starts], exitprob[ends] = 1, STEP_CHANCE
+        pauses = tuple(place for place, state in enumerate(states) if state == PAUSE)
+        return TiedHmm(states, links, startprob, exitprob, filler), pauses
 
 
 @cache
@@ -104,11 +109,3 @@ def _number(phone: str, names: tuple[str, ...]) -> int:
 
         phone = nearest_phone(phone, names)
     return names.index(phone)
-
-
-@cache
-def _ones(shape: tuple[int, ...]) -> Float32s:
-    """Shared by all words of a length, which saves a quarter of their memory."""
-    ones = np.ones(shape, np.float32)
-    ones.flags.writeable = False
-    return ones

@@ -2,18 +2,18 @@
 
 import math
 from collections.abc import Sequence
-from typing import TYPE_CHECKING, NamedTuple
+from typing import NamedTuple
 
 import numpy as np
 
 from recognizer.arrays import Float32s, Float64s, Int32s
 from recognizer.binding import ffi, lend, lib
 from recognizer.checks import require
-from recognizer.hmm.hmm import Hmm
+from recognizer.hmm.filler import Filler
+from recognizer.hmm.hmm import Hmm, emissions, require_fit
 from recognizer.hmm.takes import Takes
 
-if TYPE_CHECKING:
-    from recognizer.hmm.filler import Filler
+__all__ = ["IMPOSSIBLE", "Alignment", "Scorer", "align", "emissions", "require_fit"]
 
 # The score of a take that no path fits. It is finite, so differences of scores are never NaN.
 IMPOSSIBLE = -1e9
@@ -34,7 +34,7 @@ class Scorer:
         *,
         forward: bool = False,
         beam: float = math.inf,
-        filler: "Filler | None" = None,
+        filler: Filler | None = None,
     ):
         """Given the `filler`, `score_rivals` scores its tied states once for all the models."""
         self._hmms = tuple(hmms)
@@ -44,7 +44,7 @@ class Scorer:
         require(len({hmm.native.pointer.stride for hmm in hmms}) == 1, "the models differ in size")
         self._filler, self._shared = filler, (ffi.NULL, ffi.NULL)
         if filler and filler.tied_means is not None:
-            tied = np.concatenate([filler.tied_states_of(hmm.densities) for hmm in hmms])
+            tied = np.concatenate([filler.tied_states_of(hmm) for hmm in hmms])
             # A few words are quicker by themselves.
             if np.count_nonzero(tied >= 0) > len(filler.tied_means) // 4:
                 self._shared = filler.native.pointer, lend(tied)
@@ -109,19 +109,3 @@ def align(
     if math.isnan(score):
         raise MemoryError
     return Alignment(max(IMPOSSIBLE, score), states, emissions)
-
-
-def emissions(hmm: Hmm, frames: Float32s) -> Float32s:
-    """Log-likelihoods, frames x densities."""
-    require_fit(hmm, frames)
-    scores = np.empty((len(frames), len(hmm.densities)), np.float32)
-    lib.rec_hmm_emissions(hmm.native.pointer, lend(frames), len(frames), lend(scores))
-    return scores
-
-
-def require_fit(hmm: Hmm, frames: Float32s, filler_scores: Float32s | None = None) -> None:
-    require(
-        filler_scores is None or len(filler_scores) == len(frames),
-        "the filler scores do not fit the frames",
-    )
-    require(frames.shape[1] == hmm.native.pointer.stride, "the frames do not fit the model")

@@ -12,6 +12,8 @@ from recognizer.hmm.filler import Filler
 from recognizer.hmm.history import History
 from recognizer.hmm.hmm import Hmm
 
+_UTTERANCE_GAP_S = 0.9  # by then every phrase in it has been decided
+
 
 class DecodingGraph(NamedTuple):
     """What one decoder searches. Phrases start at node 0."""
@@ -22,6 +24,23 @@ class DecodingGraph(NamedTuple):
     arcs: Sequence[tuple[int, int, int, float]]  # source, target, word, log-weight
     finals: Collection[int]
     settings: dict[str, float]  # the beams, penalties and waits of rec_graph in native/decoder.h
+    without_pause: Collection[int] = ()  # nodes whose next word must follow at once
+
+    def laid_out(self, filler: Filler) -> Struct:
+        nodes = np.arange(self.node_count)
+        return Struct(
+            "rec_graph",
+            word_count=len(self.hmms),
+            node_count=self.node_count,
+            arc_count=len(self.arcs),
+            words=ffi.new("rec_hmm *[]", [hmm.native.pointer for hmm in self.hmms]),
+            tied_states=np.concatenate([filler.tied_states_of(hmm) for hmm in self.hmms]),
+            word_longest_frames=np.array(self.longest_frames, np.int32),
+            arcs=ffi.new("rec_arc[]", sorted(self.arcs)),
+            node_is_final=np.isin(nodes, list(self.finals)).astype(np.int32),
+            node_takes_no_pause=np.isin(nodes, list(self.without_pause)).astype(np.int32),
+            **self.settings,
+        )
 
 
 class Span(NamedTuple):
@@ -37,10 +56,24 @@ class Hypothesis(NamedTuple):
     is_repeat: bool = False  # see Spotter.repeat_at
 
 
+class Utterance(NamedTuple):
+    """Speech between two long pauses."""
+
+    first: int  # frames
+    end: int
+    speech_frames: int
+
+
 class Spotter:
     def __init__(
-        self, front_end: FrontEnd, filler: Filler, graphs: Sequence[DecodingGraph], history_s: float
+        self,
+        front_end: FrontEnd,
+        filler: Filler,
+        graphs: Sequence[Struct],
+        history_s: float,
+        talk_margin: float = 0.0,
     ) -> None:
+        """The `graphs` are laid out, and whoever made them keeps their words alive."""
         self.sample_count = 0
         self._repeat: tuple[int, Hypothesis] | None = None
         self._delay_frames = front_end.delay_frames
@@ -55,10 +88,11 @@ class Spotter:
             speech=speech,
             powers=powers,
             muted=muted,
+            talk_margin=talk_margin,
+            utterance_gap_frames=front_end.frames_in(_UTTERANCE_GAP_S),
         )
-        natives = [_native(graph, filler) for graph in graphs]
-        pointers = ffi.new("rec_graph *[]", [native.pointer for native in natives])
-        self._borrowed_by_c = (front_end, filler, graphs, natives, output)
+        pointers = ffi.new("rec_graph *[]", [graph.pointer for graph in graphs])
+        self._borrowed_by_c = (front_end, filler, graphs, output)
         self._output = output.pointer
         self._phrases = [self._output.phrases[graph] for graph in range(len(graphs))]
         self._state = owned(
@@ -77,7 +111,7 @@ class Spotter:
         """How many of the latest frames held no speech."""
         return int(self._output.quiet_frames)
 
-    def feed(self, samples: Float32s, muted: bool = False) -> Iterator[Hypothesis]:
+    def feed(self, samples: Float32s, muted: bool = False) -> Iterator[Hypothesis | Utterance]:
         """Pauses at each hypothesis, so the history then ends at the frame that decided it."""
         self._output.is_muted = muted
         pointer, taken = lend(samples), 0
@@ -98,6 +132,12 @@ class Spotter:
             if self._repeat and self._repeat[0] == self.sample_count:
                 (_, hypothesis), self._repeat = self._repeat, None
                 yield hypothesis._replace(is_repeat=True)
+            if (out := self._output).has_utterance_ended:
+                yield Utterance(out.utterance_first, out.utterance_end, out.utterance_speech_frames)
+
+    def resume(self, node: int, frame_count: int) -> None:
+        """For so long, a phrase of the last graph may also begin at that node."""
+        lib.rec_spotter_resume(self._state, node, frame_count)
 
     def repeat_at(self, sample: int, hypothesis: Hypothesis) -> None:
         """`feed` gives it again at that later sample, unless another takes its place."""
@@ -119,18 +159,3 @@ class Spotter:
             frames = np.concatenate([frames, self._frames[:wrapped]])
             columns = np.concatenate([columns, self._columns[:, :wrapped]], axis=1)
         return History(first, frames, columns, self._delay_frames)
-
-
-def _native(graph: DecodingGraph, filler: Filler) -> Struct:
-    return Struct(
-        "rec_graph",
-        word_count=len(graph.hmms),
-        node_count=graph.node_count,
-        arc_count=len(graph.arcs),
-        words=ffi.new("rec_hmm *[]", [hmm.native.pointer for hmm in graph.hmms]),
-        tied_states=np.concatenate([filler.tied_states_of(hmm.densities) for hmm in graph.hmms]),
-        word_longest_frames=np.array(graph.longest_frames, np.int32),
-        arcs=ffi.new("rec_arc[]", sorted(graph.arcs)),
-        node_is_final=np.array([n in graph.finals for n in range(graph.node_count)], np.int32),
-        **graph.settings,
-    )

@@ -26,7 +26,7 @@ from recognizer.checks import require
 from recognizer.errors import RecognizerError
 from recognizer.storage.atomic import write_atomically
 
-FORMAT_VERSION = 2
+FORMAT_VERSION = 3
 MAX_FILE_BYTES = 256 << 20
 # A small file could spell out very many parts, or name one array many times.
 _MAX_HEADER_BYTES = 16 << 20
@@ -44,7 +44,7 @@ class _UnknownPartError(Exception):
     """The checksum is right, so a later release wrote what this one does not know."""
 
 
-def write_container(content: Any, path: Path) -> None:
+def write_container(content: Any, path: Path, *, private: bool = False) -> None:
     arrays = bytearray()
     offsets: dict[bytes, int] = {}  # equal arrays are stored once
 
@@ -62,7 +62,7 @@ def write_container(content: Any, path: Path) -> None:
 
     header = zlib.compress(json.dumps(content, default=describe, allow_nan=False).encode())
     body = _PREFIX.pack(_MAGIC, FORMAT_VERSION, len(header)) + header + arrays
-    write_atomically(path, body + struct.pack("<I", zlib.crc32(body)))
+    write_atomically(path, body + struct.pack("<I", zlib.crc32(body)), private=private)
 
 
 def read_container(
@@ -70,10 +70,10 @@ def read_container(
     path: Path,
     noun: str,
     remedy: str,
-    from_format_1: Callable[[Part], Part] | None = None,
+    migrate: Callable[[Part], Part] | None = None,
 ) -> Content:
     """`noun` names the kind of file in messages, and `remedy` says how to get a good one.
-    `from_format_1` rewrites each object of an old header, the innermost first."""
+    `migrate` rewrites each object of an old header, the innermost first."""
     try:
         status = path.stat()
         require(stat.S_ISREG(status.st_mode), "")  # a pipe or a device might never end
@@ -96,7 +96,7 @@ def read_container(
         require(raw[-4:] == struct.pack("<I", zlib.crc32(raw[:-4])), "its checksum is wrong")
         arrays_start = _PREFIX.size + header_size
         header = _parse_header(
-            raw[_PREFIX.size : arrays_start], from_format_1 if version == 1 else None
+            raw[_PREFIX.size : arrays_start], migrate if version < FORMAT_VERSION else None
         )
         if header["type"] != kind.__name__:
             raise RecognizerError(

@@ -1,6 +1,7 @@
 """World models from talk and noise: for each word, a model of what the decoder mistakes for it."""
 
 from collections.abc import Sequence
+from dataclasses import replace
 
 import numpy as np
 
@@ -31,13 +32,25 @@ def worlds_from_talk(
         return {}
     sounds = [one.samples for one in other] + list(augmenter.noises if augmenter else ())
     joined = np.concatenate([np.pad(s * (0.05 / rms(s)), (0, _PAUSE_SAMPLES)) for s in sounds])
-    settings = ListenSettings(words=model.word_names, priority=())
+    settings = ListenSettings(priority=())
+    # It then finds no candidate hopeless, and takes each for a mistake at once.
+    eager = replace(
+        model, default_words=model.word_names, tuning=replace(model.tuning, threshold=-1e6)
+    )
 
     def play(first: int) -> list[tuple[str, Float32s]]:
         random, sound = np.random.default_rng([seed, first]), joined[first:][:_SCENE_SAMPLES]
         if augmenter and random.random() > _CLEAN_SHARE:
             sound = augmenter.distort(random, sound, 0.05, lowest_snr_db=7)
-        return [(trial.words[0], trial.frames) for trial in run_trials(model, settings, sound)]
+        frames, front_end = model.front_end.extract_take(sound), model.front_end
+        return [
+            (trial.words[0], frames[first:end])
+            for trial in run_trials(eager, settings, sound)
+            for first, end in [
+                (np.array(trial[1:3]) + front_end.delay_samples) // front_end.hop_samples
+            ]
+            if end - first > 1 and end <= len(frames)
+        ]
 
     scenes = in_parallel(play, range(0, len(joined), _SCENE_SAMPLES), "Near misses")
 

@@ -29,7 +29,6 @@ from recognizer.training.training_set import TrainingSet, build_training_set
 from recognizer.training.typical import describe_word
 from recognizer.training.utterances import Utterance, locate_words, read_utterances
 from recognizer.training.word_models import train_word_models
-from recognizer.tuning import Tuning
 from recognizer.words import word_key
 
 _log = logging.getLogger(__name__)
@@ -66,7 +65,7 @@ def train(dataset: Dataset, recipe: Recipe, base: Base | None = None) -> Model:
 
     def describe(label: int) -> Word:
         name, own = names[label], data.of_word(label)
-        word = describe_word(name, final.hmms[label], own, filler, prior)
+        word = describe_word(name, final.hmms[label], own)
         typed = as_typed(base, name, own, Lexicon()) if front_end.encoder else None
         # The typed twin of a word must not count as its rival.
         pronunciations = typed.pronunciations if typed else ()
@@ -79,7 +78,7 @@ def train(dataset: Dataset, recipe: Recipe, base: Base | None = None) -> Model:
     model = Model(
         front_end,
         filler,
-        _stricter(base.tuning) if front_end.encoder else load_tuning("mfcc"),
+        base.tuning if front_end.encoder else load_tuning("mfcc"),
         tuple(words),
         default_words,
         priority,
@@ -135,12 +134,6 @@ def make_augmenter(
     noises = [noise.samples for noise in read_utterances(dataset.noise, "Reading noise")]
     talk = [u.samples for u in other if u.is_talk and u.take.speaker not in held_out]
     return Augmenter(noises, talk)
-
-
-def _stricter(tuning: Tuning) -> Tuning:
-    """The base's threshold suits typed words. A recorded word fits its own takes far better than a
-    typed one does, and scraps of talk a little better too."""
-    return replace(tuning, threshold=tuning.threshold + 1)
 
 
 def variance_prior(data: TrainingSet, front_end: FrontEnd, frames: float) -> Prior:

@@ -6,7 +6,7 @@ import soundfile
 
 from recognizer.audio.levels import rms
 from recognizer.base.alignment import evened
-from recognizer.base.confidence import Example, fit_confidence
+from recognizer.base.calibration.fit import Example, fit_confidence
 from recognizer.base.corpora import read_corpus_list
 from recognizer.base.effects import servos, stretch
 from recognizer.base.transcription import said_once
@@ -88,34 +88,36 @@ def test_stretching_keeps_the_pitch(factor):
 
 def test_the_confidence_recovers_known_odds_but_never_a_wrong_sign():
     random = np.random.default_rng(0)
-    evidence, too_long = random.normal(0, 1, (4000, len(SIGNS))), Evidence._fields.index("too_long")
-    evidence[:, Evidence._fields.index("faintness")] = 0  # it has a least weight
-    is_right = random.random(4000) < [probability(2 * row[0] + row[too_long]) for row in evidence]
+    evidence, faintness = (
+        random.normal(0, 1, (4000, len(SIGNS))),
+        Evidence._fields.index("faintness"),
+    )
+    is_right = random.random(4000) < [probability(2 * row[0] + row[faintness]) for row in evidence]
     examples = list(map(Example, evidence[:, None], is_right))
-    model = fit_confidence(examples, doubts=2)
+    model = fit_confidence(examples, units=2)
     steps = np.eye(len(SIGNS))
     assert model.log_odds(steps[0]) - model.log_odds(-steps[0]) == pytest.approx(3.4, abs=0.6)
-    assert model.log_odds(steps[too_long]) <= model.log_odds(-steps[too_long]) + 1e-6
+    assert model.log_odds(steps[faintness]) <= model.log_odds(-steps[faintness]) + 1e-6
     assert model.weights[Evidence._fields.index("faintness")] <= -0.499
 
 
 def test_the_confidence_learns_that_good_evidence_cannot_make_up_for_bad():
     evidence = np.zeros((4000, len(SIGNS)))
     evidence[:, :2] = np.random.default_rng(0).normal(0, 1, (4000, 2))
-    model = fit_confidence([Example([row], row[:2].min() > 0) for row in evidence], doubts=4)
+    model = fit_confidence([Example([row], row[:2].min() > 0) for row in evidence], units=4)
     both, one = (np.r_[pair, [0] * (len(SIGNS) - 2)] for pair in ([1, 1], [6, -2]))
     assert model.log_odds(both) > 2 and model.log_odds(one) < -2
 
 
 def test_the_confidence_learns_to_wait_where_waiting_tells_talk_from_commands():
-    def look(**evidence):
+    def seen(**evidence):
         return Evidence(*[0] * len(SIGNS))._replace(**evidence)
 
-    at_first, alone, in_talk = look(), look(heard_after=1), look(heard_after=1, talk_after=1)
+    at_first, alone, in_talk = seen(), seen(heard_after=1), seen(heard_after=1, talk_after=1)
     examples = [Example([at_first, alone], True)] * 900 + [
         Example([at_first, in_talk], False)
     ] * 600
-    model = fit_confidence(examples, doubts=2)
+    model = fit_confidence(examples, units=2)
     assert max(model.log_odds(at_first), model.log_odds(in_talk)) < -1 < 2 < model.log_odds(alone)
 
 

@@ -2,7 +2,6 @@
 
 import itertools
 import subprocess
-from dataclasses import replace
 from pathlib import Path
 
 import numpy as np
@@ -14,7 +13,6 @@ import recognizer
 from recognizer.audio.files import read_audio
 from recognizer.cli import main
 from recognizer.decision.detection import Command, Rejection
-from recognizer.decision.evidence import Evidence
 from recognizer.decision.listener import Listener
 from recognizer.decision.settings import ListenSettings
 from recognizer.model_file import load_model
@@ -184,23 +182,14 @@ def test_a_word_with_a_hole_is_not_obeyed_and_time_goes_on(model):
     assert detections[-1].start == pytest.approx(3600 + times[1][0], abs=0.15)
 
 
-def test_a_conversation_raises_the_bar_until_a_long_pause_but_a_first_try_does_not(model):
+@pytest.mark.parametrize("voice", ["slt", "awb", "rms"])
+def test_a_reply_inside_a_conversation_is_no_command_but_a_word_after_it_is(model, voice):
     talk = "we were wondering whether the garden would be dry again by the afternoon"
-    # The shipped weights hold little against a word as clear as this one.
-    weights = model.tuning.confidence.weights.copy()
-    weights[Evidence._fields.index("conversation")] -= 1
-    wary = replace(model.tuning, confidence=replace(model.tuning.confidence, weights=weights))
-    model = replace(model, tuning=wary)
-
-    def log_odds(*parts):
-        samples = stream(1.0, *parts, "left", 1.0)[0]
-        confidence = detect(model, samples, word_sensitivity={"left": 1})[-1].confidence
-        return np.log(confidence / (1 - confidence))
-
-    alone = log_odds()
-    assert log_odds(talk, 2.2) < alone - 1
-    assert log_odds(talk, 2.2, "left", 0.8) > log_odds(talk, 2.2) - 0.1
-    assert log_odds(talk, 7.0) == pytest.approx(alone, abs=0.5)
+    inside = stream(1.0, talk, 0.3, "right", 0.3, talk, 1.0, voice=voice)[0]
+    assert obeyed(detect(model, inside)) == []
+    for pause_s in (2.2, 7.0):
+        after = stream(1.0, talk, pause_s, "right", 1.0, voice=voice)[0]
+        assert obeyed(detect(model, after)) == ["right"]
 
 
 @pytest.mark.parametrize("voice", ["slt", "awb", "rms"])
@@ -289,12 +278,12 @@ def test_sensitivity_trades_misses_and_can_be_set_per_word(model):
     ("settings", "message"),
     [
         ({"model": OLD_MODEL, "words": ["oppen"]}, "'oppen'.*open"),
-        ({"words": []}, "words: the list is empty"),
+        ({"words": []}, "words: .*(empty|no command)"),
         ({"model": OLD_MODEL, "priority": ["halt"]}, "priority: .*'halt'"),
         ({"wake_word": "stop"}, "wake_word: .*priority"),
         ({"model": OLD_MODEL, "rename": {"lewo": "left"}}, "rename: .*'lewo'"),
-        ({"rename": {"go": 1}}, "rename: got 1"),
-        ({"sensitivity": float("nan")}, "sensitivity: .*0 to 1"),
+        ({"rename": {"go": 1}}, "rename is .*1"),
+        ({"sensitivity": float("nan")}, "sensitivity .*0 to 1"),
         ({"word_sensitivity": {"go": 2}}, "word_sensitivity of 'go'"),
         ({"words": ["go"], "grammar": "x.gram"}, "both are set"),
         ({"model": "nowhere"}, "nowhere: no such model"),

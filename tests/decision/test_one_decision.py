@@ -16,7 +16,7 @@ from recognizer.decision.typed import typed_word, with_words
 from recognizer.decision.vocabulary import Vocabulary
 from recognizer.grammar import grammar_source
 from recognizer.lexicon import Lexicon
-from recognizer.model import Pair, Verifier
+from recognizer.model import Pair
 from recognizer.model_file import load_model, load_tuning
 from recognizer.training.trials import run_trials
 from recognizer.tuning import ConfidenceModel
@@ -39,9 +39,11 @@ def log_odds(confidence):
     return np.log(confidence / (1 - confidence))
 
 
-@pytest.mark.parametrize("tuning", [MODEL.tuning, load_tuning("format1"), load_tuning("mfcc")])
+@pytest.mark.parametrize(
+    "tuning", [MODEL.tuning, *map(load_tuning, ["format1", "format2", "mfcc"])]
+)
 def test_no_evidence_counts_the_wrong_way(tuning):
-    assert SIGNS[Evidence._fields.index("too_long")] == -1 and len(SIGNS) == len(Evidence._fields)
+    assert SIGNS[Evidence._fields.index("faintness")] == -1 and len(SIGNS) == len(Evidence._fields)
     for evidence in np.random.default_rng(0).normal(0, 1.5, (50, len(SIGNS))):
         before = tuning.confidence.log_odds(evidence)
         for step, sign in zip(np.eye(len(SIGNS)), SIGNS, strict=True):
@@ -50,8 +52,8 @@ def test_no_evidence_counts_the_wrong_way(tuning):
 
 def test_priority_never_lowers_a_words_confidence():
     for values in np.abs(np.random.default_rng(0).normal(0, 1, (200, len(SIGNS) - 1))):
-        evidence, log_odds = Evidence(*values), MODEL.tuning.confidence.log_odds
-        assert log_odds(evidence.as_priority()) >= log_odds(evidence)
+        evidence, log_odds = Evidence(*values, 0), MODEL.tuning.confidence.log_odds
+        assert log_odds(evidence._replace(is_priority=1)) >= log_odds(evidence)
 
 
 @pytest.mark.parametrize("word", ["left", "down", "yes"])
@@ -61,7 +63,7 @@ def test_listening_and_classifying_agree(word):
     assert command.command == answer.command == word
     # The listener answers before it knows that no talk follows, and a recording has ended.
     evidence = run_trials(MODEL, ListenSettings(), samples)[-1].evidence
-    early, late = map(MODEL.tuning.confidence.log_odds, (evidence, evidence.at_last_look()))
+    early, late = map(MODEL.tuning.confidence.log_odds, (evidence, evidence.after_a_pause()))
     assert log_odds(command.confidence) == pytest.approx(early, abs=0.01)
     assert log_odds(answer.confidence) == pytest.approx(late, abs=0.3)
 
@@ -100,7 +102,7 @@ def test_a_phrase_that_begins_with_stop_arrives_whatever_its_words_lengths(
     assert obeyed(got) == ["stop", "stop left"]
 
 
-@pytest.mark.parametrize("count", [8, 30, 40])
+@pytest.mark.parametrize("count", [8, 34, 40])
 def test_a_long_digit_string_arrives_whole_or_not_at_all(count):
     digits = (["one", "seven", "three", "nine", "four"] * 8)[:count]
     samples, _ = stream(1.0, *(part for digit in digits for part in (digit, 0.15)), 1.5)
@@ -137,38 +139,11 @@ def test_other_speech_is_judged_by_its_level(under_db, expected):
     assert got == expected
 
 
-def test_a_verifier_counts_for_a_word_alone_and_having_none_is_neutral():
-    word, grammar = MODEL.find_word("left"), "public <a> = left | turn left;"
-    nothing = Verifier(np.zeros_like(word.verifier.weights))
-    against = Verifier(nothing.weights.copy())
-    against.weights[:, -1] = -1
-
-    def confidence(verifier, text):
-        model = with_words(MODEL, [replace(word, verifier=verifier)])
-        heard = detect(stream(1.0, text, 1.0)[0], model, grammar)
-        return max((one.confidence for one in heard if isinstance(one, Command)), default=0)
-
-    assert confidence(None, "left") == confidence(nothing, "left") > confidence(against, "left")
-    assert confidence(None, "turn left") == confidence(against, "turn left") > 0
-
-
-def test_a_verifiers_bias_counts_straight_after_talk_too():
-    stop = MODEL.find_word("stop")
-    samples = np.pad(np.concatenate([said("never"), said("stop")]), RATE_HZ)
-
-    def verification(bias):
-        word = replace(stop, verifier=replace(stop.verifier, bias=bias))
-        trials = run_trials(with_words(MODEL, [word]), ListenSettings(), samples)
-        return next(trial.evidence.verification for trial in trials if trial.words == ("stop",))
-
-    assert verification(1) > verification(0) + 0.2
-
-
 @pytest.mark.parametrize("wake_word", [None, "robot"])
 def test_the_alternatives_at_a_place_are_all_words_that_the_grammar_allows_there(wake_word):
     grammar = grammar_source("public <a> = [go] (left | right [two]) | (one | two)+ [left] | no;")
     vocabulary = Vocabulary(MODEL, ListenSettings(grammar=grammar, wake_word=wake_word))
-    every = vocabulary.listened
+    every, vocabulary = sorted({arc[2] for arc in vocabulary.phrases.arcs}), vocabulary.phrases
     phrases = [one for size in (1, 2, 3) for one in product(every, repeat=size)]
     assert sum(map(vocabulary.allows, phrases)) > 20
     for words in filter(vocabulary.allows, phrases):
@@ -188,13 +163,13 @@ def hesitant():
     weights[Evidence._fields.index("talk_after")] = -4
     weights[Evidence._fields.index("is_priority")] = 9
     weights[Evidence._fields.index("gain")] = 0.01
-    doubts = np.zeros((1, len(SIGNS)), np.float32), np.full(1, 50, np.float32)
-    confidence = ConfidenceModel(weights, -2.9, *doubts)
+    units = np.zeros((1, len(SIGNS)), np.float32), np.full(1, 50, np.float32)
+    confidence = ConfidenceModel(weights, -2.9, *units)
     tuning = replace(MODEL.tuning, confidence=confidence, threshold=0.0, priority_threshold=0.0)
     return replace(MODEL, tuning=tuning)
 
 
-def test_a_near_miss_is_obeyed_at_a_second_look_when_no_talk_follows():
+def test_a_near_miss_is_obeyed_after_a_pause_when_no_talk_follows():
     samples, _ = stream(1.0, "left", 1.5)
     (command,) = whole = detect(samples, hesitant(), priority=())
     assert command.command == "left" and command.at - command.end == pytest.approx(0.7, abs=0.05)
@@ -212,7 +187,7 @@ def test_near_misses_are_not_obeyed_when_talk_follows(words):
     assert obeyed_before_the_talk() == list(words[::2])
 
 
-def test_a_move_that_waits_for_its_second_look_never_follows_a_stop():
+def test_a_move_that_waits_out_a_pause_never_follows_a_stop():
     samples = np.concatenate([said("left"), np.zeros(2400, np.float32), said("stop", "awb", 0.7)])
     first, second = detect(np.pad(samples, RATE_HZ), hesitant())
     assert (first.heard.command, second.command) == ("left", "stop")
@@ -225,15 +200,6 @@ def test_commands_in_quick_succession_do_not_count_against_each_other(gap_s):
     whole, listener = detect(samples), Listener(MODEL)
     assert obeyed(whole) == ["left", "down", "yes"]
     assert [one for block in np.array_split(samples, 97) for one in listener.feed(block)] == whole
-
-
-@pytest.mark.parametrize(("after", "wait_s"), [((), 0.7), ((0.25, "ah"), 1.6)])
-def test_a_near_miss_waits_for_a_next_command_only_if_speech_follows(after, wait_s):
-    model = replace(MODEL, tuning=replace(hesitant().tuning, threshold=50.0))
-    listener = Listener(model, ListenSettings(words=("left",), priority=()))
-    (answer,) = listener.feed(stream(1.0, "left", *after, 5.0)[0])
-    assert answer.reason == "unsure"
-    assert answer.heard.at - answer.heard.end == pytest.approx(wait_s, abs=0.05)
 
 
 def test_a_word_inside_talk_does_not_excuse_the_talk_before_it():

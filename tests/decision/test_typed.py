@@ -66,7 +66,7 @@ def test_a_typed_phrase_is_weighed_word_by_word_as_a_grammars_is():
         )
     )
     assert typed.faintness == pytest.approx(parsed.faintness, rel=0.1) and typed.faintness > 1
-    for name in ("gain", "speech_gain", "weakest_syllable", "skipped_states"):
+    for name in ("gain", "worst_sound_gain", "worst_margin"):
         assert getattr(typed, name) == pytest.approx(getattr(parsed, name), abs=0.15)
     assert Recognizer(words=["open the gripper"]).feed(samples) == []
 
@@ -133,7 +133,7 @@ def test_commands_that_sound_the_same_are_named_before_listening(caplog):
         ({"wake_word": "🤖"}, "wake_word: .*pronounce"),
         ({"priority": ["..."]}, "priority: .*nothing to pronounce"),
         ({"words": ["go"], "pronounce": {"go": "G QQ"}}, "pronounce: .*not a phone"),
-        ({"words": ["strengths " * 15]}, "words: .*too long"),
+        ({"words": ["w" * 60]}, "words: .*too long"),
         ({"model": FORMAT_1, "words": ["forward"]}, "cannot take typed words"),
         ({"model": FORMAT_1, "pronounce": {"open": "oh pen"}}, "pronounce: .*no phones"),
     ],
@@ -147,7 +147,7 @@ def test_what_cannot_be_typed_gets_one_line(settings, message):
 def test_a_typed_word_is_made_of_the_fillers_own_gaussians():
     model = load_model("en")
     word = typed_word(model, "house", Lexicon())
-    assert (model.filler.tied_states_of(word.hmm.densities) >= 0).all()
+    assert (model.filler.tied_states_of(word.hmm) >= 0).all()
 
 
 @pytest.mark.parametrize("likeliest", [0, 17, 39])
@@ -168,3 +168,12 @@ def test_talk_that_ends_like_a_priority_word_does_not_stop_the_robot(voice):
     assert heard(*talk, voice=voice, grammar="drive") == []
     for urgent in ("wait", "no wait", "halt now"):
         assert len(heard(urgent, voice=voice, grammar="drive")) == 1
+
+
+def test_a_word_that_shares_its_gaussians_scores_as_its_plain_form_does():
+    model = load_model("en")
+    frames = model.front_end.extract_take(stream(0.2, "read the", 0.2, "data", 0.2)[0])
+    take = Takes.single(frames, model.filler.beside_word(*model.filler.score(frames)))
+    hmms = [typed_word(model, "read the data", Lexicon(), shares).hmm for shares in (True, False)]
+    shared, plain = Scorer(hmms, forward=True).score(take)[0]
+    assert shared == pytest.approx(plain, abs=0.05) and plain > take.filler_scores.sum()

@@ -41,8 +41,7 @@ def shipped(name):
 def test_drive(phrases, command, amount, unit):
     meaning = Meaning(command, {"amount": amount, "unit": unit} if amount else {})
     for phrase in phrases.split(", "):
-        for said in (phrase, f"please {phrase}", f"{phrase} please"):
-            assert shipped("drive").interpret(said.split()) == meaning, said
+        assert shipped("drive").interpret(phrase.split()) == meaning, phrase
 
 
 @pytest.mark.parametrize(

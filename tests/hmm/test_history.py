@@ -21,11 +21,8 @@ def random_history(seed):
 
 @pytest.mark.parametrize("seed", range(30))
 def test_powers(seed):
-    history, span, _, powers, muted = random_history(seed)
-    assert history.peak_power(*span, with_muted=True) == powers.max(initial=0)
-    assert history.peak_power(*span) == (powers * (1 - muted)).max(initial=0)
-    for rank in (0, 5, 30):
-        assert history.low_power(*span, rank) == np.sort(powers)[rank : rank + 1].sum()
+    history, span, _, powers, _ = random_history(seed)
+    assert history.peak_power(*span) == powers.max(initial=0)
 
 
 @pytest.mark.parametrize("seed", range(30))
@@ -35,8 +32,6 @@ def test_speech_frames(seed):
     ratios = (history.speech - history.quiet)[rows[known]]
     chances = (1 - muted[known]) / (1 + np.exp(3 - ratios))
     assert history.speech_frames(*span, 3) == pytest.approx(chances.sum(), abs=1e-4)
-    whole = history.speech_frames(*span, 3, with_muted=True)
-    assert whole == pytest.approx((1 / (1 + np.exp(3 - ratios))).sum(), abs=1e-4)
     weighted = chances @ np.interp(np.log10(powers[known]), (-5, -2), (0, 1))
     assert history.speech_frames(*span, 3, (1e-5, 1e-2)) == pytest.approx(weighted, abs=1e-4)
 
@@ -47,11 +42,9 @@ def test_stays():
     stays, parts = history.stays(7, states, emissions), [[0, 1], [2], [3, 4, 5]]
     gains = emissions - np.logaddexp(history.quiet, history.speech)[7:13]
     speech_gains = (history.speech - history.quiet)[7:13]
-    assert stays.lengths == [2, 1, 3]
     assert stays.gains == pytest.approx([gains[part].mean() for part in parts], abs=1e-4)
     assert stays.speech_gains == pytest.approx([speech_gains[p].mean() for p in parts], abs=1e-4)
-    first, second, last = ((emissions - history.quiet[7:13])[part].sum() for part in parts)
-    assert stays.over_quiet == pytest.approx([first, second, 0, last], abs=1e-3)
+    assert stays.over_quiet == pytest.approx((emissions - history.quiet[7:13]).sum(), abs=1e-3)
     for first in (-1, ROWS - 5):
         with pytest.raises(ValueError, match="outside the history"):
             history.stays(first, states, emissions)

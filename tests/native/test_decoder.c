@@ -15,6 +15,7 @@ static rec_graph graph_of(const rec_hmm *const *words, const rec_arc *arcs, int 
                        .tied_states = untied,
                        .arcs = arcs,
                        .node_is_final = finals,
+                       .node_takes_no_pause = (const int32_t[64]){0},
                        .phrase_penalty = 4.0f,
                        .word_penalty = 2.0f,
                        .beam = 30.0f,

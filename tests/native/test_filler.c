@@ -4,7 +4,7 @@
 
 enum { TIED = 40, ROWS = 64, DIMENSION = 16 };
 
-static rec_filler random_filler(const rec_kernels *kernels) {
+rec_filler random_filler(const rec_kernels *kernels) {
     int8_t *weights = NEW(int8_t, ROWS * DIMENSION);
     for (int i = 0; i < ROWS * DIMENSION; i++) weights[i] = (int8_t)(random_below(255) - 127);
     rec_layer *layer = NEW(rec_layer, 1);

@@ -127,13 +127,11 @@ void test_history_stays_inside_its_rows(const rec_kernels *kernels) {
                                      NEW(float, ROWS)};
         const int first = random_below(3 * ROWS) - ROWS, count = 1 + random_below(ROWS);
         const int end = first + count;
-        CHECK(rec_history_low_power(&history, first, end, random_below(4)) <=
-              rec_history_peak_power(&history, first, end, 0));
-        CHECK(rec_history_speech_frames(&history, first, end, 2, 0.1f, 0.5f, 0) <=
-              rec_history_speech_frames(&history, first, end, 2, 0, 0, 1));
+        CHECK(rec_history_peak_power(&history, first, end) <= 1);
+        CHECK(rec_history_speech_frames(&history, first, end, 2, 0.1f, 0.5f) <=
+              rec_history_speech_frames(&history, first, end, 2, 0, 0));
         const int stays = rec_history_stays(&history, first, NEW(int32_t, count), NEW(float, count),
-                                            count, NEW(int32_t, 1), NEW(float, 1), NEW(float, 1),
-                                            NEW(float, 1), NEW(int, 1));
+                                            count, NEW(float, 1), NEW(float, 1), NEW(float, 1));
         CHECK(stays == (first >= 0 && end <= ROWS));
     }
 }

@@ -57,6 +57,7 @@ static int check_one_network(const rec_kernels *kernels) {
                    .tied_states = untied,
                    .arcs = arcs,
                    .node_is_final = finals,
+                   .node_takes_no_pause = (const int32_t[64]){0},
                    .phrase_penalty = 1.5f,
                    .word_penalty = 0.5f,
                    .beam = 500.0f,

@@ -4,6 +4,7 @@
 
 #include <string.h>
 
+#include "filler.h"
 #include "models.h"
 
 #define ALL_TESTS(X)                                 \
@@ -37,7 +38,10 @@
     X(decoder_survives_random_networks)              \
     X(viterbi_matches_every_path)                    \
     X(posteriors_match_every_path)                   \
+    X(word_loop_matches_every_path)                  \
     X(spotter_hears_a_buzz)
+
+rec_filler random_filler(const rec_kernels *kernels);
 
 #define DECLARE(name) void test_##name(const rec_kernels *kernels);
 ALL_TESTS(DECLARE)

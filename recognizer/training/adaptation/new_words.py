@@ -36,7 +36,7 @@ def add_new_words(
         own = data.of_word(label)
         structure = structure_for(own, model.front_end, recipe, phoneme_counts.get(name))
         hmm = fit_model(own.takes, own.cut, structure, prior)
-        word = describe_word(name, hmm, own, model.filler, prior)
+        word = describe_word(name, hmm, own)
         if has_typed_words:
             word = replace(word, hmm=handicapped(hmm, model.filler, structure.gaussians))
         words.append(word)

@@ -23,11 +23,11 @@ class Said(NamedTuple):
 class Item(NamedTuple):
     samples: Float32s
     words: list[Said]
-    kind: str  # "command"; "joined" to talk; or "talk"
+    kind: str  # "command"; "joined" to talk; a "reply" within it; or "talk"
     pause_s: float | None = None  # after it; None leaves that to chance
 
 
-class Rehearsal(NamedTuple):
+class Stream(NamedTuple):
     model: Model
     settings: ListenSettings
     sound: Float32s
@@ -48,7 +48,7 @@ class Stager:
         *,
         talker_db: tuple[float, float] | None = None,
         lowest_snr_db: float = 6,
-    ) -> Rehearsal:
+    ) -> Stream:
         """Commands stand alone, or follow talk after a pause, or are run together with talk."""
         random, timed, position = self._random, [], SAMPLE_RATE_HZ // 2
         for item in items:
@@ -79,9 +79,7 @@ class Stager:
             sound = np.clip(sound * decibels(random, -45, -18), -1, 1)
         else:
             sound = self._maker.augmenter.distort(random, sound, 1.0, lowest_snr_db=lowest_snr_db)
-        return Rehearsal(
-            model, settings, sound, [item._replace(samples=sound[:0]) for item in timed]
-        )
+        return Stream(model, settings, sound, [item._replace(samples=sound[:0]) for item in timed])
 
     def take(self, clip: Clip, varied: bool = True) -> Item:
         return self.item(clip, clip.words, 30, "command", varied)
@@ -133,3 +131,10 @@ def in_a_row(first: Item, second: Item, pause_s: float) -> Item:
     head = np.pad(first.samples, (0, int(pause_s * SAMPLE_RATE_HZ)))
     later = [Said(word, start + len(head), end + len(head)) for word, start, end in second.words]
     return Item(np.concatenate([head, second.samples]), first.words + later, first.kind)
+
+
+def finished_from_afar(item: Item, gain: float) -> Item:
+    """The last word is so faint that it must be someone else's."""
+    samples = item.samples.copy()
+    samples[item.words[-1].first :] *= gain
+    return Item(samples, item.words[:-1], item.kind)

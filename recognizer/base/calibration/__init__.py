@@ -1,0 +1,1 @@
+"""Fits the confidence on streams from speakers that the encoder never heard."""

@@ -1,0 +1,133 @@
+"""Fits the confidence: the odds that a candidate is right and was meant, from its evidence.
+
+The listener may weigh the same words up to three times, and obeys as soon as it is sure. So a
+command needs to be sure only once, but talk must fail each time. Fitted in that way, the
+confidence learns to wait where the next half second would tell the two apart.
+"""
+
+import math
+from collections.abc import Iterable, Sequence
+from dataclasses import replace
+from typing import NamedTuple
+
+import numpy as np
+from scipy.optimize import minimize
+from scipy.special import expit
+
+from recognizer.arrays import SAMPLE_RATE_HZ, Float64s
+from recognizer.base.calibration.staging import Item, Stream
+from recognizer.decision.evidence import SIGNS, Evidence
+from recognizer.decision.small_words import small_words
+from recognizer.lexicon.languages import ENGLISH
+from recognizer.training.trials import Trial, run_trials
+from recognizer.tuning import ConfidenceModel, Tuning
+
+_HIDDEN_UNITS = 8
+_PULL = 1.5  # on the weights of evidence that is scaled to a variance of 1
+_STEPS = 600
+# The streams are full of near misses. In use they are rarer beside commands, and talk is not.
+_COMMAND_WEIGHT, _TALK_WEIGHT = 1.5, 2.0
+_DELAY_WEIGHT = 0.15  # of a command that is not sure at first, beside one that is missed
+_SAME_WORDS_SAMPLES = SAMPLE_RATE_HZ // 5
+
+
+class Example(NamedTuple):
+    evidence: list[Evidence]  # each time that the same words were weighed
+    is_right: bool
+    is_talk: bool = False
+
+
+def fit_tuning(start: Tuning, streams: Iterable[Stream]) -> Tuning:
+    """The confidence of `start` only says which candidates are worth a full examination."""
+    examples = [one for stream in streams for one in examples_of(stream, start)]
+    return replace(start, confidence=fit_confidence(examples))
+
+
+def examples_of(stream: Stream, tuning: Tuning) -> list[Example]:
+    never_sure = replace(tuning, threshold=math.inf, priority_threshold=math.inf)
+    talk = [item for item in stream.items if item.kind != "command"]
+    is_all_talk = all(item.kind == "talk" for item in stream.items)
+    latest: dict[tuple[tuple[str, ...], bool], tuple[int, Example]] = {}
+    examples = []
+    for trial in run_trials(
+        replace(stream.model, tuning=never_sure), stream.settings, stream.sound
+    ):
+        if (is_right := _is_right(trial, stream)) is None:
+            continue
+        first, example = latest.get((trial.words, is_right), (0, None))
+        if not example or abs(trial.first - first) > _SAME_WORDS_SAMPLES:
+            is_talk = is_all_talk or any(_said_during(trial, item) for item in talk)
+            examples.append(example := Example([], is_right, is_talk and not is_right))
+            latest[trial.words, is_right] = trial.first, example
+        # These streams are dense with words that are not listened for. In use, few commands are.
+        is_crowded = not talk and len(stream.sound) % 4
+        example.evidence.append(
+            trial.evidence._replace(conversation=0) if is_crowded else trial.evidence
+        )
+    return examples
+
+
+def _is_right(trial: Trial, stream: Stream) -> bool | None:
+    """None where nobody could say: a priority word in talk, a sentence of one command, or a
+    command with a small word too many or too few."""
+    small = {*" ".join(small_words(stream.settings.language or ENGLISH).every).split()}
+    heard = " ".join(trial.words).split()
+    for item in stream.items:
+        if not (inside := _said_during(trial, item)):
+            continue
+        said = " ".join(one.word for one in item.words).split()
+        if heard == said and item.kind != "talk":
+            return item.kind == "command" or bool(trial.evidence.is_priority)
+        if [w for w in heard if w not in small] == [w for w in said if w not in small]:
+            return None
+        if trial.evidence.is_priority and f" {' '.join(heard)} " in f" {' '.join(inside)} ":
+            return None
+    return False
+
+
+def _said_during(trial: Trial, item: Item) -> tuple[str, ...]:
+    return tuple(
+        said.word
+        for said in item.words
+        if 2 * (min(said.end, trial.end) - max(said.first, trial.first))
+        > min(said.end - said.first, trial.end - trial.first)
+    )
+
+
+def fit_confidence(examples: Sequence[Example], units: int = _HIDDEN_UNITS) -> ConfidenceModel:
+    """The likeliest weights that keep the signs of SIGNS."""
+    evidence = np.array([each for one in examples for each in one.evidence], float)
+    sizes, outcomes, is_talk = np.array([(len(each), *rest) for each, *rest in examples]).T
+    shares = np.where(outcomes, _COMMAND_WEIGHT, np.where(is_talk, _TALK_WEIGHT, 1.0))
+    owners = np.repeat(np.arange(len(examples)), sizes)
+    firsts = np.flatnonzero(np.diff(owners, prepend=-1))
+    hurries = _DELAY_WEIGHT * shares * outcomes
+    signs, count = np.array(SIGNS), len(SIGNS)
+    means, scales = evidence.mean(axis=0), np.where(signs, signs, 1) / (evidence.std(axis=0) + 0.05)
+    # The last input is a 1, for the biases. Row 0 of the weights is the regression's.
+    inputs = np.c_[(evidence - means) * scales, np.ones(len(evidence))].astype(np.float32)
+    pulls = np.tile(_PULL * np.r_[[1] * count, 0.01], 1 + units)
+
+    def cost(flat: Float64s) -> tuple[float, Float64s]:
+        sums = flat.reshape(1 + units, -1).astype(np.float32) @ inputs.T
+        tails = np.exp(-np.abs(sums[1:]))
+        log_odds = sums[0] - (np.log1p(tails) - np.minimum(sums[1:], 0)).sum(axis=0, dtype=float)
+        best = np.logaddexp.reduceat(2 * log_odds, firsts) / 2  # a smooth maximum
+        loss = shares @ (np.logaddexp(0, best) - outcomes * best) + pulls @ flat**2 / 2
+        loss += hurries @ np.logaddexp(0, -log_odds[firsts])
+        errors = (shares * (expit(best) - outcomes))[owners] * np.exp(2 * (log_odds - best[owners]))
+        errors[firsts] -= hurries * expit(-log_odds[firsts])
+        errors = errors.astype(np.float32)
+        slopes = np.vstack([errors, errors * np.where(sums[1:] > 0, tails, 1) / (1 + tails)])
+        return float(loss), (slopes @ inputs).ravel() + pulls * flat
+
+    lows = np.tile(np.r_[np.where(signs, 0, -np.inf), -np.inf], (1 + units, 1))
+    first = np.maximum(np.random.default_rng(0).normal(0, 0.3, lows.shape), lows)
+    first[:, -1] = 2
+    bounds = [(low, None) for low in lows.ravel()]
+    found = minimize(cost, first.ravel(), jac=True, bounds=bounds, options={"maxiter": _STEPS})
+    rows = found.x.reshape(lows.shape)
+    weights = rows[:, :-1] * scales
+    biases = (rows[:, -1] - weights @ means).astype(np.float32)
+    weights = weights.astype(np.float32)
+    return ConfidenceModel(weights[0], float(biases[0]), weights[1:], biases[1:])
