@@ -46,7 +46,8 @@ class _Collector(logging.Handler):
         self.lines: list[str] = []
 
     def emit(self, record: logging.LogRecord) -> None:
-        self.lines.append(record.getMessage())
+        if not record.name.startswith("recognizer.lexicon"):  # the page marks guessed words itself
+            self.lines.append(record.getMessage())
 
 
 @contextlib.contextmanager
