@@ -19,7 +19,7 @@ if TYPE_CHECKING:
         Restarted,
         StatusEvent,
     )
-    from recognizer.decision.detection import Command
+    from recognizer.decision.detection import Command, Miss
     from recognizer.decision.recognizer import Recognizer
     from recognizer.errors import RecognizerError
     from recognizer.service.api import Listening, listen
@@ -32,6 +32,7 @@ __all__ = [
     "CommandEvent",
     "HeartbeatLost",
     "Listening",
+    "Miss",
     "Missed",
     "Recognizer",
     "RecognizerError",
@@ -42,6 +43,7 @@ __all__ = [
 
 _MODULES = {
     "Command": "decision.detection",
+    "Miss": "decision.detection",
     "Recognizer": "decision.recognizer",
     "RecognizerError": "errors",
     "Listening": "service.api",

@@ -3,7 +3,6 @@
 import argparse
 import contextlib
 import gc
-import importlib
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
@@ -83,7 +82,8 @@ def _web_address(text: str) -> object:
 
 
 def _import_page() -> "Serve":
-    serve: Serve = importlib.import_module("recognizer.web").serve
+    from recognizer.web import serve
+
     return serve
 
 

@@ -11,10 +11,12 @@ from recognizer.grammar import grammar_source
 from recognizer.service.config import KEYS, read_values
 from recognizer.storage.yaml_file import Section, Yaml
 
-_MAX_DEPTH = 2  # of `run`, the deepest key
+_MAX_DEPTH = 2  # of `run` and `grammars`, the deepest keys
 
 
-def read_arguments(where: str, arguments: Mapping[str, Any]) -> dict[str, Any]:
+def read_arguments(
+    where: str, arguments: Mapping[str, Any], folder: Path | None = None
+) -> dict[str, Any]:
     """Check them as the keys of a file are checked. `where` starts each message."""
     given = {key: value for key, value in arguments.items() if value is not None}
     grammar = given.pop("grammar", None)
@@ -27,23 +29,7 @@ def read_arguments(where: str, arguments: Mapping[str, Any]) -> dict[str, Any]:
         if isinstance(value, numbers.Number) and isinstance(values[key], str | Path | tuple):
             raise RecognizerError(f"{where}: {key!r} is {value}; make it text, not a number")
     checked = {key: values[key] for key in given}
-    return checked if grammar is None else {**checked, "grammar": grammar_source(grammar)}
-
-
-def read_path(where: str, name: str, value: object) -> str | None:
-    if value is None:
-        return None
-    if isinstance(value, str | os.PathLike) and (path := os.fsdecode(value)) and "\0" not in path:
-        return path
-    remedy = "; pass samples to Recognizer.feed instead" if name == "input" else ""
-    raise RecognizerError(f"{where}: {name!r} is {_brief(value)}, not the path of a file{remedy}")
-
-
-def check_callback(where: str, name: str, value: object) -> None:
-    if value is not None and not callable(value):
-        raise RecognizerError(
-            f"{where}: {name!r} is {_brief(value)}; pass a function, without calling it"
-        )
+    return checked if grammar is None else {**checked, "grammar": grammar_source(grammar, folder)}
 
 
 def _as_yaml(value: object, where: str, depth: int = 0) -> Yaml:
@@ -57,8 +43,5 @@ def _as_yaml(value: object, where: str, depth: int = 0) -> Yaml:
         return {str(key): _as_yaml(item, where, depth + 1) for key, item in value.items()}
     if depth < _MAX_DEPTH and isinstance(value, Iterable) and not isinstance(value, bytes):
         return [_as_yaml(item, where, depth + 1) for item in value]
-    raise RecognizerError(f"{where} holds {_brief(value)}; use text, numbers, lists and dicts")
-
-
-def _brief(value: object) -> str:
-    return " ".join(repr(value)[:60].split())
+    kind = type(value).__name__  # and not the value, which may be a password
+    raise RecognizerError(f"{where} holds a {kind!r}; use text, numbers, lists and dicts")

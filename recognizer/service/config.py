@@ -8,13 +8,15 @@ from typing import Any
 
 from recognizer.decision.settings import ListenSettings
 from recognizer.errors import RecognizerError
-from recognizer.grammar import grammar_source
+from recognizer.grammar import GrammarSource, grammar_source
 from recognizer.outputs.settings import TYPES as OUTPUT_TYPES
 from recognizer.outputs.settings import OutputSettings, Program
+from recognizer.storage.commands import read_commands
 from recognizer.storage.yaml_file import Section, read_yaml
 from recognizer.wire.address import Address, parse_address
 from recognizer.words import word_key
 
+WAKE_WINDOW_RANGE_S = (0.5, 3600)
 _MAX_CHANNEL = 64
 
 
@@ -30,12 +32,13 @@ class Config:
     start_muted: bool = False
     clips_folder: Path | None = None
     clips_max_mb: float = 100.0
+    grammars: Mapping[str, GrammarSource | tuple[str, ...]] = field(default_factory=dict)  # by name
     web: Address | None = None  # where the page is served
     listening: ListenSettings = field(default_factory=ListenSettings)
     outputs: OutputSettings = field(default_factory=OutputSettings)
 
 
-_LISTENING_KEYS = tuple(setting.name for setting in fields(ListenSettings))
+_LISTENING_KEYS = tuple(s.name for s in fields(ListenSettings) if s.name != "kept_stops")
 _OUTPUT_KEYS = tuple(setting.name for setting in fields(OutputSettings))
 _OWN_KEYS = tuple(s.name for s in fields(Config) if s.name not in ("listening", "outputs"))
 KEYS = _OWN_KEYS + _LISTENING_KEYS + _OUTPUT_KEYS
@@ -45,11 +48,11 @@ def load_config(path: Path | None, flags: Mapping[str, Any]) -> Config:
     """Read the file, if any, and lay over it those `flags` that are keys and are not None."""
     config = Config()
     if path is not None:
-        values = read_values(Section(read_yaml(path), path, KEYS), path.parent)
+        file = Section(read_yaml(path), path, KEYS)
         try:
-            config = _overlay(config, values)
+            config = _overlay(config, read_values(file, path.parent))
         except RecognizerError as error:
-            raise RecognizerError(f"{path}: {error}") from error
+            raise RecognizerError(f"{path}: {str(error).removeprefix(f'{path}: ')}") from error
     return with_flags(config, flags)
 
 
@@ -60,7 +63,21 @@ def with_flags(config: Config, flags: Mapping[str, Any]) -> Config:
         config = replace(config, listening=replace(config.listening, words=None, grammar=None))
     if flags.get("pronounce") is not None:  # adds to the file's
         flags = {**flags, "pronounce": {**config.listening.pronounce, **flags["pronounce"]}}
-    return _overlay(config, flags)
+    config = _overlay(config, flags)
+    grammar = config.listening.grammar
+    if isinstance(grammar, Path) and not os.path.lexists(grammar):
+        config = replace(
+            config, listening=replace(config.listening, **named_choice(config, grammar.name))
+        )
+    return config
+
+
+def named_choice(config: Config, name: str) -> dict[str, Any]:
+    """The `words` and `grammar` of an entry of `grammars`; empty if there is none."""
+    if (entry := config.grammars.get(name)) is None:
+        return {}
+    is_list = isinstance(entry, tuple)
+    return {"words": entry if is_list else None, "grammar": None if is_list else entry}
 
 
 def web_address(text: str) -> Address:
@@ -69,7 +86,7 @@ def web_address(text: str) -> Address:
         return parse_address(f"127.0.0.1:{text}" if text.isdecimal() else text, lowest_port=0)
     except RecognizerError:
         raise RecognizerError(
-            "web: is not PORT or HOST:PORT; write it like 8080, or 0.0.0.0:8080 for your network"
+            "web: make it a port like 8080, or 0.0.0.0:8080 to open it to your network"
         ) from None
 
 
@@ -97,15 +114,16 @@ def read_values(file: Section, folder: Path) -> dict[str, Any]:
     model_path = path("model")
     if model and model_path and ("/" in model or "." in model or model_path.is_file()):
         model = str(model_path.absolute())
-    if file.raw("words") == []:
-        raise file.error("words", "a list of at least one word")
     if isinstance(file.raw("udp"), dict):
         raise file.error("udp", "HOST:PORT, such as 127.0.0.1:5005, or a list of them")
     by_word, renames = file.section("word_sensitivity"), file.section("rename")
-    sounds = file.section("pronounce")
+    dictionary = path("pronounce") if isinstance(file.raw("pronounce"), str) else None
+    sounds = Section(None, "") if dictionary else file.section("pronounce")
+    named = file.section("grammars")
     for section, expected in (
         (by_word, "a number from 0 to 1"),
         (renames, "the new name"),
+        (named, "a grammar, or a list of words"),
         (sounds, "words that sound like it, or its phones"),
     ):
         for word in section:
@@ -124,18 +142,39 @@ def read_values(file: Section, folder: Path) -> dict[str, Any]:
         "clips_max_mb": file.number("clips_max_mb", None, 0.1, 100_000),
         "web": (web := file.text("web", None)) and web_address(web),
         "language": file.text("language", None),
-        "words": file.texts("words", None),
+        "words": _read_words(file, "words", folder),
         "grammar": grammar and grammar_source(grammar, folder),
+        "grammars": {
+            name: _read_words(named, name, folder)
+            if isinstance(named.raw(name), list)
+            else grammar_source(named.text(name, ""), folder)
+            for name in named
+        },
         "speaker": path("speaker"),
         "sensitivity": file.number("sensitivity", None, 0, 1),
         "word_sensitivity": {word: by_word.number(word, None, 0, 1) for word in by_word},
         "priority": file.texts("priority", None),
         "wake_word": file.text("wake_word", None),
-        "wake_window_s": file.number("wake_window_s", None, 0.5, 3600),
+        "wake_window_s": file.number("wake_window_s", None, *WAKE_WINDOW_RANGE_S),
         "rename": {word: renames.text(word, None) for word in renames},
-        "pronounce": {word: sounds.text(word, None) for word in sounds},
+        "pronounce": _read_dic(dictionary)
+        if dictionary
+        else {word: sounds.text(word, None) for word in sounds},
         **{key: _read_output_key(file, key, folder) for key in _OUTPUT_KEYS},
     }
+
+
+def _read_words(file: Section, key: str, folder: Path) -> tuple[str, ...] | None:
+    if file.raw(key) == []:
+        raise file.error(key, "a list of at least one word")
+    given = file.text(key, None) if isinstance(file.raw(key), str) else file.texts(key, None)
+    return None if given is None else read_commands(given, folder)
+
+
+def _read_dic(path: Path) -> dict[str, str]:
+    from recognizer.lexicon.dic_file import read_dic
+
+    return read_dic(path)
 
 
 def _read_output_key(file: Section, key: str, folder: Path) -> Any:

@@ -5,6 +5,7 @@ import io
 from pathlib import Path
 
 from recognizer.client.client import Client, CommandEvent, StatusEvent
+from recognizer.grammar import grammar_source
 from recognizer.service.listening import listen
 from recognizer.service.signals import Signals
 
@@ -26,7 +27,7 @@ def run_demo() -> tuple[str, list[CommandEvent]]:
     # What counts is what arrives, however long a busy computer takes to look at it.
     with Client("127.0.0.1:0", max_age_s=60) as client:
         with Signals() as signals, contextlib.redirect_stdout(io.StringIO()):
-            flags = {"udp": (client.address,), "grammar": GRAMMAR}
+            flags = {"udp": (client.address,), "grammar": grammar_source(GRAMMAR)}
             listen(None, flags, signals, input_name=str(RECORDING))
         arrived = []
         while notice := client.receive(_QUIET_SOCKET_S):

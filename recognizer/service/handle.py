@@ -1,10 +1,7 @@
 """What the web page may see and do, from its own threads, without holding up the loop."""
 
-import contextlib
-import logging
-import queue
-import threading
 from collections.abc import Callable, Iterable, Mapping
+from functools import partial
 from pathlib import Path
 from typing import TYPE_CHECKING, Protocol
 
@@ -16,14 +13,12 @@ from recognizer.service.config import Config
 from recognizer.service.controls import Controls
 from recognizer.service.daemon import Daemon
 from recognizer.service.page_settings import PageSettings
+from recognizer.service.relay import Relay
+from recognizer.storage.atomic import make_folder
 from recognizer.wire.events import State
 
 if TYPE_CHECKING:
     from recognizer.decision.listener import Listener
-
-_log = logging.getLogger(__name__)
-
-_MAX_WAITING_CALLS = 1000
 
 
 class Observer(Protocol):
@@ -78,7 +73,7 @@ class Handle:
         """A private folder that outlasts a restart."""
         folder = self._daemon.setup.page.path.parent
         try:
-            folder.mkdir(0o700, parents=True, exist_ok=True)
+            make_folder(folder, private=True)
         except OSError as error:
             raise RecognizerError(
                 f"{folder}: cannot be made ({error.strerror}); point XDG_STATE_HOME elsewhere"
@@ -98,22 +93,10 @@ class Handle:
         self._controls.hold(seconds)
 
     def observe(self, observer: Observer) -> None:
-        calls: queue.Queue[tuple[str, tuple[object, ...]]] = queue.Queue(_MAX_WAITING_CALLS)
-
-        def tell(method: str, *arguments: object) -> None:
-            with contextlib.suppress(queue.Full):
-                calls.put_nowait((method, arguments))
-
-        def deliver() -> None:
-            while True:
-                method, arguments = calls.get()
-                try:
-                    getattr(observer, method)(*arguments)
-                except Exception as error:  # by name only: its text may quote what was said
-                    _log.error("the page failed in %s (%s)", method, type(error).__name__)
-
-        threading.Thread(target=deliver, name="observer", daemon=True).start()
-        self._daemon.observe(tell)
+        relay = Relay()
+        self._daemon.observe(
+            lambda name, *given: relay.put(partial(getattr(observer, name), *given))
+        )
 
     def switch(
         self,
@@ -145,7 +128,7 @@ class Handle:
     def _change(self, edit: Callable[[PageSettings], PageSettings], save: bool) -> list[str]:
         with self._daemon.switching:
             setup = loading.prepare(edit(self._daemon.setup.page))
-            if save and self.folder:
+            if save:
                 setup.page.save()
             self._daemon.adopt(setup)
-        return list(loading.cautions(setup.config, setup.listener))
+        return list(loading.cautions(setup.config, setup.vocabularies.first))

@@ -16,6 +16,7 @@ from recognizer.service.loading import load_setup, reload_setup
 from recognizer.service.signals import Signals
 from recognizer.service.sources.microphone import MicrophoneSource
 from recognizer.service.sources.opening import open_input
+from recognizer.service.sources.recording import RecordingSource
 from recognizer.service.sources.source import Source
 from recognizer.service.systemd import Systemd
 from recognizer.wire.address import Address
@@ -41,8 +42,10 @@ def listen(
     signals.muted |= setup.config.start_muted
     systemd = Systemd()
     source = open_source(setup.config, input_name, realtime, systemd.is_present)
+    if serve and isinstance(source, RecordingSource):
+        source.outlast_the_recording()
     with contextlib.closing(source), contextlib.ExitStack() as page:
-        outputs = Outputs(setup.config.outputs, lossless=not source.is_live)
+        outputs = Outputs(setup.config.outputs, lossless=not source.is_paced)
         try:
             reload = partial(reload_setup, config_path, flags)
             daemon = Daemon(setup, reload, source, outputs, signals, systemd)
@@ -55,7 +58,7 @@ def listen(
             outputs.close(drain=True)
         finally:
             outputs.close(drain=False)
-    if not source.is_live and outputs.dropped and not outputs.abandoned:
+    if not source.is_paced and outputs.dropped and not outputs.abandoned:
         counts = ", ".join(f"{count} for {name}" for name, count in outputs.dropped.items())
         raise RecognizerError(f"commands were not delivered ({counts}); run `recognizer doctor`")
 

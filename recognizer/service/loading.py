@@ -1,18 +1,18 @@
 """Loads everything that a configuration names, at the start and on each reload."""
 
 import logging
-import threading
 from collections.abc import Callable, Iterator, Mapping
 from dataclasses import replace
 from pathlib import Path
 from typing import TYPE_CHECKING, Any, NamedTuple
 
 from recognizer.errors import RecognizerError
-from recognizer.outputs.settings import STATE_ENTRIES
+from recognizer.lexicon.languages import stop_words
+from recognizer.outputs.program_entries import check_entries
 from recognizer.service.clips import ClipFolder
 from recognizer.service.config import Config, load_config
 from recognizer.service.page_settings import PageSettings, read_page_settings
-from recognizer.words import closest_word, word_key
+from recognizer.service.vocabularies import Vocabularies
 
 if TYPE_CHECKING:
     from recognizer.decision.listener import Listener
@@ -24,32 +24,32 @@ _log = logging.getLogger(__name__)
 class Setup(NamedTuple):
     page: PageSettings
     config: Config  # the user's, with the page's settings laid over it
-    listener: "Listener"
+    vocabularies: Vocabularies
     clips: ClipFolder | None
 
 
 def load_setup(config_path: Path | None, flags: Mapping[str, Any]) -> Setup:
     page = read_page_settings(config_path, load_config(config_path, flags))
     setup = None
-    if names := " and ".join(sorted(page.parts)):
+    if page.parts:
         try:
             setup = prepare(page)
-            _log.warning("using the page's %s; to undo that, delete %s", names, page.path)
+            _log.warning("using the page's %s; to undo that, delete %s", page.names, page.path)
         except RecognizerError as error:  # or the page that could put it right would never open
             _log.warning("%s: left out, since it does not work: %s", page.path, error)
     setup = setup or prepare(replace(page, parts={}))
-    for caution in cautions(setup.config, setup.listener):
+    for caution in cautions(setup.config, setup.vocabularies.first):
         _log.warning("%s", caution)
     return setup
 
 
 def prepare(page: PageSettings) -> Setup:
     config = page.config()
-    listener = load_listener(config)
+    vocabularies = load_vocabularies(config)
     clips = None
     if config.clips_folder is not None:
         clips = ClipFolder(config.clips_folder, round(config.clips_max_mb * 1e6))
-    return Setup(page, config, listener, clips)
+    return Setup(page, config, vocabularies, clips)
 
 
 def reload_setup(config_path: Path | None, flags: Mapping[str, Any]) -> Setup:
@@ -59,41 +59,26 @@ def reload_setup(config_path: Path | None, flags: Mapping[str, Any]) -> Setup:
     return load_setup(config_path, flags)
 
 
-def load_listener(config: Config, read_model: "Callable[[str], Model] | None" = None) -> "Listener":
-    from recognizer.decision.listener import Listener
-    from recognizer.model_file import load_model
+def load_vocabularies(config: Config) -> Vocabularies:
+    loaded = Vocabularies(config, load_listener)
+    needs_stop = config.listening.priority != ()
+    check_entries(config.outputs.run, loaded.command_names, loaded.stop_commands, needs_stop)
+    return loaded
 
-    return Listener((read_model or load_model)(config.model), config.listening)
+
+def load_listener(config: Config, read_model: "Callable[[str], Model]") -> "Listener":
+    from recognizer.decision.listener import Listener
+
+    return Listener(read_model(config.model), config.listening)
 
 
 def cautions(config: Config, listener: "Listener") -> Iterator[str]:
     """What is allowed, but is probably not what the user wants. Each comes with its remedy."""
-    listening = config.listening
-    if not listener.priority_words and listening.priority != ():
-        yield (
-            'no priority word such as "stop" is listened for, so nothing spoken may halt the '
-            "robot; add one to the words, name one with `priority`, or set `priority: []`"
-        )
-    if config.outputs.run and listening.grammar is None:  # a grammar's tags can make any name
-        renames = {word_key(word): name for word, name in listening.rename.items()}
-        commands = [renames.get(word_key(word), word) for word in listener.words]
-        known = {word_key(name) for name in (*commands, *STATE_ENTRIES)}
-        for entry in config.outputs.run:
-            if word_key(entry) not in known:
-                closest = closest_word(entry, [*commands, *STATE_ENTRIES])
-                remedy = f"did you mean {closest!r}?" if closest else "add it to `words`"
-                yield f"run: {entry!r} is not a command, so its program never runs; {remedy}"
-
-
-class Reload:
-    """Loads in a thread, so that "stop" is still heard while a model is read from a slow card."""
-
-    def __init__(self, load: Callable[[], Setup]) -> None:
-        self.outcome: Setup | Exception | None = None
-        threading.Thread(target=self._run, args=(load,), name="reload", daemon=True).start()
-
-    def _run(self, load: Callable[[], Setup]) -> None:
-        try:
-            self.outcome = load()
-        except Exception as error:  # whatever it is, the old setup goes on
-            self.outcome = error
+    if listener.stop_commands or config.listening.priority == ():
+        return
+    cause = f'the word for "stop" in the language {listener.language} is not known'
+    remedy = "name it with `priority`"
+    if known := stop_words(listener.language):
+        cause = f'no priority word such as "{known[0]}" is listened for'
+        remedy = "add one to the words, name one with `priority`"
+    yield f"{cause}, so nothing spoken may halt the robot; {remedy}, or set `priority: []`"

@@ -3,10 +3,10 @@
 Each change remembers the settings that it replaced. Once the user changes those, the user's win.
 """
 
-import hashlib
 import json
 import logging
 import os
+import zlib
 from collections.abc import Mapping
 from dataclasses import dataclass, field, replace
 from pathlib import Path
@@ -42,12 +42,18 @@ class PageSettings:
     own: Config  # the user's file and flags
     parts: Mapping[str, Mapping[str, Any]] = field(default_factory=dict)
 
+    @property
+    def names(self) -> str:
+        return " and ".join(sorted(self.parts)).replace("_", " ")
+
     def config(self) -> Config:
         values = {key: value for part in self.parts.values() for key, value in part.items()}
         unset: dict[str, Any] = {
             key: None for key in ("language", "wake_word") if values.get(key) == ""
         }
-        config = with_flags(self.own, read_arguments("the page", values | unset))
+        own = self.own.listening.grammar
+        folder = own.parent if isinstance(own, Path) else getattr(own, "folder", None)  # of imports
+        config = with_flags(self.own, read_arguments("the page", values | unset, folder))
         return replace(config, listening=replace(config.listening, **unset))
 
     def with_values(self, values: Mapping[str, Any]) -> "PageSettings":
@@ -72,7 +78,9 @@ class PageSettings:
             name: {"replaces": _fingerprint(self.own, name), "values": part}
             for name, part in self.parts.items()
         }
-        write_atomically(self.path, json.dumps(saved, indent=2, default=os.fspath).encode())
+        write_atomically(
+            self.path, json.dumps(saved, indent=2, default=os.fspath).encode(), private=True
+        )
 
 
 def read_page_settings(config_path: Path | None, own: Config) -> PageSettings:
@@ -114,4 +122,4 @@ def _identity(value: object) -> str:
 
 
 def _digest(content: bytes) -> str:
-    return hashlib.blake2s(content, digest_size=6).hexdigest()
+    return f"{zlib.crc32(content):08x}"  # hashlib would load OpenSSL into every listener

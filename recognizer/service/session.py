@@ -2,26 +2,24 @@
 
 import atexit
 import contextlib
-import functools
 import threading
 import time
 from collections.abc import Callable, Iterable, Mapping
-from dataclasses import replace
-from typing import Any
+from functools import partial
+from typing import Any, NamedTuple
 
 from recognizer.arrays import SAMPLE_RATE_HZ
 from recognizer.audio.microphone import Capture
-from recognizer.decision.detection import Command
+from recognizer.decision.detection import Command, Miss
 from recognizer.errors import RecognizerError
-from recognizer.model_file import load_model
 from recognizer.outputs.hub import Outputs
 from recognizer.outputs.inbox import Inbox
-from recognizer.service import loading
-from recognizer.service.config import with_flags
+from recognizer.service import loading, termination
 from recognizer.service.controls import Controls
 from recognizer.service.daemon import Daemon
 from recognizer.service.health import STARTING
 from recognizer.service.listening import open_source
+from recognizer.service.relay import Relay
 from recognizer.service.systemd import Systemd
 
 _STEP_SAMPLES = SAMPLE_RATE_HZ // 10
@@ -29,6 +27,13 @@ _FIRST_AUDIO_WITHIN_S = 10.0
 _HUNG_AFTER_S = 2.5  # as long as a robot waits for a heartbeat
 _CLOSING_S = 10.0
 _microphone_in_use = threading.Lock()  # finding devices restarts PortAudio for the whole process
+
+
+class Callbacks(NamedTuple):
+    on_halt: Callable[[], object] | None
+    on_wake: Callable[[bool], object] | None
+    on_not_understood: Callable[[str], object] | None
+    on_miss: Callable[[Miss], object] | None
 
 
 class _InStep(Controls):
@@ -52,6 +57,11 @@ class _InStep(Controls):
         return self.stop_wanted or (self.is_asked and not self._inbox.has_commands)
 
 
+def _explain(relay: Relay, on_miss: Callable[[Miss], object], _: str, *given: object) -> None:
+    if given and isinstance(given[0], Miss):
+        relay.put(partial(on_miss, given[0]))
+
+
 class Session:
     """Holds no reference to the user's handle, so that dropping the handle can close it."""
 
@@ -62,12 +72,10 @@ class Session:
         *,
         realtime: bool,
         wait_for_device: bool,
-        on_halt: Callable[[], object] | None,
-        on_wake: Callable[[bool], object] | None,
+        callbacks: Callbacks,
     ) -> None:
-        config = self._config = setup.config
-        self._read_model = functools.cache(load_model)
-        self._switching = threading.Lock()
+        config = setup.config
+        self._needs_guard = bool(callbacks.on_halt) or config.outputs.reaches_a_robot
         self._failure: Exception | None = None
         self._has_ended = False
         with contextlib.ExitStack() as undo:
@@ -80,12 +88,16 @@ class Session:
                 undo.callback(_microphone_in_use.release)
             source = self._source = open_source(config, input_name, realtime, wait_for_device)
             undo.callback(source.close)
-            self.inbox = Inbox(config.outputs, not source.is_paced, on_halt, on_wake)
-            self._outputs = Outputs(config.outputs, lossless=not source.is_live, local=self.inbox)
+            if callbacks.on_miss:
+                relay = undo.enter_context(contextlib.closing(Relay()))
+            self.inbox = Inbox(config.outputs, not source.is_paced, *callbacks[:3])
+            self._outputs = Outputs(config.outputs, lossless=not source.is_paced, local=self.inbox)
             undo.callback(self._outputs.close, drain=False)
             self.controls = Controls() if source.is_paced else _InStep(self.inbox)
             self.controls.muted = config.start_muted
             self.daemon = Daemon(setup, None, source, self._outputs, self.controls, Systemd({}))
+            if callbacks.on_miss:
+                self.daemon.observe(partial(_explain, relay, callbacks.on_miss))
             self._thread = threading.Thread(
                 target=self._run, args=(undo.pop_all(),), name="recognizer", daemon=True
             )
@@ -102,6 +114,7 @@ class Session:
         # Registered after sounddevice's own handler, so it runs before PortAudio is shut down.
         if not self._has_ended:
             atexit.register(self.close)
+            self.guard()
 
     @property
     def problem(self) -> str | None:
@@ -111,7 +124,7 @@ class Session:
             return problem.reason
         if self._source.is_paced and time.monotonic() - self.daemon.turned_at_s > _HUNG_AFTER_S:
             return "held up"
-        return "missed a priority command" if self.inbox.missed_priority else None
+        return None
 
     @property
     def closed(self) -> bool:
@@ -119,6 +132,7 @@ class Session:
         return self.controls.stop_wanted or is_drained
 
     def take(self, timeout_s: float) -> Command | None:
+        self.guard()
         deadline_s = time.monotonic() + timeout_s
         with self.inbox.changed:
             while not self.controls.stop_wanted:
@@ -135,25 +149,26 @@ class Session:
                 self.inbox.changed.wait(min(remaining_s, 3600))
         return None
 
-    def switch(self, flags: Mapping[str, Any]) -> None:
-        with self._switching:
-            if self.closed:
-                raise RecognizerError("switch(): listening has ended; call listen() again")
-            config = with_flags(self._config, flags)
-            if config.listening.priority is None and self.daemon.listener.priority_words:
-                # A menu of "yes" and "no" must not switch "stop" off.
-                kept = replace(config.listening, priority=self.daemon.listener.priority_words)
-                config = replace(config, listening=kept)
-            load = functools.partial(loading.load_listener, config, self._read_model)
-            self.daemon.switch(load, self.inbox.drop_ordinary)
-            self._config = config
+    def guard(self) -> None:
+        """Tried again at each use, since `listen` may have been called in another thread."""
+        if self._needs_guard and not self.closed:
+            self._needs_guard = not termination.guard(self._stop)
+
+    def switch(self, choice: Mapping[str, Any]) -> None:
+        if self.closed:
+            raise RecognizerError("switch(): listening has ended; call listen() again")
+        self.daemon.switch(choice, self.inbox.drop_ordinary)
 
     def close(self) -> None:
-        atexit.unregister(self.close)
-        self.controls.stop()
-        self.inbox.announce()
+        self._stop()
         if threading.current_thread() is not self._thread and not self.inbox.is_calling_back:
             self._thread.join(_CLOSING_S)
+        atexit.unregister(self.close)  # only now: a signal may end the wait above
+        termination.unguard(self._stop)
+
+    def _stop(self) -> None:
+        self.controls.stop()
+        self.inbox.announce()
 
     def _ask(self, is_asked: bool) -> None:
         if isinstance(self.controls, _InStep):

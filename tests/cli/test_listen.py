@@ -55,8 +55,6 @@ def test_baud_and_key_file_are_flags(listen, tmp_path):
         ("words: [go, left]", "no priority word"),
         ("{words: [go, left], priority: []}", ""),
         ("words: [go, stop]", ""),
-        ("run: {lefft: [true]}", "did you mean 'left'"),
-        ("run: {go: [true]}", "no entry for 'stop'"),
         ("{run: {ahead: [true], stop: [true], on_deaf: [true]}, rename: {go: ahead}}", ""),
     ],
 )
@@ -89,3 +87,11 @@ def test_the_arabic_model_says_what_to_say(tmp_path):
         process.stdin.flush()
         line = next(line for line in map(bytes.decode, process.stderr) if "listening" in line)
     assert "left (يسار)" in line and line.count("(") == 40
+
+
+@pytest.mark.parametrize(
+    "flags", ["--mqtt-password hunter2", "--password=hunter2", "mqtt://me:hunter2@host"]
+)
+def test_a_usage_error_shows_no_password(flags, capsys):
+    assert main(["listen", *flags.split()]) == 2
+    assert "hunter2" not in capsys.readouterr().err

@@ -2,8 +2,32 @@ import contextlib
 
 import pytest
 import soundfile
-from support.beeps import RATE_HZ, beeps
+from support.beeps import RATE_HZ, beeps, load_beep_listener
+from support.flite import stream
 from support.running_daemon import BEEP_RECOGNIZER, RunningDaemon
+
+from recognizer.service import loading
+
+
+@pytest.fixture(autouse=True)
+def own_state_folder(tmp_path, monkeypatch):
+    monkeypatch.delenv("STATE_DIRECTORY", raising=False)
+    monkeypatch.setenv("XDG_STATE_HOME", str(tmp_path / "state"))
+
+
+@pytest.fixture
+def beeping(monkeypatch):
+    monkeypatch.setattr(loading, "load_listener", load_beep_listener)
+
+
+@pytest.fixture
+def speech_file(tmp_path):
+    def write(*phrases, pause_s=1.5):
+        parts = [part for phrase in phrases for part in (pause_s, phrase)]
+        soundfile.write(tmp_path / "drive.wav", stream(*parts, 1.0)[0], RATE_HZ)
+        return tmp_path / "drive.wav"
+
+    return write
 
 
 @pytest.fixture
@@ -20,7 +44,7 @@ def beep_file(tmp_path):
 def start_daemon(tmp_path):
     with contextlib.ExitStack() as daemons:
         yield lambda *flags, **options: daemons.enter_context(
-            RunningDaemon(tmp_path, *flags, program=BEEP_RECOGNIZER, **options)
+            RunningDaemon(tmp_path, *flags, **{"program": BEEP_RECOGNIZER, **options})
         )
 
 

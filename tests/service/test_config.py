@@ -1,8 +1,10 @@
+import argparse
 import re
 from pathlib import Path
 
 import pytest
 
+from recognizer.cli.listen import add_arguments, config_flags
 from recognizer.decision.settings import ListenSettings
 from recognizer.errors import RecognizerError
 from recognizer.outputs.settings import OutputSettings, Program
@@ -20,6 +22,10 @@ echo_channel: 1
 echo_device: Loopback
 start_muted: on
 clips_folder: /var/clips
+grammars: {rooms: rooms.gram, confirm: [yes, no]}
+explain: yes
+mqtt_control: yes
+mqtt_discovery: yes
 web: 8080
 language: fr
 clips_max_mb: 5
@@ -75,6 +81,7 @@ def test_every_key_reaches_its_setting(load, tmp_path, encoding):
         start_muted=True,
         clips_folder=Path("/var/clips"),
         clips_max_mb=5,
+        grammars={"rooms": tmp_path / "rooms.gram", "confirm": ("yes", "no")},
         web=Address("127.0.0.1", 8080),
         listening=ListenSettings(
             language="fr",
@@ -92,6 +99,9 @@ def test_every_key_reaches_its_setting(load, tmp_path, encoding):
         outputs=OutputSettings(
             udp=("127.0.0.1:5005",),
             udp_repeats=2,
+            explain=True,
+            mqtt_control=True,
+            mqtt_discovery=True,
             key_file=tmp_path / "key",
             serial="/dev/ttyUSB0",
             serial_baud=9600,
@@ -116,6 +126,16 @@ def test_flags_override_the_file(load):
     config = load(EVERY_KEY, sensitivity=0.0, udp=("[::1]:9",), device=None, model="en")
     assert config.listening.sensitivity == 0
     assert (config.outputs.udp, config.device, config.model) == (("[::1]:9",), "USB", "en")
+
+
+def test_words_and_pronunciations_can_be_in_files_beside_it(load, tmp_path):
+    (tmp_path / "words.txt").write_text("robbo go\nstop\n")
+    (tmp_path / "own.dic").write_text("robbo R OW B OW\n")
+    expected = ListenSettings(words=("robbo go", "stop"), pronounce={"robbo": "/R OW B OW/"})
+    assert load("{words: words.txt, pronounce: own.dic}").listening == expected
+    add_arguments(parser := argparse.ArgumentParser())
+    flags = ["--words", '["robbo go", "stop"]', "--pronounce", str(tmp_path / "own.dic")]
+    assert load_config(None, config_flags(parser.parse_args(flags))).listening == expected
 
 
 def test_a_choice_of_words_or_grammar_by_flag_replaces_the_other_in_the_file(load):
@@ -159,8 +179,12 @@ def test_an_empty_priority_list_is_not_the_default(load):
         ("run: {left: [a, [b]]}", "a list of a program"),
         ("run: {left: [a], LEFT: [b]}", "the only entry"),
         ("run: [./turn.py]", "a map from commands to programs"),
-        ("mqtt: mqtt://broker", "like 127.0.0.1:1883"),
-        ("mqtt: 1883", "like 127.0.0.1:1883"),
+        ("mqtt: mqtt://broker", "like broker.local:1883"),
+        ("mqtt: 1883", "like broker.local:1883"),
+        ("words: stop /1e-8/", "PocketSphinx"),
+        ("pronounce: absent.dic", "absent.dic"),
+        ("web: yes", "like 8080"),
+        ("grammars: [a.gram]", "grammars"),
         ("mqtt_prefix: robots/#", "cannot start a topic"),
         ("{json: yes, plain: yes}", "choose one"),
         ("json: maybe", "true or false"),

@@ -1,10 +1,12 @@
 import itertools
+import os
+import shutil
 import subprocess
 
 import numpy as np
 import pytest
 from support.beeps import beeps
-from support.running_daemon import BEEP_RECOGNIZER
+from support.running_daemon import BEEP_RECOGNIZER, RECOGNIZER
 from support.wires import SerialEnd, UdpEnd
 
 from recognizer.service.doctor.examination import examine
@@ -88,10 +90,38 @@ def test_a_clearer_channel_than_the_one_listened_to_is_recommended():
 @pytest.mark.parametrize(("priority", "warns"), [("", True), ("priority: []", False)])
 def test_having_no_priority_word_is_a_warning_unless_it_is_wanted(tmp_path, priority, warns):
     (tmp_path / "robot.yaml").write_text(f"words: [go, left]\n{priority}")
-    findings = examine(tmp_path / "robot.yaml", {})
-    before_audio = itertools.takewhile(lambda finding: finding.subject != "permissions", findings)
-    warnings = [finding.text for finding in before_audio if finding.verdict == "warn"]
-    assert ["no priority word" in text for text in warnings] == [True] * warns
+    assert (
+        "warn no priority word" in findings(tmp_path / "robot.yaml").get("commands", "")
+    ) == warns
+
+
+def findings(config, until="permissions"):
+    checks = itertools.takewhile(lambda check: check.subject != until, examine(config, {}))
+    return {check.subject: f"{check.verdict} {check.text}" for check in checks}
+
+
+@pytest.mark.skipif(not shutil.which("espeak-ng"), reason="needs espeak-ng")
+@pytest.mark.parametrize(
+    ("text", "subject", "expected"),
+    [
+        ("{language: French, words: [avance]}", "language", "ok espeak-ng reads the words as fr"),
+        ("{language: fr, words: [avance]}", "commands", 'warn no priority word such as "arrête"'),
+        ("{language: la, words: [ambula]}", "commands", 'warn the word for "stop" in the language'),
+        ("language: frensh", "language", "FAIL 'frensh' is not a language"),
+    ],
+)
+def test_the_language_is_checked(tmp_path, text, subject, expected):
+    (tmp_path / "robot.yaml").write_text(text)
+    assert findings(tmp_path / "robot.yaml")[subject].startswith(expected)
+
+
+def test_a_missing_espeak_is_named(tmp_path):
+    command = [*RECOGNIZER, "doctor", "--language", "fr"]
+    options = {"env": {**os.environ, "PATH": str(tmp_path)}, "stdout": subprocess.PIPE}
+    with subprocess.Popen(command, text=True, **options) as process:
+        line = next(line for line in process.stdout if "language" in line)
+        process.kill()
+    assert line.startswith("FAIL") and "install espeak-ng" in line
 
 
 def test_a_closed_sound_card_names_the_group(tmp_path, monkeypatch):

@@ -22,7 +22,7 @@ class StallsInTheFirstWord(beeps.BeepListener):
             time.sleep(2)
         return detections
 
-loading.load_listener = lambda config: StallsInTheFirstWord()
+loading.load_listener = lambda config, read_model: StallsInTheFirstWord()
 sys.exit(main())
 """
 

@@ -13,33 +13,16 @@ from unittest.mock import Mock
 import numpy as np
 import pytest
 import soundfile
-from support.beeps import RATE_HZ, beeps, load_beep_listener
-from support.flite import stream
+from support.beeps import RATE_HZ, BeepListener, beeps, load_beep_listener
 from support.waiting import wait_until
 from support.wires import PATIENCE_S, Program
 
 import recognizer
 from recognizer import RecognizerError
-from recognizer.outputs import inbox
 from recognizer.service import loading
 
 MANUAL = (Path(__file__).parents[2] / "docs/python.md").read_text(encoding="utf-8")
 QUICK = {"length_s": 0.05, "pause_s": 0.25}
-
-
-@pytest.fixture
-def beeping(monkeypatch):
-    monkeypatch.setattr(loading, "load_listener", load_beep_listener)
-
-
-@pytest.fixture
-def speech_file(tmp_path):
-    def write(*phrases, pause_s=1.5):
-        parts = [part for phrase in phrases for part in (pause_s, phrase)]
-        soundfile.write(tmp_path / "drive.wav", stream(*parts, 1.0)[0], RATE_HZ)
-        return tmp_path / "drive.wav"
-
-    return write
 
 
 def commands(heard):
@@ -72,14 +55,26 @@ def test_break_closes_but_not_inside_with(beeping, beep_file):
     assert (ears.closed, ears.hearing, ears.poll(None)) == (True, False, None)
 
 
-def test_a_busy_loop_gets_nothing_old_but_the_robot_is_halted(beeping, beep_file, monkeypatch):
-    monkeypatch.setattr(inbox, "MISS_SHOWN_FOR_S", 600)
+def test_a_busy_loop_gets_no_old_move_but_every_stop(beeping, beep_file):
     path, halt = beep_file("go", "stop", "left", *["right"] * 200, **QUICK), Mock()
     with recognizer.listen(input=path, realtime=True, max_age_s=0.3, on_halt=halt) as ears:
-        wait_until(lambda: halt.called and not ears.hearing)
-        time.sleep(0.4)
-        assert ears.poll(PATIENCE_S).command == "right"
-        assert ears.problem == "missed a priority command"
+        wait_until(lambda: halt.called)
+        time.sleep(1)
+        assert commands([ears.poll(PATIENCE_S), ears.poll(PATIENCE_S)]) == ["stop", "right"]
+
+
+def test_a_paced_file_gives_no_stale_move_when_listening_falls_behind(
+    beeping, beep_file, monkeypatch
+):
+    def feed_late_once(listener, samples):
+        monkeypatch.setattr(BeepListener, "feed", feed)
+        time.sleep(2)
+        return feed(listener, samples)
+
+    feed = BeepListener.feed
+    monkeypatch.setattr(BeepListener, "feed", feed_late_once)
+    ears = recognizer.listen(input=beep_file("stop", "go", **QUICK), realtime=True)
+    assert commands(ears) == ["stop"]
 
 
 def test_stop_cancels_what_waits_before_it(beeping, beep_file):
@@ -128,6 +123,7 @@ def test_a_switch_keeps_stop_and_the_wake_window(beeping, tmp_path):
 @pytest.mark.parametrize("fails", [False, True])
 def test_what_is_said_while_a_switch_loads_is_not_lost(beeping, beep_file, monkeypatch, fails):
     path = beep_file("go", "right", "left", **QUICK)
+    monkeypatch.setattr(loading, "load_listener", load := Mock(wraps=load_beep_listener))
     ears = recognizer.listen(input=path, words=["go", "right"], priority=[])
 
     def load_slowly(config, read_model):
@@ -139,7 +135,7 @@ def test_what_is_said_while_a_switch_loads_is_not_lost(beeping, beep_file, monke
         return load_beep_listener(config)
 
     assert next(ears).command == "go"
-    monkeypatch.setattr(loading, "load_listener", load_slowly)
+    load.side_effect = load_slowly
     if fails:
         with pytest.raises(RecognizerError):
             ears.switch(words=["left"])
@@ -242,8 +238,14 @@ def test_the_microphone_is_lost_found_and_let_go(virtual_microphone, beep_file):
         ({"udp": ("127.0.0.1", 5005)}, "HOST:PORT"),
         ({"model": object()}, "use text"),
         ({"input": np.zeros(16_000)}, "Recognizer.feed"),
-        ({"config": {"words": "go"}}, "the path of a file"),
-        ({"on_halt": "stop"}, "pass a function"),
+        ({"config": {"words": "go"}}, "not a path"),
+        ({"on_halt": "stop"}, "a function"),
+        ({"explain": "loudly"}, "true or false"),
+        ({"web": 8080}, "listen --web"),
+        ({"grammars": {"menu": ["jump"]}}, "grammars: menu: words"),
+        ({"grammars": {"menu": None}}, "a grammar, or a list"),
+        ({"run": {"stpo": ["true"]}}, "did you mean 'stop'"),
+        ({"run": {"go": ["true"]}}, "no entry for 'stop'"),
         ({"device": "USB"}, "choose one"),
         ({"realtime": True, "input": None}, "add input="),
         ({}, "absent.wav"),

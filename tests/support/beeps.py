@@ -11,7 +11,7 @@ from pathlib import Path
 
 import numpy as np
 
-from recognizer.decision.detection import Command, Rejection
+from recognizer.decision.detection import Command, Miss, Rejection, Wake
 from recognizer.errors import RecognizerError
 
 RATE_HZ = 16_000
@@ -31,12 +31,18 @@ def beeps(*words, length_s=0.3, pause_s=0.4, rate_hz=RATE_HZ):
 class BeepListener:
     """Its wake word opens the window, but commands pass outside it too."""
 
+    language = "en"
+
     def __init__(self, rename=None, delay_s=DELAY_S, words=None, wake_word=None, wake_window_s=8):
+        self.anew = lambda: BeepListener(rename, delay_s, words, wake_word, wake_window_s)
         self.words = tuple(words or PITCHES_HZ)
-        self.priority_words = ("stop",) if "stop" in self.words else ()
+        self.command_names = [(rename or {}).get(word, word) for word in self.words]
+        self.stop_phrases = {"stop": "stop"} if "stop" in self.words else {}
+        self.stop_commands = tuple(self.stop_phrases)
         self._wake_word, self._wake_count = wake_word, wake_window_s * RATE_HZ
         self.policy = types.SimpleNamespace(awake_until=-1)
-        self.muted = False
+        self.muted = self.explains = False
+        self._notices = []
         self._rename = rename or {}
         self._delay = round(delay_s * RATE_HZ)
         self._position = self._start = self._end = 0
@@ -52,6 +58,15 @@ class BeepListener:
     @property
     def awake(self):
         return self._position <= self.policy.awake_until
+
+    def open_window(self, seconds=None):
+        self.policy.awake_until = self._position + (
+            (seconds and seconds * RATE_HZ) or self._wake_count
+        )
+
+    def take_notices(self):
+        notices, self._notices = self._notices, []
+        return notices
 
     def feed(self, samples):
         detections = []
@@ -84,12 +99,16 @@ class BeepListener:
         sound, self._beep = np.concatenate(self._beep), []
         pitch_hz = np.abs(np.fft.rfft(sound)).argmax() * RATE_HZ / len(sound)
         word = min(PITCHES_HZ, key=lambda name: abs(PITCHES_HZ[name] - pitch_hz))
+        times_s = [count / RATE_HZ for count in (self._start, self._end, self._position)]
         if word == self._wake_word:
+            self._notices.append(Wake(word, 0.9, *times_s))
             self.policy.awake_until = self._end + self._wake_count
             return []
         if word not in self.words:
+            if self.explains or self.awake:
+                heard = {"sounded_like": f"a {word} beep" * self.explains, "was_awake": self.awake}
+                self._notices.append(Miss("other words", *times_s, **heard))
             return []
-        times_s = (count / RATE_HZ for count in (self._start, self._end, self._position))
         command = Command(self._rename.get(word, word), (word,), 0.9, *times_s)
         command = replace(command, priority=word == "stop")
         passes = self._flaw is None or (self._flaw == "muted" and command.priority)
@@ -104,7 +123,9 @@ def load_beep_listener(config, read_model=None):
         except ValueError:
             raise RecognizerError(f"{config.model}: is damaged") from None
     settings = config.listening
-    words = settings.words and dict.fromkeys((*settings.words, *(settings.priority or ())))
+    if unknown := set(settings.words or ()) - set(PITCHES_HZ):
+        raise RecognizerError(f"words: {unknown} is no beep")
+    words = settings.words and dict.fromkeys((*settings.words, *settings.kept_stops))
     return BeepListener(settings.rename, DELAY_S, words, settings.wake_word, settings.wake_window_s)
 
 

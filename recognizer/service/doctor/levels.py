@@ -6,7 +6,8 @@ from typing import NamedTuple
 import numpy as np
 
 from recognizer.arrays import SAMPLE_RATE_HZ, Float32s
-from recognizer.service.doctor.finding import Finding
+from recognizer.audio.levels import clipped_share, frame_levels_dbfs
+from recognizer.outputs.output import Check
 from recognizer.service.health import is_flat
 
 _FRAMES_PER_S = 20
@@ -31,9 +32,7 @@ class Levels(NamedTuple):
 
 
 def measure(samples: Float32s, rate_hz: int = SAMPLE_RATE_HZ) -> Levels:
-    size = rate_hz // _FRAMES_PER_S
-    frames = samples[: len(samples) - len(samples) % size].reshape(-1, size)
-    levels_db = 10 * np.log10(np.maximum(frames.var(axis=1), 10 ** (_LOWEST_DB / 10)))
+    levels_db = frame_levels_dbfs(samples, rate_hz // _FRAMES_PER_S, _LOWEST_DB)
     return Levels(float(levels_db.max()), float(np.percentile(levels_db, 10)))
 
 
@@ -43,7 +42,7 @@ def describe(samples: Float32s, rate_hz: int) -> str:
 
 def check_channels(
     frames: Float32s, rate_hz: int, heard: Float32s, echo_channel: int | None
-) -> Iterator[Finding]:
+) -> Iterator[Check]:
     """`frames` is (n, channels), and `heard` is what the listener would get of them."""
     if frames.shape[1] == 1:
         return
@@ -52,28 +51,28 @@ def check_channels(
         subject, text = f"channel {number}", describe(samples, rate_hz)
         levels = measure(samples, rate_hz)
         if number == echo_channel:
-            yield Finding("ok", subject, f"{text} (the echo reference)")
+            yield Check("ok", subject, f"{text} (the echo reference)")
         elif levels.range_db >= enough_db and levels.loudest_db > _FAINT_DB:
             advice = f"clearer than what is listened to; try `--channel {number}`"
-            yield Finding("warn", subject, f"{text}: {advice}")
+            yield Check("warn", subject, f"{text}: {advice}")
         else:
-            yield Finding("ok", subject, text)
+            yield Check("ok", subject, text)
 
 
-def check_level(samples: Float32s) -> Finding:
+def check_level(samples: Float32s) -> Check:
     if not samples.any():
-        return Finding(
+        return Check(
             "FAIL",
             "level",
             "only exact zeros arrived; speak during the check, and look at the microphone's "
             "mute switch and the capture level in `alsamixer`",
         )
     if is_flat(samples[len(samples) // 10 :]):  # resampling and mixing take a moment to settle
-        return Finding(
+        return Check(
             "FAIL", "level", "the input is stuck at one value; check the microphone's wiring"
         )
     levels = measure(samples)
-    if np.mean(np.abs(samples) > 0.99) > _CLIPPED_SHARE:
+    if clipped_share(samples) > _CLIPPED_SHARE:
         advice = "it clips; lower the capture level in `alsamixer`"
     elif levels.floor_db > _NOISY_DB:
         advice = "it is noisy; move the microphone away from motors and fans, or lower its level"
@@ -82,5 +81,5 @@ def check_level(samples: Float32s) -> Finding:
     elif levels.loudest_db < _FAINT_DB:
         advice = "it is faint; come closer, or raise the capture level in `alsamixer`"
     else:
-        return Finding("ok", "level", str(levels))
-    return Finding("warn", "level", f"{levels}: {advice}")
+        return Check("ok", "level", str(levels))
+    return Check("warn", "level", f"{levels}: {advice}")

@@ -16,8 +16,8 @@ from recognizer.audio.microphone import conditioner_for, open_stream
 from recognizer.audio.reference import open_reference
 from recognizer.audio.stream import Stream
 from recognizer.errors import RecognizerError
+from recognizer.outputs.output import Check
 from recognizer.service.config import Config
-from recognizer.service.doctor.finding import Finding
 from recognizer.service.doctor.levels import check_channels, check_level, describe
 from recognizer.service.sources.source import input_settings
 
@@ -27,7 +27,7 @@ _LISTEN_S = 3
 _REFERENCE_S = 1
 
 
-def check_microphone(config: Config) -> Iterator[Finding]:
+def check_microphone(config: Config) -> Iterator[Check]:
     yield check_permissions(Path("/dev/snd"))
     try:
         settings = input_settings(config)
@@ -35,19 +35,19 @@ def check_microphone(config: Config) -> Iterator[Finding]:
         for found in devices:
             default = ", the default" if found.is_default else ""
             text = f"{found.name!r}, up to {found.channel_count} channels{default}"
-            yield Finding("ok", "device", text)
+            yield Check("ok", "device", text)
         device = choose_device(devices, config.device)
         with contextlib.closing(open_stream(device, settings)) as stream:
-            yield Finding("ok", "microphone", f"{stream.name!r} at {stream.rate_hz} Hz")
+            yield Check("ok", "microphone", f"{stream.name!r} at {stream.rate_hz} Hz")
             _log.info("say a command now; measuring for %d seconds", _LISTEN_S)
             frames, lost_s = _record(stream, _LISTEN_S)
     except RecognizerError as error:
         remedy = "see whether `arecord -l` lists it"
         text = str(error).replace("run `recognizer doctor`", remedy)
-        yield Finding("FAIL", "microphone", text)
+        yield Check("FAIL", "microphone", text)
         return
     if lost_s:
-        yield Finding("warn", "microphone", "audio was lost; free some CPU, or change the USB port")
+        yield Check("warn", "microphone", "audio was lost; free some CPU, or change the USB port")
     uncancelled = frames.copy()
     if config.echo_channel:
         uncancelled[:, config.echo_channel - 1] = 0
@@ -58,34 +58,34 @@ def check_microphone(config: Config) -> Iterator[Finding]:
         yield _check_echo(config, device)
 
 
-def check_permissions(sound_folder: Path) -> Finding:
+def check_permissions(sound_folder: Path) -> Check:
     inputs = sorted(sound_folder.glob("pcmC*c"))
     if not inputs:
-        return Finding(
+        return Check(
             "warn",
             "permissions",
             f"no capture device in {sound_folder}; plug one in, unless a sound server provides it",
         )
     if any(os.access(path, os.R_OK | os.W_OK) for path in inputs):
-        return Finding("ok", "permissions", f"this user may record from {sound_folder}")
-    return Finding(
+        return Check("ok", "permissions", f"this user may record from {sound_folder}")
+    return Check(
         "FAIL",
         "permissions",
         f"this user may not open {inputs[0]}; run `sudo adduser $USER audio` and log in again",
     )
 
 
-def _check_echo(config: Config, microphone: Device) -> Finding:
+def _check_echo(config: Config, microphone: Device) -> Check:
     try:
         new_canceller()
         if not config.echo_device:
-            return Finding("ok", "echo", f"what channel {config.echo_channel} carries is cancelled")
+            return Check("ok", "echo", f"what channel {config.echo_channel} carries is cancelled")
         with contextlib.closing(open_reference(config.echo_device, microphone)) as stream:
             frames, _ = _record(stream, _REFERENCE_S)
     except RecognizerError as error:
-        return Finding("FAIL", "echo", str(error))
+        return Check("FAIL", "echo", str(error))
     levels = describe(frames[:, frames.var(axis=0).argmax()], stream.rate_hz)
-    return Finding("ok", "echo", f"what {config.echo_device!r} carries is cancelled; now {levels}")
+    return Check("ok", "echo", f"what {config.echo_device!r} carries is cancelled; now {levels}")
 
 
 def _record(stream: Stream, length_s: float) -> tuple[Float32s, float]:

@@ -138,7 +138,7 @@ class MicrophoneSource(Source):
 
 
 def _choice_in(config: Config) -> tuple[str | None, int | None, int | None, str | None]:
-    """Raises RecognizerError for what no waiting can mend."""
+    """Raises RecognizerError for what no waiting can fix."""
     input_settings(config).check(MAX_CHANNELS)
     if config.echo_channel or config.echo_device:
         new_canceller()  # its library may be missing

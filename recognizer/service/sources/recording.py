@@ -1,14 +1,19 @@
 """Audio that already exists: read as fast as possible, or at the pace of speech."""
 
+import itertools
 import time
 from collections.abc import Iterator
+
+import numpy as np
 
 from recognizer.arrays import SAMPLE_RATE_HZ, Float32s
 from recognizer.audio.microphone import Capture
 from recognizer.audio.stream import BLOCK_S
-from recognizer.service.sources.source import Source
+from recognizer.service.health import Problem
+from recognizer.service.sources.source import NO_AUDIO, Source
 
 _PACED_BLOCK_SAMPLES = round(BLOCK_S * SAMPLE_RATE_HZ)
+_ENDED = Problem("no input", "the recording has ended; the page stays open until Ctrl-C")
 
 
 class RecordingSource(Source):
@@ -21,12 +26,23 @@ class RecordingSource(Source):
         # Read now, so that a bad file fails before any output opens.
         self._held = next(blocks, None)
         self._due_at_s: float | None = None
+        self._outlasts = False
+
+    def outlast_the_recording(self) -> None:
+        """If it is paced, go on deaf at its end, after a pause for the last word."""
+        if self.is_paced:
+            self._blocks = itertools.chain(self._blocks, [np.zeros(2 * SAMPLE_RATE_HZ, np.float32)])
+            self._outlasts = True
 
     def read(self, timeout_s: float) -> Capture | None:
         if self._held is not None and not len(self._held):
             self._held = next(self._blocks, None)
         if self._held is None:
-            return None
+            if not self._outlasts:
+                return None
+            self.problem = _ENDED
+            time.sleep(timeout_s)
+            return Capture(NO_AUDIO)
         count = len(self._held)
         if self.is_paced:
             now_s = time.monotonic()
@@ -39,4 +55,4 @@ class RecordingSource(Source):
         return Capture(samples)
 
     def age_s(self, before_newest_s: float) -> float:
-        return 0.0
+        return time.monotonic() - self._due_at_s + before_newest_s if self._due_at_s else 0.0
