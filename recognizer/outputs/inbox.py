@@ -49,7 +49,6 @@ class Inbox(_Caller):
     """`on_halt` has a thread to itself, since the other callbacks may take a while to speak."""
 
     queues_changes = takes_not_understood = True
-    missed_priority = False
 
     def __init__(
         self,

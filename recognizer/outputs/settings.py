@@ -7,15 +7,13 @@ configuration, the command line, the daemon and `doctor` all follow this table.
 
 # ruff: noqa: RUF009 - `_key` returns a dataclass field
 
-import importlib
-from collections.abc import Callable, Iterator, Mapping
+from collections.abc import Callable, Mapping
 from dataclasses import dataclass, field, fields
 from pathlib import Path
 from typing import Any, NamedTuple
 
 from recognizer.checks import check_number
 from recognizer.errors import RecognizerError
-from recognizer.outputs.program_entries import STATE_ENTRIES as STATE_ENTRIES
 from recognizer.wire.address import parse_address, parse_broker, without_login
 from recognizer.wire.serial_format import BAUD_RANGE, DEFAULT_BAUD
 
@@ -134,13 +132,6 @@ class OutputSettings:
     @property
     def reaches_a_robot(self) -> bool:
         return any(key.output and getattr(self, name) for name, key in KEYS.items())
-
-    def kinds(self) -> Iterator[Any]:
-        """The kinds of output that are switched on."""
-        for name, key in KEYS.items():
-            if key.output and getattr(self, name):
-                module, _, kind = key.output.partition(".")
-                yield getattr(importlib.import_module(f"recognizer.outputs.{module}"), kind)
 
 
 KEYS: dict[str, Key] = {s.name: s.metadata.get("key", Key()) for s in fields(OutputSettings)}
