@@ -108,7 +108,7 @@ def partial_rows(speech: Speech, model: str) -> Iterator[Row]:
 def miss_rows(speech: Speech, model: str) -> Iterator[Row]:
     """Each person marks one take that was missed, as on the web page."""
     english = load_model(model)
-    old, flags = (english, ListenSettings()), defaultdict(list)
+    old, flags = Listener(english), defaultdict(list)
 
     def sent(listener: Listener, take: Take) -> list[tuple[str, ...]]:
         return [event.words for event in heard_in(listener, decoded(take))]
@@ -117,7 +117,7 @@ def miss_rows(speech: Speech, model: str) -> Iterator[Row]:
         before = {take: sent(old, take) for take in own}
         missed = [t for t in own if not before[t] and not recording_fault(decoded(t))]
         for marked in missed[:1]:
-            new = (adapt(english, Dataset([marked])), ListenSettings())
+            new = Listener(adapt(english, Dataset([marked])))
             for take in own:
                 after, said = sent(new, take), [take.words]
                 kind = "The same word, other takes" if take.words == marked.words else "Other words"

@@ -11,7 +11,7 @@ from recognizer.arrays import Float32s
 from recognizer.audio.files import read_audio
 from recognizer.cli import arguments
 from recognizer.decision.classifier import Classifier
-from recognizer.decision.detection import Command
+from recognizer.decision.detection import Command, Miss
 from recognizer.decision.listener import Listener
 from recognizer.decision.settings import ListenSettings
 from recognizer.errors import RecognizerError
@@ -83,11 +83,12 @@ def _words(model: Model, settings: ListenSettings) -> Callable[[Float32s], list[
 
 
 def _phrases(model: Model, settings: ListenSettings) -> Callable[[Float32s], list[_Answer]]:
-    Listener(model, settings)  # a bad grammar is named once
+    compiled = Listener(model, settings)
 
     def answers(samples: Float32s) -> list[_Answer]:
         """Every command that would be sent, or else the nearest."""
-        listener = Listener(model, settings)
+        listener = compiled.anew()
+        listener.explains = True
         detections = listener.feed(samples) + listener.finish()
         obeyed = [
             _Answer(" ".join(each.words), each.command, each.confidence, slots=each.slots)
@@ -95,11 +96,9 @@ def _phrases(model: Model, settings: ListenSettings) -> Callable[[Float32s], lis
             if isinstance(each, Command)
         ]
         misses = [
-            _Answer(
-                " ".join(each.heard.words), None, each.heard.confidence, each.reason == "speaker"
-            )
-            for each in detections
-            if not isinstance(each, Command)
+            _Answer(each.nearest, None, each.confidence, each.reason == "speaker")
+            for each in listener.take_notices()
+            if isinstance(each, Miss)
         ]
         return obeyed or [max(misses, key=lambda miss: miss.confidence, default=_Answer())]
 

@@ -38,7 +38,7 @@ def run(args: argparse.Namespace) -> int:
     model = load_model(args.model)
     check_container_output(args.output, Profile, "speaker profile")
     profile = enroll(scan_dataset(args.data), model, args.strictness, args.language)
-    write_container(profile, args.output)
+    write_container(profile, args.output, private=True)
     print(f"Wrote {args.output} from your takes of: {', '.join(profile.words)}")
     flag = f"--speaker {shlex.quote(str(args.output))}"
     print(f"To obey only this voice, add {flag} to your `recognizer listen` command.")

@@ -70,10 +70,7 @@ def assess(
     Each of the `conditions`, which are keys of CONDITIONS, is one more stream, made with `sounds`.
     """
     vocabulary = Vocabulary(model, settings)
-    model, settings = (
-        vocabulary.model,
-        replace(settings, pronounce={}),
-    )  # typed words are built once
+    model, stop_words = vocabulary.model, tuple(vocabulary.stop_phrases)
     grammar = vocabulary.grammar if settings.grammar else None
     words = None if settings.words is None else vocabulary.grammar.words
     chosen = select_takes(model, dataset.takes, words, grammar)
@@ -82,11 +79,11 @@ def assess(
             "left out %d takes of phrases; give --grammar to measure their word errors",
             len(chosen.need_grammar),
         )
-    word_settings = replace(settings, words=chosen.words, grammar=None)
+    word_settings = replace(
+        settings, words=chosen.words, grammar=None, language=vocabulary.language
+    )
     classifier = Classifier(model, word_settings)
-
-    def new_listener() -> Listener:
-        return Listener(model, settings if grammar else word_settings)
+    new_listener = Listener(model, settings if grammar else word_settings).anew
 
     def meaning(words: Sequence[str]) -> Meaning:
         return (grammar and grammar.interpret(words)) or Meaning(" ".join(words))
@@ -117,8 +114,8 @@ def assess(
         result = replace(result, phrases=phrases if commands else None)
     if scene and commands:
         playback = on_stream(passages_of(read(shuffled(commands, scene.seed), "stream")))
-        result = replace(result, stream=score_commands(playback, meaning, model.priority_words))
-    stops = [meaning([word]) for word in model.priority_words]
+        result = replace(result, stream=score_commands(playback, meaning, stop_words))
+    stops = [meaning([word]) for word in stop_words]
     in_conditions = {}
     for name in conditions:
         condition = CONDITIONS[name]
@@ -130,14 +127,14 @@ def assess(
         sounds = sounds or Sounds()
         stream = condition.build(read(shuffled(takes, sounds.seed), name), sounds)
         playback = play(new_listener(), stream)
-        in_conditions[name] = score_commands(playback, meaning, model.priority_words)
+        in_conditions[name] = score_commands(playback, meaning, stop_words)
     result = replace(result, conditions=in_conditions)
     if scene and (rest := [each.take for each in (*result.other, *result.unknown)]):
         playback = on_stream(passages_of(read(shuffled(rest, scene.seed), "non-command stream")))
         result = replace(result, non_command_stream=score_false_commands(playback, ()))
     if all_talk := [*talk, *chosen.talk, *long_other, *dataset.noise]:
         playback = on_stream(read_as_talk(progress(all_talk, "talk")))
-        score = score_false_commands(playback, model.priority_words)
+        score = score_false_commands(playback, stop_words)
         result = replace(result, talk=score if score.hours else None)
     return result
 

@@ -10,7 +10,7 @@ from recognizer.grammar import Grammar, Meaning
 from recognizer.grammar.advice import advice_lines, advise
 from recognizer.grammar.graphs import shortest_paths
 from recognizer.lexicon import Lexicon
-from recognizer.lexicon.languages import is_tonal, resolve_language
+from recognizer.lexicon.languages import is_tonal
 from recognizer.model import Model
 
 _MOST_EXAMPLES = 30
@@ -23,8 +23,8 @@ def inspect_commands(model: Model, settings: ListenSettings) -> dict[str, Any]:
     Raises RecognizerError for settings that a listener would refuse."""
     vocabulary = Vocabulary(model, settings)
     grammar, model = vocabulary.grammar, vocabulary.model
-    language = resolve_language(settings.language or grammar.language or "en")
-    recorded = [word.name for word in model.words if not model.is_typed(word)]
+    language = vocabulary.language
+    recorded = [word.name for word in model.words if word.is_recorded]
     stops = vocabulary.names(vocabulary.priority)
     advice = advise(grammar, Lexicon(settings.pronounce, language), recorded, stops)
     notes = [_TONES_NOTE] if is_tonal(language) else []

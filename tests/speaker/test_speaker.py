@@ -1,6 +1,7 @@
 """`recognizer enroll` and the speaker check, on synthetic voices."""
 
 import json
+import shutil
 import subprocess
 import sys
 from dataclasses import replace
@@ -177,3 +178,11 @@ def test_the_check_needs_nothing_heavy():
     script = "import sys, recognizer.speaker.profile; print(*sys.modules)"
     loaded = subprocess.check_output([sys.executable, "-c", script], text=True).split()
     assert {"scipy", "torch", "recognizer.training"}.isdisjoint(loaded)
+
+
+def test_a_profile_is_private_and_a_replaced_one_keeps_its_mode(profile, tmp_path):
+    assert profile.stat().st_mode & 0o077 == 0
+    older = shutil.copy(profile, tmp_path / "me.profile")
+    older.chmod(0o640)
+    assert enroll(write_takes(tmp_path / "takes", ["left"]), "-o", older) == 0
+    assert older.stat().st_mode & 0o777 == 0o640 and older.read_bytes() != profile.read_bytes()

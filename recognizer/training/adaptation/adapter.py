@@ -8,6 +8,7 @@ from dataclasses import replace
 import numpy as np
 
 from recognizer.dataset import Dataset
+from recognizer.decision.listener import Listener
 from recognizer.decision.settings import DEFAULTS, ListenSettings
 from recognizer.decision.typed import with_words
 from recognizer.errors import RecognizerError
@@ -104,7 +105,7 @@ class _Adaptation:
             self._data = data.with_filler(model.filler)
         self._start = with_words(model, self._typed_words())
         self._misfiled: set[int] = set()
-        self._before: tuple[Model, ListenSettings] | None = None
+        self._before: Listener | None = None
 
     def _typed_words(self) -> Iterator[Word]:
         """A word that could be typed starts from that, and so still knows everybody's voice."""
@@ -135,12 +136,12 @@ class _Adaptation:
 
     def compare(self, fitted: Model, held_out: Sequence[int]) -> Iterator[Outcome]:
         transcripts = self._transcripts
-        after = (self._with_worlds(fitted, held_out), self._settings)
+        after = Listener(self._with_worlds(fitted, held_out), self._settings)
         if not transcripts.only_recorded:  # or else the old model could not even start
-            self._before = self._before or (self._model, self._settings)
+            self._before = self._before or Listener(self._model, self._settings)
         for utterance in map(self.utterances.__getitem__, held_out):
             said, samples = utterance.take.words, utterance.samples
-            if transcripts.is_listened_for(said) or " ".join(said) in self._joining:
+            if not said or transcripts.is_listened_for(said) or " ".join(said) in self._joining:
                 old = heard_in(self._before, samples) if self._before else []
                 yield Outcome(
                     utterance.place,

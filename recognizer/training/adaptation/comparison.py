@@ -8,8 +8,7 @@ from typing import Any, Literal
 from recognizer.arrays import SAMPLE_RATE_HZ, Float32s
 from recognizer.decision.detection import Command, Wake
 from recognizer.decision.listener import Listener
-from recognizer.decision.settings import ListenSettings
-from recognizer.model import Model
+from recognizer.grammar import Meaning
 from recognizer.training.adaptation.transcripts import Transcripts
 
 Result = Literal["right", "missed", "wrong"]
@@ -43,16 +42,12 @@ class Comparison:
         return {**totals, "stop_is_worse": self.stop_is_worse, **asdict(self)}
 
 
-def heard_in(listener: tuple[Model, ListenSettings], samples: Float32s) -> list[Command | Wake]:
+def heard_in(listener: Listener, samples: Float32s) -> list[Command | Wake]:
     """By a fresh listener, as if the wake word had just been said."""
-    fresh, length_s = Listener(*listener), len(samples) / SAMPLE_RATE_HZ
-    fresh.policy.awake_until = len(samples)
-    events: list[Command | Wake] = [
-        each for each in fresh.feed(samples) + fresh.finish() if isinstance(each, Command)
-    ]
-    if fresh.policy.awake_until != len(samples) and (word := listener[1].wake_word):
-        events.append(Wake(word.lower(), 1.0, 0.0, length_s, length_s))
-    return events
+    listener = listener.anew()
+    listener.open_window(len(samples) / SAMPLE_RATE_HZ + 1)
+    events = [*listener.feed(samples), *listener.finish(), *listener.take_notices()]
+    return [event for event in events if isinstance(event, Command | Wake)]
 
 
 def result_of(
@@ -61,12 +56,11 @@ def result_of(
     if not said:
         return "wrong" if heard else "right"
     commands = [event for event in heard if isinstance(event, Command)]
-    wanted = transcripts.without_wake(said)
-    if commands:
-        # "stop music" may follow a "stop", and a chain arrives as several commands.
-        ways = commands[-1].words, tuple(word for each in commands for word in each.words)
-        meaning = transcripts.grammar.interpret
-        if not any(one == wanted or meaning(one) == (meaning(wanted) or ()) for one in ways):
-            return "wrong"
+    wanted = transcripts.meanings(said)
+    if len(commands) > len(wanted) > 0 and commands[0].priority:  # "stop" may precede "stop music"
+        commands.pop(0)
+    sent = [Meaning(command.command, command.slots) for command in commands]
+    if any(meaning not in wanted for meaning in sent):
+        return "wrong"
     is_woken = any(isinstance(event, Wake) for event in heard)
-    return "right" if (commands or not wanted) and (is_woken or wanted == said) else "missed"
+    return "right" if sent == wanted and (is_woken or said[0] != transcripts.wake) else "missed"

@@ -8,6 +8,7 @@ import numpy as np
 
 from recognizer.arrays import SAMPLE_RATE_HZ, Float32s
 from recognizer.decision.detection import Command
+from recognizer.decision.listener import Listener
 from recognizer.decision.settings import ListenSettings
 from recognizer.decision.typed import with_words
 from recognizer.hmm.densities import Mixtures
@@ -45,7 +46,7 @@ def refuse_non_commands(
         return model
     words = transcripts.words | {word.name: word for word in model.words}
     sensitivity = min(1.0, settings.sensitivity + _MORE_SENSITIVITY)
-    listener = (model, replace(settings, sensitivity=sensitivity))
+    listener = Listener(model, replace(settings, sensitivity=sensitivity))
     mistakes: dict[str, list[tuple[Utterance, bool]]] = {}
     for mistake, is_in_talk in _mistakes(model, words, listener, other):
         mistakes.setdefault(mistake.spoken[0].word, []).append((mistake, is_in_talk))
@@ -64,7 +65,7 @@ def refuse_non_commands(
 def _mistakes(
     model: Model,
     words: Mapping[str, Word],
-    listener: tuple[Model, ListenSettings],
+    listener: Listener,
     other: Sequence[Utterance],
 ) -> Iterator[tuple[Utterance, bool]]:
     """Each false command or wake, with the place of its worst word: the rest may have been said."""

@@ -10,6 +10,7 @@ from recognizer.decision.settings import ListenSettings
 from recognizer.decision.typed import with_words
 from recognizer.decision.vocabulary import Vocabulary
 from recognizer.errors import RecognizerError
+from recognizer.grammar import Meaning
 from recognizer.lexicon import Lexicon
 from recognizer.model import Model
 from recognizer.training.spelling import typed_or_none
@@ -31,17 +32,16 @@ class Transcripts:
             }
             stand_ins = (replace(model.words[0], name=word) for word in self.only_recorded)
             vocabulary = Vocabulary(with_words(model, stand_ins), settings)
-        self.grammar = vocabulary.grammar
-        self.lexicon = Lexicon(
-            settings.pronounce, settings.language or self.grammar.language or "en"
-        )
+        self._vocabulary, self.grammar = vocabulary, vocabulary.grammar
+        self.listened = vocabulary.names(vocabulary.listened)
+        self._numbers = {name: number for number, name in enumerate(vocabulary.model.word_names)}
+        self.lexicon = Lexicon(settings.pronounce, vocabulary.language)
         # The model's words, and those that the settings type.
         self.words = {w.name: w for w in vocabulary.model.words if w.name not in self.only_recorded}
         self.wake = None if vocabulary.wake is None else vocabulary.names([vocabulary.wake])[0]
-        self.listened = vocabulary.names(vocabulary.listened)
-        self.stops = {*vocabulary.names(vocabulary.priority), *model.priority_words}
-        self._spellings = {word_key(name): name for name in vocabulary.model.word_names}
-        self._spell = speller(self.listened)
+        self.stops = {*vocabulary.stop_phrases, *model.priority_words}
+        self._spellings = {word_key(name): name for name in self._numbers}
+        self._spell = speller(vocabulary.names({word for _, _, word, _ in vocabulary.phrases.arcs}))
 
     def of(self, take: Take) -> Take:
         """A folder named "Left" holds the model's "left", and "turn left" may hold two words."""
@@ -64,14 +64,20 @@ class Transcripts:
             with contextlib.suppress(RecognizerError):  # "2 m" for a grammar's "two meters"
                 forms += self.lexicon.spoken_forms(text)
         spelt = (self._spell([form]) for form in forms)
-        return next((words for words in spelt if words and self.is_listened_for(words)), ())
-
-    def without_wake(self, words: Words) -> Words:
-        return words[1:] if words[:1] == (self.wake,) else words
+        return next((words for words in spelt if self.is_listened_for(words)), ())
 
     def is_listened_for(self, words: Words) -> bool:
-        words = self.without_wake(words)
-        return not words or self.grammar.interpret(words) is not None or self.is_stop(words)
+        return bool(numbers := self._numbered(words)) and self._vocabulary.is_meant(numbers)
 
     def is_stop(self, words: Words) -> bool:
-        return len(words) == 1 and words[0] in self.stops and words[0] in self.listened
+        return bool(numbers := self._numbered(words)) and self._vocabulary.is_priority(numbers)
+
+    def meanings(self, words: Words) -> list[Meaning]:
+        """A word that is not listened for yet will mean itself."""
+        if self.is_listened_for(words):
+            return self._vocabulary.phrases.meanings(self._numbered(words))
+        return [Meaning(" ".join(words))]
+
+    def _numbered(self, words: Words) -> tuple[int, ...]:
+        is_known = all(word in self._numbers for word in words)
+        return tuple(self._numbers[word] for word in words) if is_known else ()

@@ -1,6 +1,7 @@
 """Teaching phrases, wake words and non-commands, judged by a listener. The speech is synthetic."""
 
 import json
+from dataclasses import replace
 
 import numpy as np
 import pytest
@@ -81,6 +82,37 @@ def test_a_wake_word_is_learnt_and_is_no_command(english, tmp_path):
 
 
 @pytest.mark.slow
+@pytest.mark.parametrize("stretches", [(1.1,), THREE_TAKES])
+def test_what_was_no_command_is_refused_and_the_command_is_not(english, tmp_path, stretches):
+    settings = ListenSettings(("gripper open", "stop"), sensitivity=0.7)
+    data = scan_dataset(save(tmp_path, "_other", "grupper oben", stretches))
+    assert obeyed(english, settings, "grupper oben") == ["gripper open"]
+    model, _ = teach(english, data, settings)
+    assert obeyed(model, settings, "grupper oben", "stop", "gripper open") == [
+        "stop",
+        "gripper open",
+    ]
+
+
+@pytest.mark.slow
+def test_a_negated_command_that_is_marked_does_not_unteach_the_command(english, tmp_path):
+    settings = ListenSettings(("turn left", "stop"), sensitivity=1)
+    model, _ = teach(english, scan_dataset(save(tmp_path, "_other", "don't turn left")), settings)
+    assert obeyed(model, replace(settings, sensitivity=0.5), "turn left") == ["turn left"]
+
+
+@pytest.mark.slow
+def test_another_language_is_learnt_as_it_is_typed(english, tmp_path):
+    settings = ListenSettings(("avance", "recule", "stop"), language="fr")
+    assert obeyed(english, settings, "wreckooly") == []
+    model, comparison = teach(
+        english, scan_dataset(save(tmp_path, "recule", "wreckooly")), settings
+    )
+    assert obeyed(model, settings, "wreckooly") == ["recule"]
+    assert comparison.counts("after")["right"] == 3
+
+
+@pytest.mark.slow
 def test_stop_cannot_be_untaught(english, tmp_path):
     model, _ = teach(english, scan_dataset(save(tmp_path, "_other", "stop")))
     assert obeyed(model, ListenSettings(), "stop") == ["stop"]
@@ -111,6 +143,7 @@ def test_a_label_must_be_something_that_is_listened_for(english):
     ).words_said
     assert words_said("Hey Rover, go  two meters.") == ("hey rover", "go", "two", "meters")
     assert words_said("go 2 m") == ("go", "two", "meters")
+    assert words_said("please stop") == ("please", "stop")
     assert words_said("hey rover") == ("hey rover",)
     for text in ("go two", "meters", "dance", "", "?"):
         with pytest.raises(RecognizerError, match="not one of the commands"):
