@@ -1,4 +1,4 @@
-# Configuration of `recognizer listen`; docs/configuration.md describes every key.
+# Configuration of `recognizer listen`; docs/reference.md describes every key.
 # After a change: sudo systemctl reload recognizer
 # Relative paths start in this file's folder.
 

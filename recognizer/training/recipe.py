@@ -1,4 +1,4 @@
-"""Training choices, read from a small YAML file. docs/recipes.md explains each key."""
+"""Training choices, read from a small YAML file. docs/papers.md explains each key."""
 
 from dataclasses import dataclass, fields, replace
 from pathlib import Path

@@ -25,7 +25,7 @@ def example(text, language):
     [
         ("grammars.md", "A first grammar", None, 4),
         ("commands.md", "Drive a robot", "drive", 10),
-        ("commands.md", "Move an arm", "arm", 11),
+        ("commands.md", "Move an arm", "arm", 6),
     ],
 )
 def test_phrases_mean_what_the_manual_says(page, heading, shipped, row_count):

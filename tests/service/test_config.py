@@ -203,5 +203,5 @@ def test_the_installed_configuration_stores_nothing_and_sends_nothing():
 
 
 def test_the_manual_lists_every_key():
-    manual = (CHECKOUT / "docs/configuration.md").read_text()
+    manual = (CHECKOUT / "docs/reference.md").read_text().split("## Subcommands")[0]
     assert set(re.findall(r"^\| `(\w+)` \|", manual, re.M)) == set(KEYS)

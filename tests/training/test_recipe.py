@@ -81,7 +81,7 @@ def test_a_bad_recipe_is_refused_with_its_reason(load, text, reason):
 
 
 def test_the_manual_explains_every_key_and_its_examples_load(load):
-    manual = (Path(__file__).parents[2] / "docs" / "recipes.md").read_text(encoding="utf-8")
+    manual = (Path(__file__).parents[2] / "docs" / "papers.md").read_text(encoding="utf-8")
     assert [field.name for field in fields(Recipe) if f"| `{field.name}` |" not in manual] == []
     examples = re.findall(r"```yaml\n(.*?)```", manual, re.DOTALL)
     assert len({load(example) for example in examples}) == len(examples) > 0
