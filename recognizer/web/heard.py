@@ -26,7 +26,7 @@ _FLOOR_S, _FLOOR_PERCENTILE = 5, 20
 _METER_FLOOR_DB = -90.0
 
 
-@dataclass
+@dataclass(eq=False)
 class Entry:
     first: int  # sample of the stream, margin included
     end: int
@@ -36,8 +36,7 @@ class Entry:
     heard_at_s: float = field(default_factory=time.monotonic)
 
     def is_in(self, miss: Miss) -> bool:
-        middle_s = (self.first + self.end) / 2 / SAMPLE_RATE_HZ
-        return self.facts["kind"] == "refused" and middle_s >= miss.start
+        return (self.first + self.end) / 2 / SAMPLE_RATE_HZ >= miss.start
 
 
 class Heard:
@@ -69,10 +68,14 @@ class Heard:
         with self._lock:
             first = max(first, self._tape.start)
             entry = Entry(first, end, facts, self._tape.between(first, end))
-            # A miss tells of a whole utterance, so it replaces what was refused within it.
-            while isinstance(found, Miss) and self._entries and self._entries[-1].is_in(found):
-                replaced = self._entries.pop()
-                entry.id, entry.facts = replaced.id, replaced.facts | facts
+            # A miss tells of a whole utterance, so it replaces what was refused within it. If a
+            # part was obeyed, the parts say more.
+            parts = [it for it in self._entries if isinstance(found, Miss) and it.is_in(found)]
+            if any(part.facts["kind"] == "obeyed" for part in parts):
+                return
+            for part in (part for part in parts if part.facts["kind"] == "refused"):
+                self._entries.remove(part)
+                entry.id, entry.facts = part.id, part.facts | facts
             self._entries.append(entry)
             self.revision = revision()
             self._forget_old()

@@ -45,7 +45,7 @@ class DaemonWithPage(RunningDaemon):
             undo.pop_all()
         return self
 
-    def say(self, text, stretch=1.0, gain=1.0, pause_s=0.8):
+    def say(self, text, stretch=1.0, gain=1.0, pause_s=1.2):
         """Returns once it has been spoken, and the pause after it has passed."""
         samples = np.pad(gain * said(text, "rms", stretch), (0, int(pause_s * RATE_HZ)))
         for start in range(0, len(samples), _BLOCK):

@@ -1,6 +1,7 @@
 """The page is closed by default, and nothing that happens to it holds up a stop."""
 
 import contextlib
+import io
 import json
 import os
 import pty
@@ -19,7 +20,7 @@ from support.page import DaemonWithPage
 from support.running_daemon import RECOGNIZER
 from support.waiting import wait_until
 
-from recognizer.decision.detection import Miss
+from recognizer.decision.detection import Command, Miss, Rejection
 from recognizer.web import heard, link
 from recognizer.web.guard import Guard
 from recognizer.wire.address import Address
@@ -110,16 +111,32 @@ def test_bad_requests_are_refused_by_name(robot, tmp_path):
     robot.post("revert")
 
 
+def test_what_was_said_stays_on_the_page_and_in_memory(robot):
+    robot.post("clear")
+    files = {*robot.folder.parent.rglob("*")}
+    robot.say("the weather is nice today")
+    entry = robot.entries(1)[0]
+    assert entry["kind"] == "refused"
+    samples, rate_hz = soundfile.read(io.BytesIO(robot.post("play", id=entry["id"])))
+    assert len(samples) > rate_hz
+    assert abs(samples).max() > 0.1
+    elsewhere = robot.log() + (robot.folder.parent / "stdout").read_text() + str(robot.udp.arrivals)
+    assert not any(text in elsewhere for text in ("weather", "sounded_like"))
+    assert {*robot.folder.parent.rglob("*")} == files
+
+
 def test_only_a_stop_passes_while_audio_is_played_or_recorded(robot):
     wait_until_obeying(robot)
     robot.post("clear")
     assert commands_after(robot, "go forward") == ["go forward", "stop"]
     robot.post("play", id=robot.entries(2)[1]["id"])
     assert commands_after(robot, "go forward") == ["stop"]
+    wait_until_obeying(robot)
     robot.post("record", said="go forward")
     assert commands_after(robot, "go forward") == ["stop"]
     robot.post("stop-recording")
     wait_until_obeying(robot)
+    assert commands_after(robot, "go forward") == ["go forward", "stop"]
 
 
 def test_strangers_cannot_use_up_the_owners_requests(robot):
@@ -206,3 +223,14 @@ def test_recent_audio_is_bounded_and_cut_where_it_was_said(monkeypatch):
         assert clips[0][-1] * 2**24 == pytest.approx(position - 3200, abs=3)
     monkeypatch.setattr(heard, "MAX_AGE_S", 0)
     assert recent.listing() == []
+
+
+@pytest.mark.parametrize("is_obeyed", [False, True])
+def test_an_utterance_is_listed_once(is_obeyed):
+    recent = heard.Heard()
+    recent.add(Rejection(Command("go", ("go",), 0.3, 1, 2, 2.2), "unsure"), False)
+    if is_obeyed:
+        recent.add(Command("go", ("go",), 0.9, 2.5, 3, 3.2), False)
+    recent.add(Miss("clipped", 0.9, 3, 4), False)
+    reasons = [entry.get("reason") for entry in recent.listing()]
+    assert reasons == ([None, "unsure"] if is_obeyed else ["clipped"])

@@ -11,7 +11,7 @@ const REASONS = {
   speaker: "not the enrolled voice",
   "too quiet": "too quiet; speak up, or move closer",
   clipped: "clipped; move back, or turn the microphone down",
-  "other words": "other words than a command’s",
+  "other words": "other words, not a command",
   "other speech": "in the midst of other speech",
 };
 const rows = new Map(); // by id: the element, and what it shows

@@ -2,7 +2,7 @@
 
 import { $, NO_COMMAND, action, button, counted, element, icon, labelText, note, offer, playButton, post, quoted, say, sentence, toast, write } from "./common.js";
 
-let phrases = [];
+let phrases = [], wasAdapting = false;
 let hasRecorded = false; // here, so that another visit's result is not shown as news
 
 function grouped(items, key) {
@@ -29,6 +29,7 @@ function showProgress(progress) {
   $("#adapting").hidden = !progress;
   $("#adapt-buttons").hidden = Boolean(progress);
   if (!progress) return;
+  wasAdapting = true;
   if (progress.done) $("progress").value = progress.done;
   else $("progress").removeAttribute("value");
   write($("#step"), `${progress.step}…`);
@@ -108,5 +109,9 @@ export const on = {
     $("#undo").hidden = !data.can_undo;
     showOutcome(data);
     showTakes(data.takes);
+    if (wasAdapting && (data.comparison || data.error)) {
+      wasAdapting = false;
+      $("#adapt-card").scrollIntoView();
+    }
   },
 };
