@@ -168,6 +168,19 @@ def test_a_language_brings_its_own_grammar(page, robot):
     press(page, "Discard")
 
 
+def test_a_worse_model_is_offered_and_its_warnings_stay_text(page, robot):
+    takes = [{"said": "<b>stop", "before": "right", "after": "wrong"}]
+    comparison = {"takes": takes, "stop_is_worse": True, "untested": 0}
+    teaching = {"takes": [], "is_waiting": True, "comparison": comparison, "warnings": ["<i>a"]}
+    page.route("**/api/teaching", lambda route: route.fulfill(json=teaching))
+    page.goto(f"{robot.link}#teach")
+    expect(page.locator("#outcome .warn")).to_contain_text(["less well, so it is not in", "<i>a"])
+    expect(page.locator("tbody tr")).to_have_text("“<b>stop”1 of 10 of 1")
+    check_layout(page, "worse")
+    with page.expect_request("**/api/accept"):
+        press(page, "Use it anyway")
+
+
 def test_a_miss_becomes_a_fix_that_outlasts_a_restart_and_can_be_undone(page, tmp_path):
     flags, as_said = ("--words", "caoimhe,turn left,stop"), "keeva"
     with DaemonWithPage(tmp_path, *flags) as robot:
