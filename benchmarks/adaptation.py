@@ -9,6 +9,7 @@ from collections.abc import Callable, Iterable, Iterator, Sequence
 from dataclasses import replace
 from pathlib import Path
 
+import numpy as np
 from harness.processes import RECOGNIZER, measure
 from harness.speech import DIGITS, RESERVED_ARABIC_WORDS, Speech, as_talk, clips, decoded, only
 from harness.table import (
@@ -123,11 +124,12 @@ def miss_rows(speech: Speech, model: str) -> Iterator[Row]:
                 kind = "The same word, other takes" if take.words == marked.words else "Other words"
                 kind = '"Stop"' if take.words == ("stop",) != marked.words else kind
                 flags["That take" if take == marked else kind].append(
-                    (before[take] == said, after == said, after not in ([], said))
+                    [(each == said, each not in ([], said)) for each in (before[take], after)]
                 )
     for kind, rows in flags.items():
-        before, after, wrong = map(Share.of, zip(*rows, strict=True))
-        yield Row(f"One missed take is taught. {kind}", f"{before} to {after}; {wrong.count} wrong")
+        (old_right, old_wrong), (right, wrong) = np.sum(rows, axis=0)
+        result = f"{old_right} to {right} of {len(rows)} right, {old_wrong} to {wrong} wrong"
+        yield Row(f"One missed take is taught. {kind}", result)
 
 
 def word_pairs(speech: Speech) -> Iterator[tuple[list[Take], list[Take], list[Take]]]:

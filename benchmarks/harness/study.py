@@ -115,7 +115,7 @@ class Study:
         """By the product's own decision. A pair's D_ij stands in for its words' d_ij."""
         data = data or self.test
         names = data.names
-        words = tuple(Word(name, hmm, 1, 1) for name, hmm in zip(names, models.hmms, strict=True))
+        words = tuple(Word(name, hmm, 1) for name, hmm in zip(names, models.hmms, strict=True))
         model = Model(
             self.front_end,
             self.filler,

@@ -177,7 +177,7 @@ def test_the_channel_reaches_the_microphone(virtual_microphone, tmp_path):
         (["--words", "go", "--takes", "0"], 2, "from 1 to"),
         (["--words", "go", "--channel", "0"], 2, "from 1 to 64"),
         (["--words", "go,../out"], 1, "leave out '/'"),
-        (["--words", "words.txt"], 1, "reserved"),
+        (["--words", "lost+found"], 1, "reserved"),
         (["--words", "go", "--speaker", "anna_k"], 1, "leave out '_'"),
         (["--list", "polish"], 1, "one of: dymarski"),
         (["--list", os.devnull], 1, "lists no words"),

@@ -37,19 +37,27 @@ def adapt_known_words(model: Model, data: TrainingSet) -> Model:
         transform = _transform(hmms, counts)
         guides = {n: personalised(hmms[n], counts[n], transform) for n in takes}
 
+    # A typed word without takes stays as it is. With the voice's "s" alone, it could beat the
+    # competing words, which are not adapted, and "yes" would end in a "stop".
+    kept = {word.name for word in model.words if not (word.is_recorded or word.name in takes)}
+
     def fitted(hmm: Hmm, own: TrainingSet | None) -> Hmm:
         hmm = fitted_to(hmm, own, transform) if own else personalised(hmm, None, transform)
         return handicapped(hmm, model.filler)
 
     def fitted_word(word: Word) -> Word:
+        if word.name in kept:
+            return word
         rest = data.select(np.array(data.names)[data.labels] != word.name)
         world = word.world and fitted(word.world, rest)
         word = replace(word, hmm=fitted(word.hmm, takes.get(word.name)), world=world)
         return _paced(word, takes[word.name]) if word.name in takes else word
 
     def fitted_pair(pair: Pair) -> Pair:
-        first = fitted(pair.first_hmm, takes.get(pair.first))
-        second = fitted(pair.second_hmm, takes.get(pair.second))
+        first, second = (
+            hmm if name in kept else fitted(hmm, takes.get(name))
+            for name, hmm in ((pair.first, pair.first_hmm), (pair.second, pair.second_hmm))
+        )
         return replace(pair, first_hmm=first, second_hmm=second)
 
     words, pairs = map(fitted_word, model.words), map(fitted_pair, model.pairs)

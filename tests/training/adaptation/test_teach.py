@@ -56,6 +56,7 @@ def test_a_missed_phrase_is_fixed_and_the_rest_stays(english, tmp_path, stretche
     assert obeyed(model, ROOMS, accented, *others) == ["go to the kitchen", *others]
     assert obeyed(model, ROOMS, *others, voice="awb") == others
     assert model.default_words == english.default_words
+    assert model.find_word("stop") is english.find_word("stop")
     assert model.find_word("kitchen").pronunciations
     results = [(take.before, take.after) for take in comparison.takes]
     expected = ([], 1) if len(stretches) == 1 else ([("missed", "right")] * 3, 0)
