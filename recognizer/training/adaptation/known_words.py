@@ -37,9 +37,10 @@ def adapt_known_words(model: Model, data: TrainingSet) -> Model:
         transform = _transform(hmms, counts)
         guides = {n: personalised(hmms[n], counts[n], transform) for n in takes}
 
-    # A typed word without takes stays as it is. With the voice's "s" alone, it could beat the
-    # competing words, which are not adapted, and "yes" would end in a "stop".
-    kept = {word.name for word in model.words if not (word.is_recorded or word.name in takes)}
+    # The transform keeps words without takes level with those that have some. A typed stop is too
+    # readily obeyed for that: with the voice's "s" alone, "yes" would end in a stop.
+    stops = (word for word in model.words if word.name in model.priority_words)
+    kept = {word.name for word in stops if not (word.is_recorded or word.name in takes)}
 
     def fitted(hmm: Hmm, own: TrainingSet | None) -> Hmm:
         hmm = fitted_to(hmm, own, transform) if own else personalised(hmm, None, transform)
