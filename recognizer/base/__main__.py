@@ -5,7 +5,7 @@ import logging
 import sys
 from collections.abc import Callable
 from dataclasses import replace
-from functools import cached_property
+from functools import cached_property, partial
 from pathlib import Path
 
 from recognizer.base.arabic import build_arabic
@@ -44,8 +44,11 @@ class _Recipe:
 
     def base(self) -> None:
         labelled, base = self._trained
-        english = build_english(replace(base, tuning=tunings.BASE), labelled)
-        tuning = tunings.fit_for_phones(english, labelled)
+        base, work = replace(base, tuning=tunings.BASE), self._args.work
+        if not (draft := work / "en.model").exists():
+            save_model(build_english(base, labelled), draft)
+        english = load_model(draft)
+        tuning = tunings.fit_for_phones(english, labelled, work / "base.examples")
         write_container(replace(base, tuning=tuning), SHIPPED / "base" / "base.bin")
         save_model(replace(english, tuning=tuning), SHIPPED / "en" / "model.bin")
 
@@ -53,16 +56,15 @@ class _Recipe:
         save_model(build_arabic(self._args.speech, load_base()), SHIPPED / "ar" / "model.bin")
 
     def tunings(self) -> None:
-        releases, labelled = self._args.speech / "releases", self._trained[0]
-        first, second = (load_model(releases / name / "en") for name in ("1", "2"))
-        for name, tuning in (
-            ("mfcc", tunings.fit_for_mfccs(labelled)),
-            (
-                "format1",
-                tunings.fit_for_format_1(first, load_model(releases / "1" / "ar"), labelled),
-            ),
-            ("format2", tunings.fit_for_phones(second, labelled)),
+        """For features other than the base's."""
+        labelled, releases = self._trained[0], self._args.speech / "releases"
+        first, arabic, second = (load_model(releases / name) for name in ("1/en", "1/ar", "2/en"))
+        for name, fit in (
+            ("mfcc", tunings.fit_for_mfccs),
+            ("format1", partial(tunings.fit_for_format_1, first, arabic)),
+            ("format2", partial(tunings.fit_for_phones, second)),
         ):
+            tuning = fit(labelled, self._args.work / f"{name}.examples")
             write_container(tuning, SHIPPED / "base" / f"{name}.tuning")
 
     def voices(self) -> None:

@@ -22,18 +22,18 @@ from recognizer.lexicon import Lexicon
 from recognizer.lexicon.common_words import common_words
 from recognizer.lexicon.languages import ENGLISH
 from recognizer.model import Base, Model, Pair, Word
-from recognizer.training.methods.pairs import train_on_errors
+from recognizer.training.methods.pairs import fit_offset, train_on_errors
 
 _log = logging.getLogger(__name__)
 
 COMMANDS = ("go", "stop", "left", "right", "up", "down", "yes", "no")
 DIGITS = ("zero", "one", "two", "three", "four", "five", "six", "seven", "eight", "nine")
-_TAKES = 12_000  # for each of the two stages
+_TAKES = 10_000  # for each of the two stages
 _MOST_PAIRS = 20
 _TAKES_A_SCENE = 10
 _SLACK_S = 0.14
 _SCORE_SCALE = 10.0  # the difference of scores that is worth one unit of log-odds
-_PULL = 30.0  # on a mean, towards its tied state's
+_PULL = 120.0  # on a mean, towards its tied state's
 
 
 def build_english(base: Base, labelled: Labelled) -> Model:
@@ -179,8 +179,8 @@ def train_pairs(words: list[Word], takes: Takes, labels: Int32s) -> tuple[Pair, 
     )
     for i, j in ranked[:_MOST_PAIRS]:
         theirs, names = np.isin(labels, (i, j)), (words[i].name, words[j].name)
-        hmms = train_on_errors(
-            (words[i].hmm, words[j].hmm), takes.select(theirs), labels[theirs] == i
-        )
-        pairs.append(Pair(*names, *hmms, checks=names))
+        own, is_first = takes.select(theirs), labels[theirs] == i
+        hmms = train_on_errors((words[i].hmm, words[j].hmm), own, is_first)
+        offset, _ = fit_offset(Scorer(hmms).score(own) @ [1, -1], is_first, _SCORE_SCALE)
+        pairs.append(Pair(*names, *hmms, offset, checks=names))
     return tuple(pairs)

@@ -23,6 +23,7 @@ PAUSE_S = 0.6  # speech further away than this is another utterance
 WIDEST_MARGIN = 300.0
 # Speech this far under the words' peak counts as talk not at all, and in full.
 _TALK_UNDER_DB = (20.0, 6.0)
+_CLEAREST_GAIN = 5.5  # only a word that was fitted to the voice gains more
 
 
 class WordFit(NamedTuple):
@@ -120,7 +121,7 @@ def gather_evidence(
         talk_after=talk(end, end + pause),
         # A "stop" after a pause is as urgent in a conversation as out of one.
         conversation=0.0 if is_priority else talk(earliest, first - pause),
-        clarity=sorted(gains)[len(gains) * 2 // 3] / 3,
+        clarity=_squeezed_gain(min(sorted(gains)[len(gains) * 2 // 3], _CLEAREST_GAIN)),
         is_recorded=_mean([fit.word.is_recorded for fit in fits]),
         is_priority=is_priority,
     )

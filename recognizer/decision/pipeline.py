@@ -85,12 +85,13 @@ class Pipeline:
             allowed = self._phrases.alternatives(words)[len(earlier) + place] or (choice.word,)
             allowed = self._vocabulary.listened if is_early else allowed
             verdict = self.stages.decide(choice.take, allowed, beam, choice.word)
-            # In doubt between "up" and a "stop" whose hiss was drowned, the margin decides.
             if verdict.best != choice.word and not is_early:
                 best = self._aligned(verdict.best, choice.take, choice.take_row, history, beam)
                 if not best:
                     return
                 choice = best
+            elif verdict.best != choice.word == verdict.stage_one:
+                return  # a pair overrules an early "stop"; stage one only narrows its margin
             choices[place] = choice._replace(verdict=verdict)
         for part in self._whole_and_shortened(earlier, choices):
             candidate = self._at_first_sight(earlier, part, history, talk_row)

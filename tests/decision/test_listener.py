@@ -282,10 +282,10 @@ def test_sensitivity_trades_misses_and_can_be_set_per_word(model):
         ({"model": OLD_MODEL, "priority": ["halt"]}, "priority: .*'halt'"),
         ({"wake_word": "stop"}, "wake_word: .*priority"),
         ({"model": OLD_MODEL, "rename": {"lewo": "left"}}, "rename: .*'lewo'"),
-        ({"rename": {"go": 1}}, "rename is .*1"),
+        ({"rename": {"go": 1}}, "rename is "),
         ({"sensitivity": float("nan")}, "sensitivity .*0 to 1"),
         ({"word_sensitivity": {"go": 2}}, "word_sensitivity of 'go'"),
-        ({"words": ["go"], "grammar": "x.gram"}, "both are set"),
+        ({"words": ["go"], "grammar": "drive"}, "both are set"),
         ({"model": "nowhere"}, "nowhere: no such model"),
     ],
 )

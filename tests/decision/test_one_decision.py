@@ -98,7 +98,7 @@ def test_a_phrase_that_begins_with_stop_arrives_whatever_its_words_lengths(
 ):
     words = [said("stop", "awb", stop_stretch), said("left", "awb", left_stretch)]
     samples = np.pad(np.concatenate(words), RATE_HZ)
-    got = detect(samples, grammar="public <a> = stop (left | right) | go;")
+    got = detect(samples, grammar="public <a> = stop [left | right] | go;")
     assert obeyed(got) == ["stop", "stop left"]
 
 

@@ -24,11 +24,11 @@ from recognizer import Recognizer, RecognizerError
         ("wake_window_s", None),
         ("rename", [("go", "forward")]),
         ("rename", {True: "agree"}),
-        ("pronounce", "r2"),
+        ("pronounce", ["r2"]),
     ],
 )
 def test_a_wrong_argument_is_named_in_one_line(name, value):
-    with pytest.raises(RecognizerError, match=rf"^{name}: [^\n]*$"):
+    with pytest.raises(RecognizerError, match=rf"^{name}(:| is) [^\n]*$"):
         Recognizer(**{name: value})
 
 

@@ -10,7 +10,7 @@ from recognizer.model_file import SHIPPED
 from recognizer.speaker.profile import Profile
 from recognizer.storage.replacing import check_container_output
 
-(PROFILE,) = (Path(__file__).parents[1] / "fixtures").rglob("*.profile")
+PROFILE = Path(__file__).parents[1] / "fixtures" / "format1" / "owner.profile"
 CONTENTS = {
     "model": (SHIPPED / "en/model.bin").read_bytes(),
     "profile": PROFILE.read_bytes(),

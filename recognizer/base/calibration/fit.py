@@ -5,22 +5,29 @@ command needs to be sure only once, but talk must fail each time. Fitted in that
 confidence learns to wait where the next half second would tell the two apart.
 """
 
+import logging
 import math
 from collections.abc import Iterable, Sequence
 from dataclasses import replace
+from pathlib import Path
 from typing import NamedTuple
 
 import numpy as np
 from scipy.optimize import minimize
 from scipy.special import expit
+from tqdm import tqdm
 
 from recognizer.arrays import SAMPLE_RATE_HZ, Float64s
+from recognizer.base.cache import cached
 from recognizer.base.calibration.staging import Item, Stream
+from recognizer.base.calibration.streams import UNSEEN
 from recognizer.decision.evidence import SIGNS, Evidence
 from recognizer.decision.small_words import small_words
 from recognizer.lexicon.languages import ENGLISH
 from recognizer.training.trials import Trial, run_trials
 from recognizer.tuning import ConfidenceModel, Tuning
+
+_log = logging.getLogger(__name__)
 
 _HIDDEN_UNITS = 8
 _PULL = 1.5  # on the weights of evidence that is scaled to a variance of 1
@@ -35,12 +42,21 @@ class Example(NamedTuple):
     evidence: list[Evidence]  # each time that the same words were weighed
     is_right: bool
     is_talk: bool = False
+    kind: str = ""  # of its stream
 
 
-def fit_tuning(start: Tuning, streams: Iterable[Stream]) -> Tuning:
+def fit_tuning(start: Tuning, streams: Iterable[Stream], cache: Path) -> Tuning:
     """The confidence of `start` only says which candidates are worth a full examination."""
-    examples = [one for stream in streams for one in examples_of(stream, start)]
-    return replace(start, confidence=fit_confidence(examples))
+    examples = cached(cache, lambda: [e for one in tqdm(streams) for e in examples_of(one, start)])
+    confidence = fit_confidence([one for one in examples if not one.kind.startswith(UNSEEN)])
+    for kind in sorted({one.kind for one in examples}):
+        sent: tuple[list[bool], list[bool]] = [], []
+        for one in (one for one in examples if one.kind == kind):
+            least = start.priority_threshold if one.evidence[0].is_priority else start.threshold
+            sent[one.is_right].append(max(map(confidence.log_odds, one.evidence)) >= least)
+        counts = sum(sent[True]), len(sent[True]), sum(sent[False])
+        _log.info("%s: %d of %d right candidates are obeyed, and %d wrong ones", kind, *counts)
+    return replace(start, confidence=confidence)
 
 
 def examples_of(stream: Stream, tuning: Tuning) -> list[Example]:
@@ -57,7 +73,7 @@ def examples_of(stream: Stream, tuning: Tuning) -> list[Example]:
         first, example = latest.get((trial.words, is_right), (0, None))
         if not example or abs(trial.first - first) > _SAME_WORDS_SAMPLES:
             is_talk = is_all_talk or any(_said_during(trial, item) for item in talk)
-            examples.append(example := Example([], is_right, is_talk and not is_right))
+            examples.append(example := Example([], is_right, is_talk and not is_right, stream.kind))
             latest[trial.words, is_right] = trial.first, example
         # These streams are dense with words that are not listened for. In use, few commands are.
         is_crowded = not talk and len(stream.sound) % 4
@@ -97,7 +113,7 @@ def _said_during(trial: Trial, item: Item) -> tuple[str, ...]:
 def fit_confidence(examples: Sequence[Example], units: int = _HIDDEN_UNITS) -> ConfidenceModel:
     """The likeliest weights that keep the signs of SIGNS."""
     evidence = np.array([each for one in examples for each in one.evidence], float)
-    sizes, outcomes, is_talk = np.array([(len(each), *rest) for each, *rest in examples]).T
+    sizes, outcomes, is_talk = np.array([(len(one.evidence), *one[1:3]) for one in examples]).T
     shares = np.where(outcomes, _COMMAND_WEIGHT, np.where(is_talk, _TALK_WEIGHT, 1.0))
     owners = np.repeat(np.arange(len(examples)), sizes)
     firsts = np.flatnonzero(np.diff(owners, prepend=-1))

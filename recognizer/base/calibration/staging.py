@@ -32,6 +32,7 @@ class Stream(NamedTuple):
     settings: ListenSettings
     sound: Float32s
     items: list[Item]  # their words are timed in `sound`
+    kind: str = ""  # for the report
 
 
 class Stager:

@@ -26,6 +26,7 @@ from recognizer.training.augment import decibels
 
 _ITEMS = 9  # in a stream
 _LONG_LETTERS = 8  # one odd vowel in so long a phrase is an accent, and not another phrase
+UNSEEN = "unseen languages"  # the kind of stream that is checked, but not fitted on
 _FEWEST_CLIPS = 6  # of a language
 
 
@@ -43,32 +44,37 @@ class Streams:
         for use in ("sentences", "foreign-sentences"):
             for clip in labelled.clips(use, held_out=True):
                 self._sentences.setdefault(clip.language, []).append(clip)
-        self.material = cache(lambda code: Material(code, self._sentences[code], self._random))
-        self._english = self.material(ENGLISH)
+        self._material = cache(lambda code: Material(code, self._sentences[code], self._random))
+        self._english = self._material(ENGLISH)
 
-    def languages(self, *, trained: bool) -> list[str]:
-        """Besides English: those that the encoder was trained on, or else the others."""
-        known = {clip.language for clip in self._labelled.clips("foreign-sentences")}
-        return [
-            code
-            for code, clips in self._sentences.items()
-            if code != ENGLISH and (code in known) == trained and len(clips) >= _FEWEST_CLIPS
-        ]
-
-    def typed(self, model: Model, rounds: int, languages: Sequence[str]) -> Iterator[Stream]:
+    def typed(self, model: Model, rounds: int) -> Iterator[Stream]:
         """The whole mix for a model that has phones."""
         english = self._english
         clear = english.synthesised(12 * rounds, self._labelled.reserved_words)
+        heard = {clip.language for clip in self._labelled.clips("foreign-sentences")}
+        others = [code for code, clips in self._sentences.items() if len(clips) >= _FEWEST_CLIPS]
+        trained, unseen = (
+            [*filter(heard.__contains__, others)],
+            sorted({*others} - heard - {ENGLISH}),
+        )
+        plain = [self.single_words] * 3 + [self.after_talk, self.long_phrases] * 2
+        plain += [self.urgent_words, self.half_phrases, self.dialogue, self.beside_television]
+        plain += [
+            self.talk_like_priority_words,
+            self.urgent_in_phrases,
+            self.talk_beside_a_large_grammar,
+        ]
         for number in range(rounds):
-            yield from (self.single_words(model), self.single_words(model), self.after_talk(model))
-            yield from (self.urgent_words(model), self.half_phrases(model), self.dialogue(model))
-            yield from (self.beside_television(model), self.talk_like_priority_words(model))
-            yield from (self.urgent_in_phrases(model), self.talk_beside_a_large_grammar(model))
-            yield from (self.long_phrases(model), self.long_phrases(model))
-            yield from (self.phrases(model, clear, 0.9) for _ in range(4))
-            foreign = [self.material(languages[number % len(languages)])] if languages else []
-            for material in (english, english, *foreign):
-                yield from (self.phrases(model, material), self.no_commands(model, material))
+            yield from (make(model)._replace(kind=make.__name__) for make in plain)
+            yield from (
+                self.phrases(model, clear, 0.9)._replace(kind="synthetic") for _ in range(4)
+            )
+            spoken = [("English", english)] * 2
+            for kind, codes in (("other languages", trained), (UNSEEN, unseen * (number % 2))):
+                spoken += [(kind, self._material(codes[number // 2 % len(codes)]))] if codes else []
+            for kind, material in spoken:
+                yield self.phrases(model, material)._replace(kind=kind)
+                yield self.no_commands(model, material)._replace(kind=f"{kind}, talk")
 
     def recorded(self, model: Model, clips: Sequence[Clip], rounds: int) -> Iterator[Stream]:
         """For a model's own words, with takes of them and of words that it was never taught."""
@@ -168,8 +174,8 @@ class Streams:
         random, stager, items = self._random, self._stager, []
         for _ in range(4):
             reply = trimmed(stager.take(self._maker.pick("words")))._replace(kind="reply")
-            items += [trimmed(stager.talk(200, True)), reply]
-        items = [item._replace(pause_s=random.uniform(0.15, 0.9)) for item in items]
+            talk = trimmed(stager.talk(200, True))._replace(pause_s=random.uniform(0.15, 0.9))
+            items += [talk, reply._replace(pause_s=random.uniform(0.1, 0.45))]
         return stager.stage(model, ListenSettings(), [*items, trimmed(stager.talk(200, True))])
 
     def half_phrases(self, model: Model) -> Stream:

@@ -2,6 +2,7 @@
 
 from collections.abc import Iterable, Iterator
 from dataclasses import replace
+from pathlib import Path
 
 import numpy as np
 
@@ -66,39 +67,48 @@ MFCC = replace(
     settle_s=0.16,
 )
 
-_ROUNDS = 120  # of the whole mix of streams
+_ROUNDS = 70  # of the whole mix of streams
 _OWN_MODELS = 8
 
 
-def fit_for_phones(english: Model, labelled: Labelled) -> Tuning:
-    """One confidence serves every language, and the models that users train on the same base."""
-    return fit_tuning(BASE, streams_for_phones(english, labelled, _ROUNDS))
+def fit_for_phones(english: Model, labelled: Labelled, cache: Path) -> Tuning:
+    """One confidence serves every language, and the models that users train or adapt."""
+
+    def mix() -> Iterator[Stream]:
+        streams, base = Streams(labelled, seed=0), _base_of(english)
+        yield from streams.typed(english, _ROUNDS)
+        yield from _recorded(
+            streams, "trained", few_take_models(labelled, base, "default", _OWN_MODELS)
+        )
+        yield from _recorded(
+            streams, "adapted", adapted_models(labelled, english, _OWN_MODELS // 2)
+        )
+
+    return fit_tuning(BASE, mix(), cache)
 
 
-def streams_for_phones(english: Model, labelled: Labelled, rounds: int) -> Iterator[Stream]:
-    streams = Streams(labelled, seed=0)
-    yield from streams.typed(english, rounds, streams.languages(trained=True))
-    own = few_take_models(labelled, _base_of(english), "default", _OWN_MODELS)
-    yield from _recorded(streams, own, rounds // 8)
+def fit_for_format_1(english: Model, arabic: Model, labelled: Labelled, cache: Path) -> Tuning:
+    """That release's own model, and those that its users trained or adapted."""
+
+    def mix() -> Iterator[Stream]:
+        streams, base = Streams(labelled, seed=1), _base_of(arabic)
+        yield from _recorded(streams, "en", [(english, labelled.clips("words", held_out=True))] * 6)
+        yield from _recorded(
+            streams, "trained", few_take_models(labelled, base, "default", _OWN_MODELS)
+        )
+        yield from _recorded(streams, "adapted", adapted_models(labelled, english, _OWN_MODELS))
+
+    return fit_tuning(FORMAT_1, mix(), cache)
 
 
-def fit_for_format_1(english: Model, arabic: Model, labelled: Labelled) -> Tuning:
-    """That release's own models, and those that its users trained or adapted."""
-    own = [
-        *[(english, labelled.clips("words", held_out=True))] * 4,
-        *few_take_models(labelled, _base_of(arabic), "default", _OWN_MODELS),
-        *adapted_models(labelled, english, _OWN_MODELS // 2),
-    ]
-    return fit_tuning(FORMAT_1, _recorded(Streams(labelled, seed=1), own, _ROUNDS // 5))
+def fit_for_mfccs(labelled: Labelled, cache: Path) -> Tuning:
+    own = few_take_models(labelled, load_base(), "paper", 2 * _OWN_MODELS)
+    return fit_tuning(MFCC, _recorded(Streams(labelled, seed=2), "trained", own), cache)
 
 
-def fit_for_mfccs(labelled: Labelled) -> Tuning:
-    own = few_take_models(labelled, load_base(), "paper", _OWN_MODELS)
-    return fit_tuning(MFCC, _recorded(Streams(labelled, seed=2), own, _ROUNDS // 4))
-
-
-def _recorded(streams: Streams, own: Iterable[OwnModel], rounds: int) -> Iterator[Stream]:
-    return (one for model, clips in own for one in streams.recorded(model, clips, rounds))
+def _recorded(streams: Streams, kind: str, own: Iterable[OwnModel]) -> Iterator[Stream]:
+    for model, clips in own:
+        yield from (one._replace(kind=kind) for one in streams.recorded(model, clips, _ROUNDS // 4))
 
 
 def _base_of(model: Model) -> Base:
