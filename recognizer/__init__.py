@@ -24,7 +24,7 @@ if TYPE_CHECKING:
     from recognizer.errors import RecognizerError
     from recognizer.service.api import Listening, listen
 
-__version__ = "2.0.0"
+__version__ = "3.0.0"
 
 __all__ = [
     "Client",

@@ -35,6 +35,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     arguments.add_model(parser)
     arguments.add_words(parser)
     arguments.add_grammar(parser)
+    arguments.add_language(parser)
     arguments.add_pronounce(parser)
     arguments.add_speaker(parser)
     arguments.add_json(parser)
@@ -43,6 +44,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 
 def run(args: argparse.Namespace) -> int:
     settings = ListenSettings(
+        language=args.language,
         words=args.words, grammar=args.grammar, speaker=args.speaker, pronounce=args.pronounce
     )
     began_s = time.perf_counter()

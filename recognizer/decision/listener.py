@@ -12,9 +12,9 @@ import numpy as np
 from recognizer.arrays import SAMPLE_RATE_HZ, Float32s
 from recognizer.audio.gate import Gate
 from recognizer.audio.tape import Tape
-from recognizer.decision.detection import Command, Detection, Miss, Notice, Rejection, Wake
+from recognizer.decision.detection import Command, Detection, Notice, Rejection, Wake
 from recognizer.decision.evidence import CONVERSATION_S, NEAR_S, PAUSE_S
-from recognizer.decision.misses import SHORTEST_UTTERANCE_S, Explainer
+from recognizer.decision.misses import AROUND_S, Explainer
 from recognizer.decision.pipeline import Candidate, Pipeline
 from recognizer.decision.policy import NEAR_MISS_LOG_ODDS, Policy
 from recognizer.decision.settings import DEFAULTS, ListenSettings
@@ -28,7 +28,6 @@ LONGEST_PHRASE_S = 20.0
 _KEPT_S = LONGEST_PHRASE_S + 4.0  # a phrase is decided within so long of its end
 _CLOSE_AFTER_QUIET_S = 1.0
 _HESITATION_S = 2.0  # after a command, in which the rest of its phrase may still begin
-_AROUND_UTTERANCE_S = 0.3
 
 
 class _Deferred(NamedTuple):
@@ -67,7 +66,9 @@ class Listener:
         model = self._vocabulary.model
         self._recent = Tape(int(_KEPT_S * SAMPLE_RATE_HZ))
         self.policy = Policy(self._vocabulary, self._recent.between)
-        self._explainer = Explainer(self._vocabulary, self._pipeline)
+        self._explainer = Explainer(
+            self._vocabulary, self._pipeline, self.policy, self._recent.between
+        )
         self._spotter = spotter = Spotter(
             model.front_end, model.filler, self._graphs, _KEPT_S, model.tuning.talk_margin
         )
@@ -157,7 +158,7 @@ class Listener:
 
     def _decode(self, samples: Float32s, earliest: int, latest: float) -> list[Detection]:
         """A decision's time is held between `earliest` and `latest`."""
-        if self._vocabulary.speaker or self.explains or self.awake:
+        if self._vocabulary.speaker or self.explains or self._vocabulary.wake is not None:
             self._recent.append(samples)
         else:
             self._recent.skip(len(samples))
@@ -265,18 +266,10 @@ class Listener:
         self._spotter.mark_muted(candidate.bounds[0][0] - lag, candidate.bounds[-1][1] + 2 - lag)
 
     def _explain(self, utterance: Utterance, at: float) -> None:
-        frames_in, sample_of = self._front_end.frames_in, self._front_end.sample_of
-        times = self.policy.seconds(utterance.first, utterance.end, self._undecoded, at)
-        start, end = (time_s * SAMPLE_RATE_HZ for time_s in times[:2])
-        is_muted = any(began < end and start < ended for began, ended in self.policy.mutes)
-        was_awake = start <= self.policy.awake_until and not is_muted
-        is_speech = utterance.speech_frames >= frames_in(SHORTEST_UTTERANCE_S)
-        if (self.explains or was_awake) and (is_speech or self._explainer.outcomes):
-            around = frames_in(_AROUND_UTTERANCE_S)
-            first, last = utterance.first - around, utterance.end + around
-            blank = Miss("muted" if is_muted else "", *times, was_awake=was_awake)
-            samples = self._recent.between(sample_of(first), sample_of(last))
-            history = self._spotter.history_from(first)
-            if miss := self._explainer.miss(blank, history, samples, self.explains):
-                self._notices.append(miss)
+        first_sample = self._front_end.sample_of(utterance.first) + self._undecoded
+        if self.explains or first_sample <= self.policy.awake_until:
+            history = self._spotter.history_from(
+                utterance.first - self._front_end.frames_in(AROUND_S)
+            )
+            self._notices += self._explainer.misses(history, self._undecoded, at, self.explains)
         self._explainer.forget()

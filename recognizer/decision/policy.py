@@ -59,7 +59,7 @@ class Policy:
             )
 
         start_s, end_s, _ = times(0, len(words))
-        reason = self._objection(candidate, start_s * SAMPLE_RATE_HZ, end_s - _FADING_S)
+        reason = self._objection(candidate, start_s, end_s)
         if words[0] == vocabulary.wake and not reason:
             wake = Wake(vocabulary.names(words)[0], confidence, *times(0, 1))
             self.awake_until = (wake.end + vocabulary.settings.wake_window_s) * SAMPLE_RATE_HZ
@@ -85,13 +85,17 @@ class Policy:
         start_s, end_s, at_s = (round(sample / SAMPLE_RATE_HZ, 3) for sample in (start, stop, at))
         return start_s, end_s, at_s
 
-    def _objection(self, candidate: Candidate, start: float, end_s: float) -> str | None:
-        vocabulary = self._vocabulary
+    def was_muted(self, start_s: float, end_s: float) -> bool:
+        start, end = start_s * SAMPLE_RATE_HZ, (end_s - _FADING_S) * SAMPLE_RATE_HZ
+        return any(began < end and start < ended for began, ended in self.mutes)
+
+    def _objection(self, candidate: Candidate, start_s: float, end_s: float) -> str | None:
+        vocabulary, start = self._vocabulary, start_s * SAMPLE_RATE_HZ
         if not self.is_sure(candidate):
             return "unsure"
         if start < self.unsafe_until:
             return "audio lost"
-        if any(began < end_s * SAMPLE_RATE_HZ and start < ended for began, ended in self.mutes):
+        if self.was_muted(start_s, end_s):
             return "muted"
         if vocabulary.wake not in (None, candidate.words[0]) and start > self.awake_until:
             return "asleep"

@@ -27,9 +27,15 @@ class History:
         self.first_frame, self.frames = first_frame, frames
         self.quiet: Float32s = columns[0]
         self.speech: Float32s = columns[1]
-        self._muted, self._delay_frames = columns[3], delay_frames
+        self._columns, self._delay_frames = columns, delay_frames
         self._lent = [lend(column) for column in columns]
         self._native = ffi.new("rec_history *", [len(frames), delay_frames, *self._lent])
+
+    def between(self, first: int, end: int) -> "History":
+        """Those frames of the stream, as far as they are held."""
+        rows = slice(*(max(0, frame - self.first_frame) for frame in (first, end)))
+        parts = self.frames[rows], self._columns[:, rows], self._delay_frames
+        return History(self.first_frame + rows.start, *parts)
 
     def stays(self, first: int, states: Int32s, emissions: Float32s) -> Stays:
         """Of a path that starts in the row `first`."""
@@ -47,7 +53,7 @@ class History:
             min(len(self.frames), end + reach),
             self._delay_frames,
         )
-        muted = [row + lag for row in self._muted.nonzero()[0].tolist()]
+        muted = [row + lag for row in self._columns[3].nonzero()[0].tolist()]
         return (
             max([start, *(row + 1 for row in muted if row < first)]),
             min([stop, *(row for row in muted if row >= end)]),

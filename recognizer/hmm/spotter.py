@@ -57,11 +57,9 @@ class Hypothesis(NamedTuple):
 
 
 class Utterance(NamedTuple):
-    """Speech between two long pauses."""
+    """Speech between two long pauses, the second of which has just been heard."""
 
-    first: int  # frames
-    end: int
-    speech_frames: int
+    first: int  # its frame
 
 
 class Spotter:
@@ -132,8 +130,8 @@ class Spotter:
             if self._repeat and self._repeat[0] == self.sample_count:
                 (_, hypothesis), self._repeat = self._repeat, None
                 yield hypothesis._replace(is_repeat=True)
-            if (out := self._output).has_utterance_ended:
-                yield Utterance(out.utterance_first, out.utterance_end, out.utterance_speech_frames)
+            if self._output.has_utterance_ended:
+                yield Utterance(self._output.utterance_first)
 
     def resume(self, node: int, frame_count: int) -> None:
         """For so long, a phrase of the last graph may also begin at that node."""

@@ -211,3 +211,11 @@ def test_a_program_can_open_the_wake_window():
     samples, _ = stream(1.0, "go home", 3.0, "go home", 1.0)
     assert [type(each) for each in listener.feed(samples)].count(Command) == 1
     assert len(samples) > 4 * RATE_HZ and not listener.awake
+
+
+def test_other_words_close_to_a_command_or_the_wake_word_are_reported_apart_from_it():
+    listener = listening("go home", wake_word="hey robot")
+    samples, times = stream(1.0, "hey robot", 0.7, "go home", 0.7, "what a lovely day", 2.0)
+    _, miss = misses(listener, samples)
+    assert miss.was_awake and (miss.start, miss.end) == pytest.approx(times[2], abs=0.2)
+    assert "lovely" in miss.sounded_like and "home" not in miss.sounded_like
