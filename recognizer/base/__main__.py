@@ -19,7 +19,7 @@ from recognizer.base.word_lists import write_word_lists
 from recognizer.errors import RecognizerError
 from recognizer.model import Base
 from recognizer.model_file import load_base, load_model, save_model
-from recognizer.speaker.enrollment.world import WORLD_FILE
+from recognizer.speaker.enrollment import WORLD_FILE
 from recognizer.speaker.voices.build import build_voices
 from recognizer.storage.container import write_container
 from recognizer.storage.shipped import SHIPPED

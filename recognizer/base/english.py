@@ -69,7 +69,7 @@ def noisy_takes(
     """Takes in other voices, rooms and noise, and each one's place in the sorted commands. Any
     other word has the place after them."""
     front_end, slack = base.front_end, base.front_end.frames_in(_SLACK_S)
-    chosen = [clips[index] for index in np.resize(random.permutation(len(clips)), count)]
+    chosen = [clips[index] for index in np.resize(random.permutation(len(clips)), count).tolist()]
     takes = []
     for start in range(0, count, _TAKES_A_SCENE):
         pieces = [

@@ -45,7 +45,10 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 def run(args: argparse.Namespace) -> int:
     settings = ListenSettings(
         language=args.language,
-        words=args.words, grammar=args.grammar, speaker=args.speaker, pronounce=args.pronounce
+        words=args.words,
+        grammar=args.grammar,
+        speaker=args.speaker,
+        pronounce=args.pronounce,
     )
     began_s = time.perf_counter()
     listener = Listener(load_model(args.model), settings)
