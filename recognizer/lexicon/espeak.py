@@ -90,7 +90,8 @@ def _vowelled(word: str, phones: Pronunciation) -> Pronunciation:
     not know. No syllable begins with two consonants, and the commonest vowel is a."""
     if word.endswith("ة") and phones[-1] == "t":
         phones = phones[:-1] if phones[-2:-1] == ("a",) else (*phones[:-1], "a")
-    said, room = [], 1  # for consonants before the next vowel
+    said: list[str] = []
+    room = 1  # for consonants before the next vowel
     for phone in phones:
         if phone not in VOWELS and not room:
             said, room = [*said, "a"], 2
