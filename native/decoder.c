@@ -206,9 +206,9 @@ static void update_nodes(rec_decoder *decoder, float log_quiet) {
         *resumed = (token){start->score - graph->phrase_penalty, end, end, start->link};
 }
 
-void rec_decoder_resume(rec_decoder *decoder, int node, int frame_count) {
-    if (node <= 0 || node >= decoder->graph->node_count) node = frame_count = 0;
-    decoder->resumed_node = node, decoder->resumed_until = decoder->frame + frame_count;
+void rec_decoder_resume(rec_decoder *decoder, int from, int frame_count) {
+    if (from <= 0 || from >= decoder->graph->node_count) from = frame_count = 0;
+    decoder->resumed_node = from, decoder->resumed_until = decoder->frame + frame_count;
 }
 
 static void lower(token *live, float drop, int64_t kill_before, float *best) {

@@ -47,8 +47,8 @@ typedef struct rec_decoder rec_decoder;
 /* Borrows the graph for its lifetime. NULL when out of memory. */
 rec_decoder *rec_decoder_create(const rec_graph *graph);
 void rec_decoder_destroy(rec_decoder *decoder);
-/* For so many frames a phrase may also begin at this node, as the rest of one that was reported. */
-void rec_decoder_resume(rec_decoder *decoder, int node, int frame_count);
+/* For so many frames a phrase may also begin at the node `from`, to finish a reported one. */
+void rec_decoder_resume(rec_decoder *decoder, int from, int frame_count);
 /* Advances by one frame. `tied_scores` are the tied states' log-likelihoods, and `log_quiet` is
    the log-probability that the frame holds no speech. Sets phrase->word_count to 0 unless there
    is a phrase to report. */

@@ -8,7 +8,7 @@ import numpy as np
 from recognizer.arrays import Float32s
 from recognizer.checks import require, require_array
 
-EVIDENCE_COUNT = 15  # the fields of decision.evidence.Evidence
+EVIDENCE_COUNT = 17  # the fields of decision.evidence.Evidence
 
 
 @dataclass(frozen=True, eq=False)

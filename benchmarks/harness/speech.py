@@ -23,6 +23,7 @@ from recognizer.evaluation.passages import Clip, Passage, talk_passages
 from recognizer.evaluation.recordings import find_recordings, shuffled
 from recognizer.storage.atomic import write_atomically
 from recognizer.training.split import held_out_speakers
+from recognizer.words import closest_word
 
 # Kept out of the encoder and the background models.
 RESERVED_ARABIC_WORDS = (
@@ -155,7 +156,10 @@ class Speech:
         if language == "ar":
             return [Take(t.path, (typed[t.words[0]],), t.speaker) for t in self.reserved_arabic()]
         paths = sorted((self.folder / f"commands-{language}").glob("*.wav"))
-        return [Take(path, (typed[re.split("[-_]", path.stem)[0]],), "") for path in paths]
+        names = (closest_word(re.split("[-_]", path.stem)[0], typed) for path in paths)  # typos
+        return [
+            Take(path, (typed[str(name)],), "") for path, name in zip(paths, names, strict=True)
+        ]
 
     def dialogue(self) -> list[Take]:
         return find_recordings(self.folder / "dialogue")

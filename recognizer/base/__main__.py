@@ -52,11 +52,8 @@ class _Recipe:
         write_container(replace(base, tuning=tuning), SHIPPED / "base" / "base.bin")
         save_model(replace(english, tuning=tuning), SHIPPED / "en" / "model.bin")
 
-    def arabic(self) -> None:
-        save_model(build_arabic(self._args.speech, load_base()), SHIPPED / "ar" / "model.bin")
-
     def tunings(self) -> None:
-        """For features other than the base's."""
+        """For features other than the base's. The model `ar` has those of format 1."""
         labelled, releases = self._trained[0], self._args.speech / "releases"
         first, arabic, second = (load_model(releases / name) for name in ("1/en", "1/ar", "2/en"))
         for name, fit in (
@@ -66,6 +63,10 @@ class _Recipe:
         ):
             tuning = fit(labelled, self._args.work / f"{name}.examples")
             write_container(tuning, SHIPPED / "base" / f"{name}.tuning")
+        save_model(load_model(releases / "1/ar"), SHIPPED / "ar" / "model.bin")
+
+    def arabic(self) -> None:
+        save_model(build_arabic(self._args.speech, load_base()), SHIPPED / "ar" / "model.bin")
 
     def voices(self) -> None:
         write_container(build_voices(self._listed.corpora, afresh=self._args.afresh), WORLD_FILE)
@@ -84,8 +85,8 @@ def main() -> None:
         "--steps",
         nargs="+",
         choices=_STEPS,
-        default=["base", "arabic"],
-        help="default: base arabic",
+        default=["base"],
+        help="default: base",
     )
     parser.add_argument(
         "--corpora", metavar="LIST", type=Path, default=SHIPPED / "base/corpora.yaml"

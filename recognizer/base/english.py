@@ -3,7 +3,8 @@
 import logging
 from collections.abc import Sequence
 from dataclasses import replace
-from itertools import combinations
+from functools import cache, partial
+from itertools import combinations, cycle
 
 import numpy as np
 from scipy.optimize import minimize
@@ -20,6 +21,8 @@ from recognizer.hmm.takes import Takes
 from recognizer.hmm.word_loop import WordLoop
 from recognizer.lexicon import Lexicon
 from recognizer.lexicon.common_words import common_words
+from recognizer.lexicon.dictionary import look_up
+from recognizer.lexicon.distance import phonetic_distance
 from recognizer.lexicon.languages import ENGLISH
 from recognizer.model import Base, Model, Pair, Word
 from recognizer.training.methods.pairs import fit_offset, train_on_errors
@@ -33,19 +36,19 @@ _MOST_PAIRS = 20
 _TAKES_A_SCENE = 10
 _SLACK_S = 0.14
 _SCORE_SCALE = 10.0  # the difference of scores that is worth one unit of log-odds
-_PULL = 120.0  # on a mean, towards its tied state's
+_NEAR = 1.5  # the phonetic distance within which a word may pass for a command
+_PULL = 80.0  # on a mean, towards its tied state's
 
 
 def build_english(base: Base, labelled: Labelled) -> Model:
     lexicon, random = Lexicon(), np.random.default_rng(2)
     commands = [typed_word(base, name, lexicon) for name in sorted(COMMANDS)]
     maker, said_alone = SceneMaker(labelled, random), labelled.clips("words")
-    groups = said_alone, cut_from_sentences(labelled.clips("sentences"))
-    drawn = [
-        noisy_takes(base, maker, random, clips, _TAKES // n) for n, clips in enumerate(groups, 1)
-    ]
-    commands = with_own_gaussians(base, commands, drawn)
-    pairs = train_pairs(commands, *noisy_takes(base, maker, random, said_alone, _TAKES))
+    voices = partial(noisy_takes, base, maker, random)
+    alone = voices([*_drawn(random, said_alone, _TAKES), *[None] * (_TAKES // 2)])
+    in_talk = voices(_drawn(random, cut_from_sentences(labelled.clips("sentences")), _TAKES // 2))
+    commands = with_own_gaussians(base, commands, [alone, in_talk])
+    pairs = train_pairs(commands, *voices(_drawn(random, said_alone, _TAKES)))
     digits = [typed_word(base, name, lexicon) for name in DIGITS]
     words = tuple(sorted(commands + digits, key=lambda word: word.name))
     parts = base.front_end, base.filler, base.tuning, words, COMMANDS
@@ -53,40 +56,52 @@ def build_english(base: Base, labelled: Labelled) -> Model:
 
 
 def cut_from_sentences(clips: Sequence[Clip]) -> list[Clip]:
-    """Each of the commands that is said clearly, and short words before a pause."""
+    """The commands, and the words that sound like them or begin as they do."""
+    sounds = [look_up(name)[0] for name in COMMANDS]
+
+    @cache
+    def is_near(word: str) -> bool:
+        ways = (phones[: len(own) + 1] for phones in look_up(word) for own in sounds)
+        return any(phonetic_distance(a, b, _NEAR) <= _NEAR for a, b in zip(ways, cycle(sounds)))
+
     return [
         clip._replace(words=[(word, first, end)])
         for clip in clips
-        for (word, first, end), after in zip(clip.words, [*clip.words[1:], None], strict=True)
-        if end - first >= SHORTEST_CUT_HOPS
-        if word in COMMANDS or (len(word) < 7 and (not after or after[1] - end > 8))
+        for word, first, end in clip.words
+        if end - first >= SHORTEST_CUT_HOPS and is_near(word)
     ]
 
 
+def _drawn(random: np.random.Generator, clips: Sequence[Clip], count: int) -> list[Clip]:
+    return [clips[index] for index in np.resize(random.permutation(len(clips)), count).tolist()]
+
+
 def noisy_takes(
-    base: Base, maker: SceneMaker, random: np.random.Generator, clips: Sequence[Clip], count: int
+    base: Base, maker: SceneMaker, random: np.random.Generator, clips: Sequence[Clip | None]
 ) -> tuple[Takes, Int32s]:
     """Takes in other voices, rooms and noise, and each one's place in the sorted commands. Any
-    other word has the place after them."""
+    other word has the place after them, and so has the bark or knock that None stands for."""
     front_end, slack = base.front_end, base.front_end.frames_in(_SLACK_S)
-    chosen = [clips[index] for index in np.resize(random.permutation(len(clips)), count).tolist()]
     takes = []
-    for start in range(0, count, _TAKES_A_SCENE):
+    for start in range(0, len(clips), _TAKES_A_SCENE):
         pieces = [
-            maker.in_another_voice(cut(clip, *_bounds(clip)), 0.08)
-            for clip in chosen[start : start + _TAKES_A_SCENE]
+            maker.in_another_voice(cut(clip, *_bounds(clip)), 0.08) if clip else maker.event()
+            for clip in clips[start : start + _TAKES_A_SCENE]
         ]
         sound = np.concatenate([np.pad(piece.samples, (30 * HOP_SAMPLES, 0)) for piece in pieces])
         sound = np.pad(sound, (0, 30 * HOP_SAMPLES))
         frames, hop = front_end.extract_take(maker.augmenter.distort(random, sound, 1.0)), 30
         for piece in pieces:
-            samples = (hop + np.flatnonzero(piece.classes)[[0, -1]]) * HOP_SAMPLES
+            sounding = np.flatnonzero(piece.classes if piece.classes.any() else piece.classes + 1)
+            samples = (hop + sounding[[0, -1]]) * HOP_SAMPLES
             first, end = (samples + front_end.delay_samples) // front_end.hop_samples
             takes.append(frames[first - slack : end + slack])
             hop += len(piece.classes) + 30
     filler_scores = base.filler.beside_word(*base.filler.score(np.concatenate(takes)))
     places = {name: place for place, name in enumerate(sorted(COMMANDS))}
-    labels = np.array([places.get(clip.words[0][0], len(places)) for clip in chosen], np.int32)
+    labels = np.array(
+        [places.get(c.words[0][0] if c else "", len(places)) for c in clips], np.int32
+    )
     return Takes.pack(takes, filler_scores), labels
 
 

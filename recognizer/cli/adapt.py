@@ -96,3 +96,5 @@ def _print_comparison(comparison: Comparison) -> None:
         print("To compare before and after, give two or more takes of a command that is in use.")
     if comparison.stop_is_worse:
         print("A stop is now missed more often. Record more takes of it before you use this model.")
+    elif comparison.counts("after")["right"] < comparison.counts("before")["right"]:
+        print("Fewer commands are obeyed now. Check the takes' folders before you use this model.")

@@ -50,7 +50,7 @@ class Evidence(NamedTuple):
     gain: float  # over the filler's free phones. All states count alike
     worst_sound_gain: float
     worst_sound_speech_gain: float  # of speech over quiet; low when a sound was never spoken
-    length: float  # that the words usually have; chance seldom makes a long phrase
+    length: float  # the words' usual seconds; chance seldom makes a long phrase
     heard_after: float  # the time since the words, in which more talk could have shown itself
     # These can only lower it. Talk is speech about as loud as the words.
     faintness: float  # of the faintest word, under the loudest
@@ -60,8 +60,10 @@ class Evidence(NamedTuple):
     conversation: float  # talk before the last pause
     # These say how to read the others.
     clarity: float  # the gain of the sounds that fit well. Plain speech must fit all through
-    is_recorded: float  # such words fit their takes better than typed words do
+    has_learnt: float  # from takes, so that it fits better than a word that is only typed
+    is_recorded: float  # and has no phones behind it at all
     is_priority: float  # such a word is meant whatever is said around it
+    is_foreign: float = 0.0  # the phones of other languages fit more loosely than those of English
 
     def against(
         self, contest: Contest, other_word_margin: float, rival_margin: float
@@ -81,7 +83,7 @@ class Evidence(NamedTuple):
         return alone.after_a_pause()
 
 
-SIGNS = (1,) * 7 + (-1,) * 5 + (0, 0, 1)
+SIGNS = (1,) * 7 + (-1,) * 5 + (0, 0, 0, 1, 1)
 
 
 def gather_evidence(
@@ -107,21 +109,23 @@ def gather_evidence(
 
     pause = frames_in(PAUSE_S)
     earliest = max(talk_from, first - frames_in(CONVERSATION_S))
+    talk_before, conversation = talk(first - pause, first), talk(earliest, first - pause)
     return Evidence(
         worst_margin=widest,
         rival_margin=widest,
         gain=_squeezed_gain(_mean(gains)),
         worst_sound_gain=_squeezed_gain(_lowest_mean(gains, STATES_PER_PHONE)),
         worst_sound_speech_gain=_squeezed_gain(_lowest_mean(speech_gains, STATES_PER_PHONE)),
-        length=math.log(min(sum(fit.word.typical_frames for fit in fits) / frames_in(1), 4)),
+        length=min(sum(fit.word.typical_frames for fit in fits) / frames_in(1), 4),
         heard_after=math.sqrt(min(now - end, pause) / frames_in(1)),
         faintness=min(math.log10(peak / min(peaks)), 5) ** 2 / 3,  # "a" and "of" are faint too
         adjoining_words=0.0,
-        talk_before=talk(first - pause, first),
+        talk_before=talk_before,
         talk_after=talk(end, end + pause),
         # A "stop" after a pause is as urgent in a conversation as out of one.
-        conversation=0.0 if is_priority else talk(earliest, first - pause),
+        conversation=conversation * (talk_before if is_priority else 1),
         clarity=_squeezed_gain(min(sorted(gains)[len(gains) * 2 // 3], _CLEAREST_GAIN)),
+        has_learnt=_mean([not model.is_typed(fit.word) for fit in fits]),
         is_recorded=_mean([fit.word.is_recorded for fit in fits]),
         is_priority=is_priority,
     )

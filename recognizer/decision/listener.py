@@ -27,11 +27,13 @@ _log = logging.getLogger(__name__)
 LONGEST_PHRASE_S = 20.0
 _KEPT_S = LONGEST_PHRASE_S + 4.0  # a phrase is decided within so long of its end
 _CLOSE_AFTER_QUIET_S = 1.0
+_NEXT_COMMAND_S = 1.5  # after a word's end, by when a short command that follows it is heard
+_MOST_DEFERRED = 2  # a command that waited any longer would come too late
 _HESITATION_S = 2.0  # after a command, in which the rest of its phrase may still begin
 
 
 class _Deferred(NamedTuple):
-    """A near miss that is weighed again once it is known whether talk follows it."""
+    """A near miss that is weighed again once it is known whether talk or a command follows."""
 
     hypothesis: Hypothesis
     candidate: Candidate
@@ -73,10 +75,10 @@ class Listener:
             model.front_end, model.filler, self._graphs, _KEPT_S, model.tuning.talk_margin
         )
         closing_frames = model.front_end.frames_in(_CLOSE_AFTER_QUIET_S)
-        self._gate = Gate(lambda: spotter.quiet_frames >= closing_frames)
+        self._gate = Gate(lambda: spotter.quiet_frames >= closing_frames and not self._deferred)
         self._undecoded = 0  # stream position minus the decoder's
         self._talk_from = 0  # what was said before this frame does not count against a command
-        self._deferred: _Deferred | None = None
+        self._deferred: list[_Deferred] = []
         self._unfinished: Candidate | None = None  # obeyed, but the grammar could go on from it
         self._notices: deque[Notice] = deque(maxlen=64)
 
@@ -151,7 +153,9 @@ class Listener:
 
     def _flush(self, lost_samples: int) -> list[Detection]:
         end = self._gate.fed_samples
-        detections = self._decode(np.zeros(SAMPLE_RATE_HZ * 3 // 2, np.float32), end, end)
+        detections = self._decode(
+            np.zeros(round(_NEXT_COMMAND_S * SAMPLE_RATE_HZ), np.float32), end, end
+        )
         self._resume(None)
         self._gate.skip(lost_samples)
         return detections
@@ -185,33 +189,35 @@ class Listener:
             times = self.policy.seconds(first, end, self._undecoded, at)
             yield Rejection(Command(" ".join(names), names, 0.0, *times), "too long")
             return
-        if hypothesis.is_repeat:
-            deferred, self._deferred = self._deferred, None
-            if deferred:
-                yield from self._judge(self._chosen(hypothesis) or deferred.candidate, at)
+        if not (candidate := self._latest(hypothesis)):
             return
-        is_early = hypothesis.graph < len(self._graphs) - 1
-        if self._deferred and not is_early and first >= self._deferred.hypothesis.spans[-1].end:
-            self._excuse(self._deferred.candidate)
-        candidate = self._chosen(hypothesis)
-        if not candidate or not (self.policy.is_sure if is_early else self.policy.is_near)(
-            candidate
-        ):
-            return
-        deferred, self._deferred = self._deferred, None
-        if deferred:
-            if self.policy.is_sure(candidate) and not candidate.evidence.is_priority:
-                self._excuse(candidate)  # what followed it was a command, and no talk
-                deferred = deferred._replace(
-                    candidate=self._chosen(deferred.hypothesis) or deferred.candidate
-                )
-            yield from self._judge(deferred.candidate, at)
-        last_frame = end + self._front_end.frames_in(PAUSE_S)
-        if self.policy.is_sure(candidate) or last_frame <= self._spotter.frame_count:
-            yield from self._judge(candidate, at)
-        else:
-            self._deferred = _Deferred(hypothesis, candidate)
+        is_sure = self.policy.is_sure(candidate)
+        wait_s = _NEXT_COMMAND_S if candidate.evidence.talk_after**2 > NEAR_S / 2 else PAUSE_S
+        last_frame = end + self._front_end.frames_in(wait_s)
+        if not is_sure and last_frame > self._spotter.frame_count:
+            self._deferred.append(_Deferred(hypothesis, candidate))
             self._spotter.repeat_at(last_frame * self._front_end.hop_samples, hypothesis)
+            if len(self._deferred) > _MOST_DEFERRED:
+                yield from self._judge(self._deferred.pop(0).candidate, at)
+            return
+        waiting, self._deferred = self._deferred, []
+        earlier = [one.candidate for one in waiting]
+        if is_sure and not candidate.evidence.is_priority:  # the robot must not move as it stops
+            self._excuse(candidate)  # what followed them was a command, and no talk
+            earlier = [self._chosen(one.hypothesis) or one.candidate for one in waiting]
+        for one in (*earlier, candidate):
+            yield from self._judge(one, at)
+
+    def _latest(self, hypothesis: Hypothesis) -> Candidate | None:
+        """None unless it is a near miss at least. The priority decoder's must be sure."""
+        if hypothesis.is_repeat:
+            last = self._deferred.pop() if self._deferred else None
+            return (self._chosen(hypothesis) or last.candidate) if last else None
+        if self._deferred:
+            self._excuse(self._deferred[-1].candidate)
+        is_early = hypothesis.graph < len(self._graphs) - 1
+        passes = self.policy.is_sure if is_early else self.policy.is_near
+        return candidate if (candidate := self._chosen(hypothesis)) and passes(candidate) else None
 
     def _chosen(self, hypothesis: Hypothesis) -> Candidate | None:
         spans, earlier = hypothesis.spans, None

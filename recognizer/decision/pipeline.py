@@ -24,8 +24,10 @@ from recognizer.hmm.phones import STEP_CHANCE
 from recognizer.hmm.scoring import align
 from recognizer.hmm.spotter import Span
 from recognizer.hmm.takes import Takes
+from recognizer.lexicon.languages import ENGLISH
 
 _SLACK_S = 0.1  # room beside a hypothesis, in which a longer rival can show itself
+_STOP_BONUS = 8.0  # in doubt between "up" and a "stop" whose hiss was drowned, the robot stops
 
 
 class Candidate(NamedTuple):
@@ -90,8 +92,12 @@ class Pipeline:
                 if not best:
                     return
                 choice = best
-            elif verdict.best != choice.word == verdict.stage_one:
-                return  # a pair overrules an early "stop"; stage one only narrows its margin
+            elif (
+                is_early
+                and min(self.stages.margins(verdict, choice.word).values(), default=0)
+                < -_STOP_BONUS
+            ):
+                return
             choices[place] = choice._replace(verdict=verdict)
         for part in self._whole_and_shortened(earlier, choices):
             candidate = self._at_first_sight(earlier, part, history, talk_row)
@@ -139,6 +145,7 @@ class Pipeline:
         spoken = [word for choice in choices for word in choice.spoken]
         is_stop = self._vocabulary.is_priority(words)
         evidence = gather_evidence(self._model, fits, spoken, history, talk_row, is_stop)
+        evidence = evidence._replace(is_foreign=self._vocabulary.language != ENGLISH)
         bounds = tuple((history.first_frame + f.first, history.first_frame + f.end) for f in fits)
         return self._weighed(words, bounds, evidence)
 

@@ -8,7 +8,7 @@ from recognizer.decision.settings import ListenSettings
 from recognizer.decision.vocabulary import Vocabulary
 from recognizer.grammar import Grammar, Meaning
 from recognizer.grammar.advice import advice_lines, advise
-from recognizer.grammar.graphs import shortest_paths
+from recognizer.grammar.risks import phrase_through_each_arc
 from recognizer.lexicon import Lexicon
 from recognizer.lexicon.languages import is_tonal
 from recognizer.model import Model
@@ -46,13 +46,7 @@ def inspect_commands(model: Model, settings: ListenSettings) -> dict[str, Any]:
 
 def _examples(grammar: Grammar) -> list[str]:
     """For each command and set of slots, a shortest phrase."""
-    before = shortest_paths([0], ((a.source, a.word, a.target) for a in grammar.arcs))
-    after = shortest_paths(grammar.finals, ((a.target, a.word, a.source) for a in grammar.arcs))
-    phrases = (
-        (*before[arc.source], arc.word, *reversed(after[arc.target]))
-        for arc in grammar.arcs
-        if arc.source in before and arc.target in after
-    )
+    phrases = phrase_through_each_arc(grammar)
     found: dict[tuple[str, ...], str] = {}
     meanings = ((phrase, grammar.interpret(phrase)) for phrase in phrases)
     for phrase, meaning in sorted(meanings, key=lambda one: (_odd_numbers(one[1]), len(one[0]))):

@@ -75,14 +75,14 @@ def alike_phrases(grammar: Grammar, sounds: Mapping[str, Variants]) -> list[Alik
 def _middles(grammar: Grammar) -> dict[tuple[Phrase, Phrase], list[Phrase]]:
     """For a phrase's beginning and ending, the few words that may stand between them."""
     middles = defaultdict(list)
-    for phrase in _phrase_through_each_arc(grammar):
+    for phrase in phrase_through_each_arc(grammar):
         for start in range(len(phrase) + 1):
             for end in range(start, min(start + _MOST_WORDS_APART, len(phrase)) + 1):
                 middles[phrase[:start], phrase[end:]].append(phrase[start:end])
     return {ends: choices for ends, choices in middles.items() if len(choices) > 1}
 
 
-def _phrase_through_each_arc(grammar: Grammar) -> list[Phrase]:
+def phrase_through_each_arc(grammar: Grammar) -> list[Phrase]:
     before = shortest_paths([0], ((a.source, a.word, a.target) for a in grammar.arcs))
     after = shortest_paths(grammar.finals, ((a.target, a.word, a.source) for a in grammar.arcs))
     phrases = (

@@ -88,17 +88,18 @@ def test_stretching_keeps_the_pitch(factor):
 
 def test_the_confidence_recovers_known_odds_but_never_a_wrong_sign():
     random = np.random.default_rng(0)
-    evidence, faintness = (
+    evidence, talk_after = (
         random.normal(0, 1, (4000, len(SIGNS))),
-        Evidence._fields.index("faintness"),
+        Evidence._fields.index("talk_after"),
     )
-    is_right = random.random(4000) < [probability(2 * row[0] + row[faintness]) for row in evidence]
+    evidence[:, Evidence._fields.index("faintness")] = 0  # it has a least weight
+    is_right = random.random(4000) < [probability(2 * row[0] + row[talk_after]) for row in evidence]
     examples = list(map(Example, evidence[:, None], is_right))
     model = fit_confidence(examples, units=2)
     steps = np.eye(len(SIGNS))
     assert model.log_odds(steps[0]) - model.log_odds(-steps[0]) == pytest.approx(3.4, abs=0.6)
-    assert model.log_odds(steps[faintness]) <= model.log_odds(-steps[faintness]) + 1e-6
-    assert model.weights[Evidence._fields.index("faintness")] <= -0.499
+    assert model.log_odds(steps[talk_after]) <= model.log_odds(-steps[talk_after]) + 1e-6
+    assert model.weights[Evidence._fields.index("faintness")] <= -0.999
 
 
 def test_the_confidence_learns_that_good_evidence_cannot_make_up_for_bad():

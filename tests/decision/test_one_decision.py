@@ -51,8 +51,11 @@ def test_no_evidence_counts_the_wrong_way(tuning):
 
 
 def test_priority_never_lowers_a_words_confidence():
-    for values in np.abs(np.random.default_rng(0).normal(0, 1, (200, len(SIGNS) - 1))):
-        evidence, log_odds = Evidence(*values, 0), MODEL.tuning.confidence.log_odds
+    for values in np.abs(np.random.default_rng(0).normal(0, 1, (200, len(SIGNS)))):
+        evidence, log_odds = (
+            Evidence(*values)._replace(is_priority=0),
+            MODEL.tuning.confidence.log_odds,
+        )
         assert log_odds(evidence._replace(is_priority=1)) >= log_odds(evidence)
 
 

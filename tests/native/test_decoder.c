@@ -3,6 +3,7 @@
 
 enum { WORDS = 3, CODEWORDS = 8, NOTHING = CODEWORDS - 1 };
 static const int32_t longest_frames[WORDS] = {60, 60, 60};
+static const int32_t pausing[64];
 static const int32_t untied[] = {-1, -1, -1, -1, -1, -1, -1, -1, -1, -1, -1, -1};
 
 static rec_graph graph_of(const rec_hmm *const *words, const rec_arc *arcs, int arc_count,
@@ -15,7 +16,7 @@ static rec_graph graph_of(const rec_hmm *const *words, const rec_arc *arcs, int 
                        .tied_states = untied,
                        .arcs = arcs,
                        .node_is_final = finals,
-                       .node_takes_no_pause = (const int32_t[64]){0},
+                       .node_takes_no_pause = pausing,
                        .phrase_penalty = 4.0f,
                        .word_penalty = 2.0f,
                        .beam = 30.0f,

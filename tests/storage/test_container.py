@@ -57,7 +57,7 @@ def small_model(kind):
             spreads = floats([[np.cov(group.T) + 0.1 * np.eye(len(group.T))] for group in groups])
             return build_hmm(Mixtures(np.ones((len(groups), 1), np.float32), means, spreads))
 
-        words = [Word("go", chain(parts), 24, 2), Word("stop", chain(parts[::-1]), 24, 2)]
+        words = [Word("go", chain(parts), 24), Word("stop", chain(parts[::-1]), 24)]
         model = replace(
             model,
             front_end=replace(front_end, codebook=codebook if kind == "discrete" else None),
@@ -161,7 +161,7 @@ def test_oversized_files_are_refused(raw, path):
 
 def test_a_small_file_cannot_ask_for_much_memory_or_time(raw, path):
     header, arrays = unpack(raw)
-    heavy = {**header["words"][0], "verifier": None, "hmm": header["filler"]["speech"]}
+    heavy = {**header["words"][0], "hmm": header["filler"]["speech"]}
     words = [{**heavy, "name": f"word {number}"} for number in range(1998)] + header["words"]
     assert "too large" in refusal(path, pack({**header, "words": words}, arrays))
     assert "too large" in refusal(path, pack({**header, "pairs": [{}] * 200_000}, arrays))

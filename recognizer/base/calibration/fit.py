@@ -13,6 +13,7 @@ from pathlib import Path
 from typing import NamedTuple
 
 import numpy as np
+from numpy.typing import ArrayLike
 from scipy.optimize import minimize
 from scipy.special import expit
 from tqdm import tqdm
@@ -29,12 +30,24 @@ from recognizer.tuning import ConfidenceModel, Tuning
 
 _log = logging.getLogger(__name__)
 
-_HIDDEN_UNITS = 8
+_HIDDEN_UNITS = 12
 _PULL = 1.5  # on the weights of evidence that is scaled to a variance of 1
 _STEPS = 600
 # The streams are full of near misses. In use they are rarer beside commands, and talk is not.
-_COMMAND_WEIGHT, _TALK_WEIGHT = 1.5, 2.0
-_DELAY_WEIGHT = 0.15  # of a command that is not sure at first, beside one that is missed
+_COMMAND_WEIGHT, _TALK_WEIGHT = 5.0, 4.0
+# For the right candidates of a kind of stream, and the wrong ones.
+_KIND_WEIGHTS: dict[str, tuple[float, float]] = {
+    # Real commands are what a robot hears, and a stretch of a book is said far less clearly.
+    **{"single_words": (2, 4), "urgent_words": (2, 1), "English": (0.8, 1.5)},
+    **{"beside_television": (2, 2), "after_talk": (2, 1), "long_phrases": (2, 1)},
+    **{"other languages": (2, 1.5), "adapted": (2, 1.5), "trained": (1.5, 1.5)},
+    "synthetic": (1, 5),  # one wrong word in clear speech must be refused
+}
+_SHORT_S = 2.0
+_DELAY_WEIGHT = 0.3  # of a command that is not sure at first, beside one that is missed
+# A far voice that finishes a phrase is mostly lost in the streams' noise, and so is seldom met as
+# clearly as in a silent room. It moves the robot wrongly, so it counts for at least this much.
+_LEAST_FAINTNESS_WEIGHT = 1.0
 _SAME_WORDS_SAMPLES = SAMPLE_RATE_HZ // 5
 
 
@@ -48,7 +61,8 @@ class Example(NamedTuple):
 def fit_tuning(start: Tuning, streams: Iterable[Stream], cache: Path) -> Tuning:
     """The confidence of `start` only says which candidates are worth a full examination."""
     examples = cached(cache, lambda: [e for one in tqdm(streams) for e in examples_of(one, start)])
-    confidence = fit_confidence([one for one in examples if not one.kind.startswith(UNSEEN)])
+    fitted = [one for one in examples if not one.kind.startswith(UNSEEN)]
+    confidence = fit_confidence(fitted, list(map(_weight, fitted)))
     for kind in sorted({one.kind for one in examples}):
         sent: tuple[list[bool], list[bool]] = [], []
         for one in (one for one in examples if one.kind == kind):
@@ -57,6 +71,14 @@ def fit_tuning(start: Tuning, streams: Iterable[Stream], cache: Path) -> Tuning:
         counts = sum(sent[True]), len(sent[True]), sum(sent[False])
         _log.info("%s: %d of %d right candidates are obeyed, and %d wrong ones", kind, *counts)
     return replace(start, confidence=confidence)
+
+
+def _weight(example: Example) -> float:
+    right, wrong = _KIND_WEIGHTS.get(example.kind, (1, 1))
+    if not example.is_right:
+        return wrong * (_TALK_WEIGHT if example.is_talk else 1)
+    # Whoever says nearly all of a long phrase is reading it off, and seldom changes a word.
+    return right * _COMMAND_WEIGHT * max(1, example.evidence[0].length / _SHORT_S) ** 2
 
 
 def examples_of(stream: Stream, tuning: Tuning) -> list[Example]:
@@ -110,11 +132,13 @@ def _said_during(trial: Trial, item: Item) -> tuple[str, ...]:
     )
 
 
-def fit_confidence(examples: Sequence[Example], units: int = _HIDDEN_UNITS) -> ConfidenceModel:
+def fit_confidence(
+    examples: Sequence[Example], weights: ArrayLike = 1, units: int = _HIDDEN_UNITS
+) -> ConfidenceModel:
     """The likeliest weights that keep the signs of SIGNS."""
     evidence = np.array([each for one in examples for each in one.evidence], float)
-    sizes, outcomes, is_talk = np.array([(len(one.evidence), *one[1:3]) for one in examples]).T
-    shares = np.where(outcomes, _COMMAND_WEIGHT, np.where(is_talk, _TALK_WEIGHT, 1.0))
+    sizes, outcomes = np.array([(len(one.evidence), one.is_right) for one in examples]).T
+    shares = np.ones(len(examples)) * weights
     owners = np.repeat(np.arange(len(examples)), sizes)
     firsts = np.flatnonzero(np.diff(owners, prepend=-1))
     hurries = _DELAY_WEIGHT * shares * outcomes
@@ -138,12 +162,13 @@ def fit_confidence(examples: Sequence[Example], units: int = _HIDDEN_UNITS) -> C
         return float(loss), (slopes @ inputs).ravel() + pulls * flat
 
     lows = np.tile(np.r_[np.where(signs, 0, -np.inf), -np.inf], (1 + units, 1))
+    faintness = Evidence._fields.index("faintness")
+    lows[0, faintness] = _LEAST_FAINTNESS_WEIGHT / abs(scales[faintness])
     first = np.maximum(np.random.default_rng(0).normal(0, 0.3, lows.shape), lows)
     first[:, -1] = 2
     bounds = [(low, None) for low in lows.ravel()]
     found = minimize(cost, first.ravel(), jac=True, bounds=bounds, options={"maxiter": _STEPS})
     rows = found.x.reshape(lows.shape)
-    weights = rows[:, :-1] * scales
-    biases = (rows[:, -1] - weights @ means).astype(np.float32)
-    weights = weights.astype(np.float32)
-    return ConfidenceModel(weights[0], float(biases[0]), weights[1:], biases[1:])
+    plain = rows[:, :-1] * scales
+    biases, plain = (rows[:, -1] - plain @ means).astype(np.float32), plain.astype(np.float32)
+    return ConfidenceModel(plain[0], float(biases[0]), plain[1:], biases[1:])

@@ -43,8 +43,8 @@ BASE = Tuning(
     settle_s=0.12,  # the next word may start with a closure, which is silent for about that long
     priority_settle_s=0.0,
     confidence=_FIRST_GUESS,
-    threshold=0.7,
-    priority_threshold=0.0,
+    threshold=1.5,
+    priority_threshold=0.6,
     talk_margin=7.0,
 )
 FORMAT_1 = replace(
