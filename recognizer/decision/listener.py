@@ -211,8 +211,12 @@ class Listener:
     def _latest(self, hypothesis: Hypothesis) -> Candidate | None:
         """None unless it is a near miss at least. The priority decoder's must be sure."""
         if hypothesis.is_repeat:
-            last = self._deferred.pop() if self._deferred else None
-            return (self._chosen(hypothesis) or last.candidate) if last else None
+            if not self._deferred:
+                return None
+            before = self._deferred.pop().candidate
+            # Only talk can have made it hopeless, and that talk may yet prove to be a command.
+            in_talk = before._replace(evidence=before.evidence._replace(talk_after=1))
+            return self._chosen(hypothesis) or in_talk
         if self._deferred:
             self._excuse(self._deferred[-1].candidate)
         is_early = hypothesis.graph < len(self._graphs) - 1

@@ -14,7 +14,7 @@ from recognizer.decision.vocabulary import Vocabulary
 from recognizer.tuning import probability
 from recognizer.words import command_key
 
-NEAR_MISS_LOG_ODDS = -3.0  # under this it was just talk or noise, and nobody is told
+NEAR_MISS_LOG_ODDS = -0.5  # under this it was just talk or noise, and nobody is told
 _FADING_S = 0.15  # a word's model may end this much after a talker releases a button
 
 

@@ -66,7 +66,9 @@ def test_listening_and_classifying_agree(word):
     assert command.command == answer.command == word
     # The listener answers before it knows that no talk follows, and a recording has ended.
     evidence = run_trials(MODEL, ListenSettings(), samples)[-1].evidence
-    early, late = map(MODEL.tuning.confidence.log_odds, (evidence, evidence.after_a_pause()))
+    waiting = replace(MODEL, tuning=replace(MODEL.tuning, threshold=np.inf))
+    heard_out = run_trials(waiting, ListenSettings(), samples)[-1].evidence.after_a_pause()
+    early, late = map(MODEL.tuning.confidence.log_odds, (evidence, heard_out))
     assert log_odds(command.confidence) == pytest.approx(early, abs=0.01)
     assert log_odds(answer.confidence) == pytest.approx(late, abs=0.3)
 

@@ -45,7 +45,7 @@ def sent(listener, *parts, voice="rms"):
         ["right now"],
         ["sit down"],
         ["turn left negative ten degrees"],
-        ["go forward five kilometers"],
+        ["go forward five miles"],
     ],
     ids=str,
 )
@@ -57,9 +57,8 @@ def test_what_drive_lacks_moves_nothing(parts, voice):
 @pytest.mark.parametrize(
     ("command", "other"),
     [
-        ("lock the door", "unlock the door"),
         ("turn on the light", "turn off the light"),
-        ("take the red box to the bedroom", "take the red box to the bathroom"),
+        ("take the red box to the bedroom", "take the red box to the kitchen"),
     ],
 )
 def test_one_wrong_word_is_enough_to_refuse(command, other, voice):

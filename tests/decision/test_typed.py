@@ -57,7 +57,7 @@ def test_a_typed_phrase_bears_a_pause_and_is_obeyed_whole_or_not_at_all():
 
 def test_a_typed_phrase_is_weighed_word_by_word_as_a_grammars_is():
     samples, times = stream(1.0, "open the", 0.2, "gripper", 2.0, hiss=3e-5)
-    samples[round(times[1][0] * RATE_HZ) :] *= 0.03
+    samples[round(times[1][0] * RATE_HZ) :] *= 0.1
     typed, parsed = (
         run_trials(load_model("en"), ListenSettings(priority=(), **settings), samples)[0].evidence
         for settings in (

@@ -37,17 +37,17 @@ _STEPS = 600
 _COMMAND_WEIGHT, _TALK_WEIGHT = 5.0, 4.0
 # For the right candidates of a kind of stream, and the wrong ones.
 _KIND_WEIGHTS: dict[str, tuple[float, float]] = {
-    # Real commands are what a robot hears, and a stretch of a book is said far less clearly.
-    **{"single_words": (2, 4), "urgent_words": (2, 1), "English": (0.8, 1.5)},
-    **{"beside_television": (2, 2), "after_talk": (2, 1), "long_phrases": (2, 1)},
-    **{"other languages": (2, 1.5), "adapted": (2, 1.5), "trained": (1.5, 1.5)},
-    "synthetic": (1, 5),  # one wrong word in clear speech must be refused
+    # Real commands are what a robot hears, and a wrong one moves it.
+    **{"single_words": (2, 4), "urgent_words": (4, 1), "English": (2, 1)},
+    **{"beside_television": (8, 2), "after_talk": (2, 1), "long_phrases": (2, 1)},
+    **{"other languages": (3, 2), "adapted": (2, 1.5), "trained": (1.5, 2)},
+    "synthetic": (2.5, 5),  # the only speech that is as clear as a command can be
 }
 _SHORT_S = 2.0
 _DELAY_WEIGHT = 0.3  # of a command that is not sure at first, beside one that is missed
-# A far voice that finishes a phrase is mostly lost in the streams' noise, and so is seldom met as
-# clearly as in a silent room. It moves the robot wrongly, so it counts for at least this much.
-_LEAST_FAINTNESS_WEIGHT = 1.0
+# A far voice that finishes a phrase, and one clear word that is wrong, are mostly lost in the
+# streams' noise. They move the robot wrongly, so they count for at least this much.
+_LEAST_WEIGHTS = {"faintness": 1.0, "worst_margin": 0.7}
 _SAME_WORDS_SAMPLES = SAMPLE_RATE_HZ // 5
 
 
@@ -162,8 +162,9 @@ def fit_confidence(
         return float(loss), (slopes @ inputs).ravel() + pulls * flat
 
     lows = np.tile(np.r_[np.where(signs, 0, -np.inf), -np.inf], (1 + units, 1))
-    faintness = Evidence._fields.index("faintness")
-    lows[0, faintness] = _LEAST_FAINTNESS_WEIGHT / abs(scales[faintness])
+    for name, least in _LEAST_WEIGHTS.items():
+        place = Evidence._fields.index(name)
+        lows[0, place] = least / abs(scales[place])
     first = np.maximum(np.random.default_rng(0).normal(0, 0.3, lows.shape), lows)
     first[:, -1] = 2
     bounds = [(low, None) for low in lows.ravel()]

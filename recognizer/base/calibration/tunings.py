@@ -27,7 +27,7 @@ _ROUGH = {
 }
 _FIRST_GUESS = ConfidenceModel(
     np.array([_ROUGH.get(name, 0) for name in Evidence._fields], np.float32),
-    -1.0,
+    1.5,
     np.zeros((1, EVIDENCE_COUNT), np.float32),
     np.zeros(1, np.float32),
 )

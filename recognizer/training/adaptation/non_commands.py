@@ -27,7 +27,7 @@ _MORE_SENSITIVITY = 0.1  # what was nearly obeyed this time may be obeyed the ne
 _MOST_MISTAKES = 8  # for one word; each costs a Gaussian in every state
 # A Gaussian made from one take fits its speaker's real command better than the word does. It pays
 # back this share of its lead on that take, so that only what is much like the take loses to it.
-_PAID_BACK = 0.5
+_PAID_BACK = 0.8
 # Inside talk, as in "don't turn left", the word itself may have been said. Unless the word has
 # takes to stand against it, its rival must then cover little more than that very sound.
 _PAID_BACK_IN_TALK = 0.9
