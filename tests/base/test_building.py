@@ -119,7 +119,9 @@ def test_the_confidence_learns_to_wait_where_waiting_tells_talk_from_commands():
         Example([at_first, in_talk], False)
     ] * 600
     model = fit_confidence(examples, units=2)
-    assert max(model.log_odds(at_first), model.log_odds(in_talk)) < -1 < 2 < model.log_odds(alone)
+    # At first, 900 delays that each cost 0.3 of a miss stand against 600 false commands.
+    assert model.log_odds(at_first) == pytest.approx(np.log(0.3 * 900 / 600), abs=0.1)
+    assert model.log_odds(in_talk) < -1 < 2 < model.log_odds(alone)
 
 
 @pytest.mark.parametrize(

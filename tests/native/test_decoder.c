@@ -195,7 +195,13 @@ void test_spotter_hears_a_buzz(const rec_kernels *kernels) {
     rec_spotter *spotter = rec_spotter_create(cepstral_settings(8, 0), &filler, graphs, 1, &output);
     float *samples = NEW(float, SAMPLES);
     memcpy(samples + 20 * REC_HOP, random_sound(30 * REC_HOP), 30 * REC_HOP * sizeof(float));
-    const int taken = rec_spotter_feed(spotter, samples, SAMPLES);
+    output.utterance_gap_frames = 3;
+    int taken = 0, speech_frames = 0;
+    while (taken < SAMPLES && !output.phrases[0].word_count) {
+        taken += rec_spotter_feed(spotter, samples + taken, SAMPLES - taken);
+        if (output.has_utterance_ended) speech_frames += (int)output.utterance_speech_frames;
+    }
+    CHECK_NEAR(speech_frames, 32, 1); /* in pieces, because the history is so short */
     CHECK(output.phrases[0].word_count == 1 && output.phrases[0].words[0] == 2);
     CHECK_NEAR(output.phrases[0].first_frames[0], 20, 1);
     CHECK_NEAR(output.phrases[0].end_frames[0], 52, 1);

@@ -138,7 +138,7 @@ def fit_confidence(
     """The likeliest weights that keep the signs of SIGNS."""
     evidence = np.array([each for one in examples for each in one.evidence], float)
     sizes, outcomes = np.array([(len(one.evidence), one.is_right) for one in examples]).T
-    shares = np.ones(len(examples)) * weights
+    shares = np.ones(len(examples)) * np.asarray(weights, float)
     owners = np.repeat(np.arange(len(examples)), sizes)
     firsts = np.flatnonzero(np.diff(owners, prepend=-1))
     hurries = _DELAY_WEIGHT * shares * outcomes
