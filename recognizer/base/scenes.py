@@ -54,8 +54,8 @@ class SceneMaker:
         noises = [as_floats(clip.samples) for clip in labelled.clips("noise", held_out=held_out)]
         self._events = [noise for noise in noises if rms(noise) > 1e-4]
         self._events += [music(random) for _ in range(len(noises) // 20 + 1)]
-        self._foreign = labelled.clips("talk", held_out=held_out)
-        talk = labelled.clips("sentences", held_out=held_out) + self._foreign
+        foreign = labelled.clips("talk", held_out=held_out)
+        talk = labelled.clips("sentences", held_out=held_out) + foreign
         chosen = random.integers(len(talk), size=min(len(talk), _BABBLE_CLIPS))
         self._talk = [as_floats(talk[index].samples) for index in chosen]
         rooms = [as_floats(clip.samples) for clip in labelled.clips("rooms")]
@@ -95,11 +95,6 @@ class SceneMaker:
     def talker(self, length: int) -> Float32s:
         """One voice, with an RMS near 1."""
         return excerpt(self._random, self._talk, length)
-
-    def foreign_talk(self) -> Float32s:
-        """A sentence with an RMS of 1."""
-        samples = as_floats(self._foreign[self._random.integers(len(self._foreign))].samples)
-        return samples / rms(samples)
 
     def pick(self, use: str, language: str | None = None) -> Clip:
         clips, shares = self._clips[use, language]

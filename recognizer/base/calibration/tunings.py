@@ -54,7 +54,6 @@ FORMAT_1 = replace(
     priority_beam=200.0,
     word_penalty=8.0,
     pause_cost=0.5,
-    settle_s=0.12,
     priority_settle_s=0.04,
     talk_margin=0.0,
 )
