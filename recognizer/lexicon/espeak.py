@@ -6,8 +6,9 @@ import unicodedata
 from collections.abc import Sequence
 
 from recognizer.errors import RecognizerError
+from recognizer.lexicon.arabic import as_spoken
 from recognizer.lexicon.ipa import phones_of
-from recognizer.lexicon.phones import VOWELS, Pronunciation, Variants
+from recognizer.lexicon.phones import Variants
 
 _TIMEOUT_S = 60
 _MOST_LETTERS = 100  # espeak-ng breaks a longer line
@@ -32,6 +33,8 @@ _CORRECTIONS = {
     "vi": "ɜ→",  # the third tone
     "th": "ɜ→",
 }
+# A second way in which many people say a word.
+_ALSO_SAID = {"fr": "(?<=[pbtdkɡfv][lʁ])$→ə", "nl": "(?<=ə)n$→"}
 
 
 def run_espeak(arguments: Sequence[str], text: str = "") -> str:
@@ -73,31 +76,16 @@ def pronounce_words(words: Sequence[str], language: str) -> list[Variants]:
     for voice in _VOICES.get(language, (language,)) if lines else ():
         read = [_corrected(line, voice) for line in _read_lines(lines, voice)]
         for word, ipa in zip(distinct, read, strict=False):
-            said[word].append(ipa)
+            said[word] += ipa, _rewritten(ipa, _ALSO_SAID.get(voice.partition("-")[0], ""))
         for (word, _), ipa in zip(pairs, read[len(distinct) :], strict=True):
             said[word].append(ipa.rpartition(" ")[0])
     variants = {
-        word: tuple(filter(None, dict.fromkeys(phones_of(ipa, language) for ipa in ways)))
+        word: [phones for ipa in ways if (phones := phones_of(ipa, language))]
         for word, ways in said.items()
     }
     if language == "ar":
-        variants = {word: tuple(_vowelled(word, one) for one in variants[word]) for word in said}
-    return [variants[word] for word in plain]
-
-
-def _vowelled(word: str, phones: Pronunciation) -> Pronunciation:
-    """Arabic leaves short vowels unwritten, and espeak-ng leaves them out of a word that it does
-    not know. No syllable begins with two consonants, and the commonest vowel is a."""
-    if word.endswith("ة") and phones[-1] == "t":
-        phones = phones[:-1] if phones[-2:-1] == ("a",) else (*phones[:-1], "a")
-    said: list[str] = []
-    room = 1  # for consonants before the next vowel
-    for phone in phones:
-        if phone not in VOWELS and not room:
-            said, room = [*said, "a"], 2
-        said.append(phone)
-        room = 2 if phone in VOWELS else room - 1
-    return tuple(said)
+        variants = {w: [way for one in variants[w] for way in as_spoken(w, one)] for w in said}
+    return [tuple(dict.fromkeys(variants[word])) for word in plain]
 
 
 def _plain(word: str) -> str:
@@ -125,7 +113,11 @@ def _read_lines(lines: Sequence[str], voice: str) -> list[str]:
 
 def _corrected(ipa: str, voice: str) -> str:
     rules = _CORRECTIONS.get(voice) or _CORRECTIONS.get(voice.partition("-")[0], "")
-    ipa = _LANGUAGE_SWITCH.sub("", ipa)
-    for rule in f"{rules} {_CORRECTIONS['']}".split():
-        ipa = re.sub(rule.partition("→")[0], rule.partition("→")[2], ipa)
+    ipa = _rewritten(_LANGUAGE_SWITCH.sub("", ipa), f"{rules} {_CORRECTIONS['']}")
     return re.sub("[A-Z]", lambda letter: letter[0].lower(), ipa)
+
+
+def _rewritten(ipa: str, rules: str) -> str:
+    for rule in rules.split():
+        ipa = re.sub(rule.partition("→")[0], rule.partition("→")[2], ipa)
+    return ipa

@@ -20,8 +20,8 @@ def _table(text: str) -> dict[str, Pronunciation]:
 
 
 _ANY_LANGUAGE = """
-    a ɐ ɶ = a, e = e, i ɪ = i, o = o, u ʊ = u, ɔ = ɔ, y ʏ ʉ = y, ø œ ɵ ɞ = ø, ɨ ɯ ɤ ᵻ = ɨ,
-    ɛ = EH, æ = AE, ɑ ɒ = AA, ʌ = AH, ə ɘ ɜ = AX, ɚ ɝ = ER,
+    a ɐ ɶ ɑ = a, e = e, i ɪ = i, o = o, u ʊ = u, ɔ = ɔ, y ʏ ʉ = y, ø œ ɵ ɞ = ø, ɨ ɯ ɤ ᵻ = ɨ,
+    ɛ = EH, æ = AE, ɒ = AA, ʌ = AH, ə ɘ ɜ = AX, ɚ ɝ = ER,
     ɑ̃ ã ɐ̃ ʌ̃ ə̃ = ɑ̃, ɛ̃ ẽ œ̃ æ̃ = ɛ̃, ɔ̃ õ = ɔ̃,
     p = p, t ʈ = t, k = k, b ɓ = b, d ɖ ɗ = d, ɡ g ɢ ɠ = ɡ, c tʲ kʲ = c, ɟ ʄ dʲ ɡʲ = ɟ, q = q,
     ʔ ʡ = ʔ, pʰ = P, tʰ ʈʰ t̪ʰ = T, kʰ qʰ = K, tʃ tɕ ʈʂ tʂ cʰ ʧ ʨ = CH, dʒ dʑ ɖʐ dʐ ʤ ʥ = JH,
@@ -36,6 +36,13 @@ _DIALECTS = (
     ("en de nl af sv nb da is lb cy ga gd hi ur pa cs lt", "ɪ = IH, ʊ = UH"),
     ("en de lb", "aɪ = AY, aʊ = AW, ɔɪ ɔø ɔʏ = OY"),
     ("en de pt ca lb", "ɐ = AH"),
+    ("en nl af sv nb da fr fa uz", "ɑ = AA"),
+    ("es eu sr hr bs id ms tr", "ɛ = e, ɔ = o"),  # they have one vowel of each pair
+    ("hr bs", "æ = a"),
+    ("mt pt ta ml", "ɹ = ɾ"),
+    ("ta", "ʉ = ɨ"),
+    ("nl af", "ɣ = x"),
+    ("ar fa", "ɣ = ʁ"),
     ("en", "eɪ = EY, oʊ əʊ = OW, ɜ ɜː ɜr ɜːr ɜɹ ɜːɹ = ER, r = R, ɾ = T, ɔ = AO"),
 )
 _PALATAL = "ʲ"

@@ -4,6 +4,7 @@ import shutil
 import pytest
 
 from recognizer.errors import RecognizerError
+from recognizer.lexicon.arabic import as_spoken
 from recognizer.lexicon.distance import nearest_phone
 from recognizer.lexicon.espeak import pronounce_words
 from recognizer.lexicon.ipa import phones_of
@@ -102,6 +103,33 @@ def test_words_are_said_in_their_language():
     assert pronounce_words(["خمسة"], "ar") == [(("x", "a", "M", "S", "a"),)]
     with pytest.raises(RecognizerError, match="kana"):
         pronounce_words(["止まれ"], "ja")
+
+
+@needs_espeak
+@pytest.mark.parametrize(
+    ("language", "word", "ways"),
+    [
+        ("ar", "تقوم", ["t a q u M"]),  # espeak-ng gives it no vowel
+        ("ar", "أمر", ["a M r", "a M e r"]),
+        ("ar", "ثمانية", ["TH a M a N i Y a", "S a M a N i Y a"]),
+        ("ar", "خارج", ["x a r i JH", "x a r i ZH"]),
+        ("fr", "quatre", ["k a t ʁ", "k a t ʁ AX"]),
+        ("nl", "gaten", ["x a t AX N", "x a t AX"]),
+        ("hr", "nama", ["N a M a"]),
+        ("sr", "mene", ["M e N e"]),
+    ],
+)
+def test_a_word_has_the_ways_in_which_people_say_it(language, word, ways):
+    assert list(map(" ".join, pronounce_words([word], language)[0])) == ways
+
+
+def test_any_arabic_reading_can_be_said():
+    rng = random.Random(0)
+    for _ in range(2000):
+        read = tuple(rng.choices(["a", "i", "ʔ", "HH", "t", "W", "Y", "JH"], k=rng.randint(1, 6)))
+        for way in as_spoken(rng.choice(["ة", "ب"]), read):
+            kinds = "".join("v" if phone in VOWELS else "c" for phone in way)
+            assert way and "ccc" not in kinds and not kinds.startswith("cc")
 
 
 @needs_espeak
