@@ -13,7 +13,6 @@ from recognizer.decision.settings import DEFAULTS, ListenSettings
 from recognizer.decision.stages import Distances
 from recognizer.decision.vocabulary import Vocabulary
 from recognizer.hmm.spotter import Span, Spotter
-from recognizer.hmm.takes import Takes
 from recognizer.model import Model
 from recognizer.tuning import probability
 
@@ -45,8 +44,7 @@ class Classifier:
         spotter = Spotter(model.front_end, model.filler, [], len(sound) / SAMPLE_RATE_HZ + 1)
         list(spotter.feed(sound))
         history = spotter.history_from(0)
-        take = Takes.single(history.frames, model.filler.beside_word(history.quiet, history.speech))
-        verdict = self._pipeline.stages.decide(take, vocabulary.commands)
+        verdict = self._pipeline.stages.decide(history.as_take(model.filler), vocabulary.commands)
         spans = [Span(verdict.best, 0, len(history.frames))]
         candidate = next(self._pipeline.candidates(spans, history, 0), None)
         outcome = None

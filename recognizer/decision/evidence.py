@@ -50,7 +50,7 @@ class Evidence(NamedTuple):
     gain: float  # over the filler's free phones. All states count alike
     worst_sound_gain: float
     worst_sound_speech_gain: float  # of speech over quiet; low when a sound was never spoken
-    length: float  # the words' usual seconds; chance seldom makes a long phrase
+    length: float  # the shortest command's usual seconds; chance seldom makes a long one
     heard_after: float  # the time since the words, in which more talk could have shown itself
     # These can only lower it. Talk is speech about as loud as the words.
     faintness: float  # of the faintest word, under the loudest
@@ -92,6 +92,7 @@ def gather_evidence(
     words: Sequence[Spoken],
     history: History,
     talk_from: int,
+    typical_frames: int,
     is_priority: bool,
 ) -> Evidence:
     """A conversation before row `talk_from` does not count. The margins are dear
@@ -116,7 +117,7 @@ def gather_evidence(
         gain=_squeezed_gain(_mean(gains)),
         worst_sound_gain=_squeezed_gain(_lowest_mean(gains, STATES_PER_PHONE)),
         worst_sound_speech_gain=_squeezed_gain(_lowest_mean(speech_gains, STATES_PER_PHONE)),
-        length=min(sum(fit.word.typical_frames for fit in fits) / frames_in(1), 4),
+        length=min(typical_frames / frames_in(1), 4),
         heard_after=math.sqrt(min(now - end, pause) / frames_in(1)),
         faintness=min(math.log10(peak / min(peaks)), 5) ** 2 / 3,  # "a" and "of" are faint too
         adjoining_words=0.0,

@@ -10,7 +10,6 @@ from recognizer.decision.pipeline import Candidate, Pipeline
 from recognizer.decision.policy import Policy
 from recognizer.decision.vocabulary import Vocabulary
 from recognizer.hmm.history import History
-from recognizer.hmm.takes import Takes
 from recognizer.tuning import probability
 
 AROUND_S = 0.3  # of quiet on each side of speech, which its transcript needs
@@ -114,5 +113,5 @@ class Explainer:
         vocabulary, model = self._vocabulary, self._model
         if not (whole := [w for w in vocabulary.commands if vocabulary.phrases.parts((w,))]):
             return ()
-        take = Takes.single(sound.frames, model.filler.beside_word(sound.quiet, sound.speech))
+        take = sound.as_take(model.filler)
         return (self._pipeline.stages.decide(take, whole, model.tuning.beam, whole[0]).best,)

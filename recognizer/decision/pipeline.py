@@ -110,9 +110,7 @@ class Pipeline:
             first, end = max(origin, span.first - slack), span.end + slack
             first = max(first, spans[place - 1].end) if place else first
             end = min(end, spans[place + 1].first) if place + 1 < len(spans) else end
-            rows = slice(first - origin, end - origin)
-            scores = self._model.filler.beside_word(history.quiet[rows], history.speech[rows])
-            yield Takes.single(history.frames[rows], scores), rows.start
+            yield history.as_take(self._model.filler, first - origin, end - origin), first - origin
 
     def _aligned(
         self, word: int, take: Takes, row: int, history: History, beam: float
@@ -144,10 +142,18 @@ class Pipeline:
         fits, words = [one.fit for one in choices], earlier + tuple(one.word for one in choices)
         spoken = [word for choice in choices for word in choice.spoken]
         is_stop = self._vocabulary.is_priority(words)
-        evidence = gather_evidence(self._model, fits, spoken, history, talk_row, is_stop)
+        length = self._typical_frames(words, len(earlier))
+        evidence = gather_evidence(self._model, fits, spoken, history, talk_row, length, is_stop)
         evidence = evidence._replace(is_foreign=self._vocabulary.language != ENGLISH)
         bounds = tuple((history.first_frame + f.first, history.first_frame + f.end) for f in fits)
         return self._weighed(words, bounds, evidence)
+
+    def _typical_frames(self, words: Words, first: int) -> int:
+        """Of the words from `first` on, or of a chain's shortest command. Any stretch of talk can
+        be pieced together from enough commands, so a chain's whole length proves nothing."""
+        parts = self._phrases.parts(words)
+        pieces = [words[first:], *(words[part.first : part.end] for part in parts if parts[1:])]
+        return min(sum(self._model.words[word].typical_frames for word in one) for one in pieces)
 
     def _weighed(
         self, words: Words, bounds: tuple[tuple[int, int], ...], evidence: Evidence

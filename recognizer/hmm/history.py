@@ -5,6 +5,8 @@ from typing import NamedTuple
 from recognizer.arrays import Float32s, Int32s
 from recognizer.binding import ffi, lend, lib
 from recognizer.checks import require
+from recognizer.hmm.filler import Filler
+from recognizer.hmm.takes import Takes
 
 
 class Stays(NamedTuple):
@@ -36,6 +38,11 @@ class History:
         rows = slice(*(max(0, frame - self.first_frame) for frame in (first, end)))
         parts = self.frames[rows], self._columns[:, rows], self._delay_frames
         return History(self.first_frame + rows.start, *parts)
+
+    def as_take(self, filler: Filler, first: int = 0, end: int | None = None) -> Takes:
+        """Those rows, in which a word may be looked for."""
+        scores = filler.beside_word(self.quiet[first:end], self.speech[first:end])
+        return Takes.single(self.frames[first:end], scores)
 
     def stays(self, first: int, states: Int32s, emissions: Float32s) -> Stays:
         """Of a path that starts in the row `first`."""

@@ -31,6 +31,18 @@ def test_a_list_is_heard_and_its_stop_word_has_priority(heard):
     assert found == [(word, {}, word == "arrête") for word in words]
 
 
+def test_talk_is_not_pieced_together_from_commands_and_the_word_for_and(heard):
+    words = ["sube", "baja", "diez", "treinta", "derecha", "izquierda", "adelante", "recoger"]
+    talk = [
+        "mi hermana siempre decide tarde si quiere viajar a la sierra en diciembre",
+        "la estación de trenes quedaba bastante lejos de la tienda de su tía",
+        "aquella tarde nadie recordaba dónde habían dejado las llaves del coche viejo",
+        "el alcalde anunció ayer que la biblioteca abrirá también durante el verano",
+    ]
+    found = heard("es", [*talk, "adelante y derecha"], words=words, language="es")
+    assert [command for command, *_ in found] == ["adelante", "derecha"]
+
+
 def test_drive_gives_the_same_commands_and_slots(heard):
     found = heard(
         "es", ["gira a la izquierda noventa grados", "alto"], grammar="drive", language="es"

@@ -12,6 +12,7 @@ from recognizer.decision.listener import Listener
 from recognizer.decision.settings import ListenSettings
 from recognizer.grammar import grammar_source
 from recognizer.model_file import load_model
+from recognizer.training.trials import run_trials
 
 MODEL = load_model("en")
 DRIVE = Listener(MODEL, ListenSettings(grammar=grammar_source("drive")))
@@ -94,6 +95,15 @@ def test_chained_commands_arrive_in_order(voice):
     first, second = commands(DRIVE, "turn left and go forward", voice=voice)
     assert (first.command, second.command) == ("left", "forward") and first.end <= second.start
     assert second.words == ("go", "forward")
+
+
+def test_a_chain_is_no_surer_for_its_length_than_its_shortest_command():
+    def length_s(text):
+        sound = stream(1.0, text, 1.0)[0]
+        trials = run_trials(MODEL, ListenSettings(words=("open the gripper", "go")), sound)
+        return next(one.evidence.length for one in trials if " ".join(one.words) == text)
+
+    assert length_s("open the gripper and go") == length_s("go") < length_s("open the gripper")
 
 
 def test_a_move_that_was_said_before_a_stop_never_follows_it():
