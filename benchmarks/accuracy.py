@@ -15,7 +15,16 @@ from pathlib import Path
 from harness import figures, single_takes
 from harness.bench import Bench, Task
 from harness.figures import Figures, Playbacks
-from harness.speech import ANY_DIGIT, ANY_DIGITS, EIGHT, WAKE_PHRASES, Speech
+from harness.speech import (
+    ANY_DIGIT,
+    ANY_DIGITS,
+    EIGHT,
+    IN_ENGLISH,
+    SYNTHETIC_LANGUAGES,
+    TALK_LANGUAGES,
+    WAKE_PHRASES,
+    Speech,
+)
 from harness.table import (
     add_held_out,
     add_model_and_cache,
@@ -25,6 +34,7 @@ from harness.table import (
     run_main,
 )
 
+from recognizer.dataset import Take
 from recognizer.errors import RecognizerError
 from recognizer.evaluation.conditions import CONDITIONS
 from recognizer.storage.atomic import write_atomically
@@ -32,7 +42,10 @@ from recognizer.storage.atomic import write_atomically
 TWENTY_COMMANDS = (*WAKE_PHRASES.values(), *EIGHT, "forward", "turn left", "open the gripper")
 DRIVE, ARABIC = Task(grammar="drive"), Task(language="ar")
 # Nothing among the training speakers stands in for these.
-REPORTING_ONLY = ("orders", "lacking", "wake", "ar-arabic-talk", "dialogue", "languages")
+REPORTING_ONLY = (
+    *("orders", "lacking", "wake", "ar-arabic-talk", "dialogue"),
+    *("languages", "drive-abroad", "synthetic-abroad"),
+)
 LACKING = ("latte", "triple", "almond", "sixteen")  # taken out of the orders' grammar
 
 
@@ -76,22 +89,49 @@ def lacking(bench: Bench) -> list[Part]:
 
 
 def languages(bench: Bench) -> list[Part]:
+    """Each list is also typed in English, to compare the false commands."""
     parts: list[Part] = []
     for code, name in (("es", "Spanish"), ("sr", "Serbian"), ("ar", "Arabic"), ("fr", "French")):
-        words = tuple(dict.fromkeys(take.words[0] for take in bench.speech.typed_abroad(code)))
-        trial = functools.partial(Trial, task=Task(words, typed_in=code))
+        task = Task(texts_of(bench.speech.typed_abroad(code)), typed_in=code)
+        english = Task(IN_ENGLISH.get(code) or texts_of(bench.speech.home_sentences("en")))
+        trial, talk = functools.partial(Trial, task=task), ["books", "en-talk"]
         parts += [
             trial(f"Typed {name} in quiet", [f"typed-{code}-quiet"], figures.obeyed_by_word),
             trial(f"Typed {name} at 10 dB", both_noises(f"typed-{code}")),
-            trial(f"Typed {name} on English books", ["books"], only_the_rate),
+            trial(f"Typed {name} on English talk", talk, only_the_rate),
+            Trial(f"A list like the {name} in English, on the same", talk, only_the_rate, english),
         ]
         if code != "sr":  # there is no Serbian talk
             parts.append(trial(f"Typed {name} on {name} talk", [f"{code}-talk"], only_the_rate))
-    english = Task(("turn on", "turn off", "0", "25", "50", "75", "100"))
+    return parts
+
+
+def drive_abroad(_: Bench) -> list[Part]:
     return [
-        *parts,
-        Trial("The Spanish list in English, on books", ["books"], only_the_rate, english),
+        Trial(
+            f"`drive` in {code}, on talk in that language",
+            [f"{code}-talk"],
+            figures.false_commands,
+            Task(grammar="drive", typed_in=code),
+        )
+        for code in TALK_LANGUAGES
+        if code != "ar"
     ]
+
+
+def synthetic_abroad(bench: Bench) -> list[Part]:
+    return [
+        Trial(
+            f"Synthetic home sentences in {code}",
+            [f"synthetic-{code}"],
+            task=Task(texts_of(bench.speech.home_sentences(code, synthetic=True)), typed_in=code),
+        )
+        for code in SYNTHETIC_LANGUAGES
+    ]
+
+
+def texts_of(takes: Sequence[Take]) -> tuple[str, ...]:
+    return tuple(dict.fromkeys(take.words[0] for take in takes))
 
 
 def wake(_: Bench) -> list[Part]:
@@ -177,6 +217,8 @@ ROWS: dict[str, Callable[[Bench], list[Part]]] = {
         Trial("`drive` on dialogue", ["dialogue"], figures.false_commands, DRIVE),
     ),
     "languages": languages,
+    "drive-abroad": drive_abroad,
+    "synthetic-abroad": synthetic_abroad,
     "orders": orders,
     "lacking": lacking,
     "wake": wake,

@@ -43,6 +43,24 @@ COLOURS = ("red", "green", "blue", "yellow")
 THOUSAND_COMMANDS = tuple(
     command.replace(" the ", f" the {colour} ") for command in MANY_COMMANDS for colour in COLOURS
 )[:1000]
+# The verbs and things of a hundred commands, in each language.
+HUNDRED_COMMANDS = {
+    "en": (
+        "open, close, raise, lower, turn, push, pull, find, bring, clean",
+        "the door, the window, the gripper, the camera, the basket, "
+        "the bottle, the hammer, the pencil, the blanket, the ladder",
+    ),
+    "es": (
+        "abre, cierra, sube, baja, gira, empuja, arrastra, busca, trae, limpia",
+        "la puerta, la ventana, la pinza, la cámara, la cesta, "
+        "la botella, el martillo, el lápiz, la manta, la escalera",
+    ),
+    "fr": (
+        "ouvre, ferme, lève, baisse, tourne, pousse, tire, trouve, apporte, nettoie",
+        "la porte, la fenêtre, la pince, la caméra, le panier, "
+        "la bouteille, le marteau, le crayon, la couverture, l'échelle",
+    ),
+}
 REPEATS = 3
 
 
@@ -212,11 +230,24 @@ def vocabulary_rows(bench: Bench, _: float) -> Iterator[Cells]:
 
 
 def loading_rows(bench: Bench, live_s: float) -> Iterator[Cells]:
+    lists = MANY_COMMANDS, THOUSAND_COMMANDS
+    return list_rows(bench, live_s, {f"{len(one):,} typed commands": Task(one) for one in lists})
+
+
+def language_rows(bench: Bench, live_s: float) -> Iterator[Cells]:
+    tasks = {}
+    for code, texts in HUNDRED_COMMANDS.items():
+        pairs = itertools.product(*(text.split(", ") for text in texts))
+        tasks[f"100 typed commands in {code}"] = Task(tuple(map(" ".join, pairs)), typed_in=code)
+    return list_rows(bench, live_s, tasks)
+
+
+def list_rows(bench: Bench, live_s: float, tasks: dict[str, Task]) -> Iterator[Cells]:
     with card_for(bench, SAMPLE_RATE_HZ, live_s) as card:
-        for words in (MANY_COMMANDS, THOUSAND_COMMANDS):
-            command = [*bench.our_command(Task(words)), "--device", DEVICE]
+        for title, task in tasks.items():
+            command = [*bench.our_command(task), "--device", DEVICE]
             start_s = statistics.median(measure_live(command, card, 0).start_s for _ in range(5))
-            usage, title = measure_live(command, card, live_s), f"{len(words):,} typed commands"
+            usage = measure_live(command, card, live_s)
             yield alone(f"{title}: start to listening (median of 5)", f"{start_s:.2f} s")
             yield alone(f"{title}, live: peak memory", f"{usage.peak_mb:.1f} MB")
             yield alone(f"{title}, live: CPU", f"{usage.cpu_percent:.3g} % of a core")
@@ -242,6 +273,7 @@ ROWS: dict[str, Callable[[Bench, float], Iterator[Cells]]] = {
     "slowest": slowest_rows,
     "vocabulary": vocabulary_rows,
     "loading": loading_rows,
+    "languages": language_rows,
     "size": size_rows,
 }
 

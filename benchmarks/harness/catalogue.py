@@ -10,7 +10,15 @@ import numpy as np
 
 from harness.music import synthetic_tune
 from harness.near_misses import rhymes, synthetic_takes
-from harness.speech import Speech, as_talk, clips, decoded, only
+from harness.speech import (
+    SYNTHETIC_LANGUAGES,
+    TALK_LANGUAGES,
+    Speech,
+    as_talk,
+    clips,
+    decoded,
+    only,
+)
 from harness.word_folders import by_speaker
 from recognizer.arrays import SAMPLE_RATE_HZ, Float32s
 from recognizer.dataset import Take
@@ -55,6 +63,14 @@ def _typed_abroad(language: str, noise: str, speech: Speech) -> Stream:
     if noise == "quiet":
         return _of(takes)
     return _of(takes[noise == "babble" :: 2], Scene(getattr(speech, noise), 10))
+
+
+def _synthetic_sentences(language: str, speech: Speech) -> Stream:
+    return _of(shuffled(speech.home_sentences(language, synthetic=True)))
+
+
+def _talk_in(language: str, speech: Speech) -> Stream:
+    return _talk(speech.talk_in(language))
 
 
 def _in_simulated_rooms(language: str, noise: str, speech: Speech) -> Stream:
@@ -195,9 +211,11 @@ STREAMS: dict[str, Callable[[Speech], Stream]] = {
     "noise": lambda speech: _talk(speech.noise()),
     "music": _tunes,
     "dialogue": lambda speech: _talk(speech.dialogue()),
-    "ar-talk": lambda speech: _talk(speech.talk_in("ar")),
-    "es-talk": lambda speech: _talk(speech.talk_in("es")),
-    "fr-talk": lambda speech: _talk(speech.talk_in("fr")),
+    **{f"{code}-talk": functools.partial(_talk_in, code) for code in TALK_LANGUAGES},
+    **{
+        f"synthetic-{code}": functools.partial(_synthetic_sentences, code)
+        for code in SYNTHETIC_LANGUAGES
+    },
     **{
         f"typed-{language}-{noise}": functools.partial(_typed_abroad, language, noise)
         for language in ("es", "sr", "ar", "fr")

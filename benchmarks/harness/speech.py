@@ -54,6 +54,17 @@ TYPED_ABROAD = {
         )
     ),
 }
+IN_ENGLISH = {
+    "es": ("turn on", "turn off", "0", "25", "50", "75", "100"),
+    "sr": ("turn on", "turn off", "open", "close", "light", "door", "sound"),
+    "ar": RESERVED_ARABIC_WORDS,
+}
+TALK_LANGUAGES = ("en", "ar", "de", "es", "fr", "it", "pt", "ru")
+# The folders of home-sentences, but for Mongolian, which espeak-ng does not read.
+SYNTHETIC_LANGUAGES = (
+    *("ca", "cs", "de", "el", "en", "es", "eu", "fa", "fi", "fr", "hi"),
+    *("it", "nl", "pl", "pt_PT", "ro", "ru", "sl", "sw", "th", "tr"),
+)
 
 _CORPUS_LIST = Path(__file__).resolve().parents[2] / "models" / "base" / "corpora.yaml"
 _TAKES_PER_WAKE_PHRASE = 60  # so that the two largest folders do not decide the figure
@@ -150,8 +161,7 @@ class Speech:
     def typed_abroad(self, language: str) -> list[Take]:
         """Each take's one word is its command as it is typed."""
         if language == "fr":
-            paths = sorted((self.folder / "home-sentences" / "fr").glob("*.wav"))
-            return [Take(p, (p.stem.lower(),), "") for p in paths if not p.stem.startswith("oov")]
+            return self.home_sentences(language)
         typed = TYPED_ABROAD[language]
         if language == "ar":
             return [Take(t.path, (typed[t.words[0]],), t.speaker) for t in self.reserved_arabic()]
@@ -160,6 +170,12 @@ class Speech:
         return [
             Take(path, (typed[str(name)],), "") for path, name in zip(paths, names, strict=True)
         ]
+
+    def home_sentences(self, language: str, *, synthetic: bool = False) -> list[Take]:
+        """A file's name is its text."""
+        folder = self.folder / "home-sentences" / language / ("generated" if synthetic else "")
+        paths = sorted(path for path in folder.glob("*.wav") if not path.stem.startswith("oov"))
+        return [Take(path, (path.stem.lower(),), "") for path in paths]
 
     def dialogue(self) -> list[Take]:
         return find_recordings(self.folder / "dialogue")
