@@ -7,7 +7,7 @@
 #include "kernels.h"
 
 #define REC_MAX_STATES 768
-#define REC_MAX_COMPONENTS 1024
+#define REC_MAX_COMPONENTS 1280
 
 /* api */
 enum { REC_DIAGONAL, REC_FULL, REC_DISCRETE };

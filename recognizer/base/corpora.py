@@ -44,6 +44,8 @@ class Corpus:
         str, ...
     ] = ()  # those whose texts are used; a layout without any has the first
     held_out_languages: tuple[str, ...] = ()  # further ones, all of whose speakers are held out
+    # Languages that espeak-ng lacks, each with one that is spelt much like it.
+    read_as: Mapping[str, str] = field(default_factory=dict)
     texts: Mapping[str, str] = field(default_factory=dict)  # what a label stands for
 
     def recordings(self) -> list[Recording]:
@@ -68,11 +70,12 @@ class Corpus:
 
     def _described(self, one: Recording, held_out: set[str]) -> Recording:
         language = one.language or (*self.languages, ENGLISH)[0]
-        is_read = not self.languages or language in self.languages + self.held_out_languages
+        listed = (*self.languages, *self.held_out_languages, *self.read_as)
+        is_read = not self.languages or language in listed
         return one._replace(
             text=self.texts.get(one.text, one.text) if is_read else "",
             is_held_out=one.speaker in held_out or language in self.held_out_languages,
-            language=language,
+            language=self.read_as.get(language, language),
         )
 
 
@@ -97,9 +100,6 @@ def read_corpus_list(path: Path, speech: Path) -> CorpusList:
         for key, choices in (("layout", _LAYOUTS), ("use", USES)):
             if one.text(key, "") not in choices:
                 raise one.error(key, f"one of {', '.join(choices)}")
-        texts = one.raw("texts") or {}
-        if not isinstance(texts, dict) or not all(isinstance(t, str) for t in texts.values()):
-            raise one.error("texts", "a table such as {label: text}")
         corpora.append(
             Corpus(
                 one.text("name", one.text("folder", "")),
@@ -115,7 +115,8 @@ def read_corpus_list(path: Path, speech: Path) -> CorpusList:
                 int(one.number("transcribe", 0, 0, 1e9)),
                 one.texts("languages", ()),
                 one.texts("held_out_languages", ()),
-                {label: str(text) for label, text in texts.items()},
+                _mapping(one, "read_as", "{lg: sw}"),
+                _mapping(one, "texts", "{label: text}"),
             )
         )
     if not corpora:
@@ -127,6 +128,13 @@ def read_corpus_list(path: Path, speech: Path) -> CorpusList:
         file.texts("piper_voices", ()),
         int(file.number("steps", 20_000, 1, 1e7)),
     )
+
+
+def _mapping(entry: Section, key: str, example: str) -> dict[str, str]:
+    table = entry.raw(key) or {}
+    if not isinstance(table, dict) or not all(isinstance(text, str) for text in table.values()):
+        raise entry.error(key, f"a table such as {example}")
+    return {name: str(text) for name, text in table.items()}
 
 
 def _audio_files(folder: Path) -> list[Path]:

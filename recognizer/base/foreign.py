@@ -16,10 +16,10 @@ from recognizer.base.tying import SIDES, ContextSums, tie_states
 from recognizer.hmm.densities import MAX_COMPONENTS
 from recognizer.hmm.phones import STATES_PER_PHONE
 from recognizer.lexicon.distance import nearest_phone
-from recognizer.lexicon.phones import FOREIGN_PHONES, Variants
+from recognizer.lexicon.phones import FOREIGN_PHONES, PHONES, Variants
 from recognizer.model import Base
 
-_FEWEST_TIMES = 100  # that a phone must be said, to get states of its own
+_FEWEST_TIMES = 70  # that a phone must be said, to get states of its own
 _ROUNDS = 2
 
 
@@ -41,8 +41,9 @@ class States(NamedTuple):
 
 
 def with_foreign_states(base: Base, utterances: Sequence[Utterance]) -> States:
-    """Each common phone that the base lacks starts as the nearest that it has. Then the speech is
-    aligned and the new states are tied, in turn, until there are as many as C takes."""
+    """The states of English stay as they are. Each common foreign phone starts as the nearest that
+    the base has. Then the speech is aligned and their states are tied anew, in turn, into as many
+    as C takes."""
     assert base.phones
     old = States(base.phones.names, base.phones.tying.astype(np.int32), class_means(base))
     counts = Counter(
@@ -51,14 +52,13 @@ def with_foreign_states(base: Base, utterances: Sequence[Utterance]) -> States:
         for word in spoken_words(text)
         for phone in said.get(word, [()])[0]
     )
-    room = MAX_COMPONENTS - (len(old.means) - 1)
-    new = [one for one in FOREIGN_PHONES if one not in old.names and counts[one] >= _FEWEST_TIMES]
-    new = new[: room // STATES_PER_PHONE]
-    if not new:
+    english = old.tying[: STATES_PER_PHONE * len(PHONES)]
+    kept = int(english.max()) + 1
+    if not (new := [one for one in FOREIGN_PHONES if counts[one] >= _FEWEST_TIMES]):
         return old
     nearest = [old.names.index(nearest_phone(phone, old.names)) for phone in new]
     rows = old.tying.reshape(len(old.names), -1, SIDES, SIDES)[nearest].reshape(-1, SIDES, SIDES)
-    states = States((*old.names, *new), np.concatenate([old.tying, rows]), old.means)
+    states = States((*old.names[: len(PHONES)], *new), np.concatenate([english, rows]), old.means)
     features = Aligner(base).features
     frames = [features(one.samples).astype(np.float16) for one in tqdm(utterances, "features")]
     for _ in range(_ROUNDS):
@@ -66,13 +66,13 @@ def with_foreign_states(base: Base, utterances: Sequence[Utterance]) -> States:
         heard = ContextSums(len(rows), base.front_end.dimension)
         for (_, text, said), packed in zip(tqdm(utterances, "tying"), frames, strict=True):
             if aligned := aligner.align(take := packed.astype(np.float32), text, said):
-                heard.add(np.maximum(evened(aligned.contexts) - old.tying.size, -1), take)
-        table = tie_states(heard, room)
+                heard.add(np.maximum(evened(aligned.contexts) - english.size, -1), take)
+        table = tie_states(heard, MAX_COMPONENTS - kept)
         sums = np.zeros((table.max() + 1, base.front_end.dimension))
         np.add.at(sums, table.ravel(), heard.sums)
         means = sums / np.maximum(np.bincount(table.ravel(), heard.counts), 1)[:, None]
         states = states._replace(
-            tying=np.concatenate([old.tying, table + len(old.means) - 1]),
-            means=np.vstack([old.means, means], dtype=np.float32),
+            tying=np.concatenate([english, table + kept]),
+            means=np.vstack([old.means[: 1 + kept], means], dtype=np.float32),
         )
     return states

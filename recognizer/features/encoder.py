@@ -11,7 +11,7 @@ from recognizer.binding import Struct, aligned_zeros, padded
 from recognizer.checks import require, require_array
 
 MAX_WIDTH = 512
-_MAX_ROWS = 1024
+_MAX_ROWS = 1280
 _TILE_ROWS = 32
 
 

@@ -9,7 +9,7 @@ from recognizer.arrays import Float32s
 from recognizer.binding import aligned_zeros, diagonal_layout, lib, padded
 from recognizer.checks import require, require_array, require_probabilities
 
-MAX_COMPONENTS = 1024
+MAX_COMPONENTS = 1280
 MAX_DENSITIES = 768
 SMALLEST_VARIANCE = 1e-8
 _SMALLEST_PROBABILITY = 1e-30

@@ -29,18 +29,23 @@ def test_words_keep_their_marks_and_lose_their_punctuation(text, words):
 
 
 def test_a_held_out_language_is_held_out_whole_and_an_unlisted_one_has_no_text(tmp_path):
-    for language in ("fr", "nl", "br"):
+    for language in ("fr", "nl", "br", "lg"):
         (tmp_path / language / "clips").mkdir(parents=True)
         (tmp_path / language / "clips/1.mp3").touch()
         table = f"client_id\tpath\tsentence\tlocale\n{language}1\t1.mp3\tHo\t{language}\n"
         (tmp_path / language / "validated.tsv").write_text(table)
     (tmp_path / "list.yaml").write_text(
         "corpora: [{layout: common-voice, folder: ., use: foreign-sentences, "
-        "languages: [fr], held_out_languages: [nl]}]"
+        "languages: [fr], held_out_languages: [nl], read_as: {lg: sw}}]"
     )
     (corpus,) = read_corpus_list(tmp_path / "list.yaml", tmp_path).corpora
     found = {one.language: (one.text, one.is_held_out) for one in corpus.recordings()}
-    assert found == {"fr": ("Ho", False), "nl": ("Ho", True), "br": ("", False)}
+    assert found == {
+        "fr": ("Ho", False),
+        "nl": ("Ho", True),
+        "br": ("", False),
+        "sw": ("Ho", False),
+    }
 
 
 @pytest.mark.skipif(not shutil.which("espeak-ng"), reason="espeak-ng is missing")
@@ -68,3 +73,5 @@ def test_a_common_sound_gets_states_that_fit_it_and_a_rare_one_backs_off(tmp_pat
     for phones in (["S", "T", "AA", "P"], ["S", "u"]):
         assert wider.phones.tied_states(phones) == english.phones.tied_states(phones)
     assert misfit(wider) < misfit(english)
+    again = foreign.with_foreign_states(wider, utterances)
+    assert again.names == states.names and again.means.shape == states.means.shape

@@ -71,7 +71,7 @@ def test_scores_paths_and_counts_match_the_list_of_every_path(topology, with_fil
     np.testing.assert_allclose(counts.sums.sum(axis=1), sums, atol=1e-4)
 
 
-@pytest.mark.parametrize("components", [1, 2, 7, 8, 9, 264, 1024])
+@pytest.mark.parametrize("components", [1, 2, 7, 8, 9, 264, 1280])
 def test_mixtures_of_any_size_match_scipy(components):
     random = np.random.default_rng(components)
     densities = random_densities(random, "diag", 2, components, DIMENSION)

@@ -157,7 +157,7 @@ static void check_every_input(const rec_kernels *kernels) {
 
 void test_layers_are_exact(const rec_kernels *kernels) {
     check_every_input(kernels);
-    check_layer(kernels, 1024, 96, 0);
+    check_layer(kernels, 1280, 96, 0);
     check_layer(kernels, 8, 16, 0);
     check_layer(kernels, 72, 176, 0);
     check_layer(kernels, 64, REC_MAX_LAYER_WIDTH, 1);
