@@ -7,19 +7,19 @@ _COLLOQUIAL = {"JH": "ZH", "TH": "S", "DH": "Z"}
 
 
 def as_spoken(word: str, read: Pronunciation) -> Variants:
-    """From espeak-ng's reading, the standard way to say the word and a colloquial one."""
-    if word.endswith("ة") and read[-1] in ("t", "HH"):
-        read = read[:-1] if read[-2:-1] == ("a",) else (*read[:-1], "a")
-    standard = _vowelled(read)
-    if standard[0] == "ʔ" and standard[1:]:  # after a pause, it is only the start of the vowel
-        standard = standard[1:]
-    if standard[-1] == "ʔ" and standard[1:]:
-        standard = standard[:-1]
-    *start, last = (_COLLOQUIAL.get(phone, phone) for phone in standard)
+    """From espeak-ng's reading: the word as it is usually said, as it is said with care before a
+    pause, and a colloquial form."""
+    if word.endswith("ة"):
+        stem = read[:-1] if read[-1] in ("t", "HH") else read
+        read = (*stem, "HH") if stem[-1:] == ("a",) else (*stem, "a", "HH")
+    careful = _vowelled(read)
+    if careful[0] == "ʔ" and careful[1:]:  # after a pause, it is only the start of the vowel
+        careful = careful[1:]
+    usual = careful[:-1] if careful[-1] in ("ʔ", "HH") and careful[1:] else careful
+    *start, last = (_COLLOQUIAL.get(phone, phone) for phone in usual)
     if start and VOWELS.isdisjoint((start[-1], last)):
         start.append("e")
-    colloquial = tuple(start) if last == "HH" and start[1:] else (*start, last)
-    return standard, colloquial
+    return usual, careful, (*start, last)
 
 
 def _vowelled(read: Pronunciation) -> Pronunciation:

@@ -43,8 +43,9 @@ _CONSONANT_FEATURES = {
     phone: (manner, place, voiced)
     for manner, voiced, places in (
         ("stop", False, {"P": 0, "T": 2, "K": 4, "p": 0, "t": 2, "c": 3.5, "k": 4, "q": 5}),
+        ("stop", False, {"ʔ": 6}),
         ("stop", True, {"B": 0, "D": 2, "G": 4, "b": 0, "d": 2, "ɟ": 3.5, "ɡ": 4, "ɣ": 4.5}),
-        ("fricative", False, {"F": 0, "TH": 1, "HH": 4, "x": 3.9, "ħ": 5, "ʕ": 6, "ʔ": 7}),
+        ("fricative", False, {"F": 0, "TH": 1, "HH": 4, "x": 3.9, "ħ": 5, "ʕ": 6}),
         ("fricative", True, {"V": 0, "DH": 1, "β": 0}),
         ("sibilant", False, {"S": 2, "SH": 3, "CH": 4, "ç": 3}),
         ("sibilant", True, {"Z": 2, "ZH": 3, "JH": 4}),

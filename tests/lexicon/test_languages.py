@@ -100,7 +100,6 @@ def test_words_are_said_in_their_language():
     assert ("V",) in pronounce_words(["в"], "ru")[0]
     assert pronounce_words(["kurz"], "de") == [(("K", "UH", "AH", "T", "S"),)]
     assert pronounce_words(["drei"], "de") == [(("D", "ʁ", "AY"),)]
-    assert pronounce_words(["خمسة"], "ar") == [(("x", "a", "M", "S", "a"),)]
     with pytest.raises(RecognizerError, match="kana"):
         pronounce_words(["止まれ"], "ja")
 
@@ -110,8 +109,10 @@ def test_words_are_said_in_their_language():
     ("language", "word", "ways"),
     [
         ("ar", "تقوم", ["t a q u M"]),  # espeak-ng gives it no vowel
+        ("ar", "خمسة", ["x a M S a", "x a M S a HH"]),
+        ("ar", "بناء", ["b i N a", "b i N a ʔ"]),
         ("ar", "أمر", ["a M r", "a M e r"]),
-        ("ar", "ثمانية", ["TH a M a N i Y a", "S a M a N i Y a"]),
+        ("ar", "ثمانية", ["TH a M a N i Y a", "TH a M a N i Y a HH", "S a M a N i Y a"]),
         ("ar", "خارج", ["x a r i JH", "x a r i ZH"]),
         ("fr", "quatre", ["k a t ʁ", "k a t ʁ AX"]),
         ("nl", "gaten", ["x a t AX N", "x a t AX"]),
