@@ -101,6 +101,9 @@ def languages(bench: Bench) -> list[Part]:
             trial(f"Typed {name} on English talk", talk, only_the_rate),
             Trial(f"A list like the {name} in English, on the same", talk, only_the_rate, english),
         ]
+        half = Task(task.words[::2], typed_in=code)
+        unlisted = functools.partial(figures.unlisted_obeyed, half.words)
+        parts.append(Trial(f"Half of the {name} list", [f"typed-{code}-quiet"], unlisted, half))
         if code != "sr":  # there is no Serbian talk
             parts.append(trial(f"Typed {name} on {name} talk", [f"{code}-talk"], only_the_rate))
     return parts

@@ -69,6 +69,12 @@ def wrongly_obeyed(playbacks: Playbacks) -> Figures:
     yield "obeyed", Share.of(bool(a.obeyed) for each in playbacks for _, a in each.answers)
 
 
+def unlisted_obeyed(listed: Collection[str], playbacks: Playbacks) -> Figures:
+    answers = (answer for playback in playbacks for answer in playback.answers)
+    flags = (bool(a.obeyed) for spoken, a in answers if spoken.take.words[0] not in listed)
+    yield "the others, obeyed as one of them", Share.of(flags)
+
+
 def wrongly_obeyed_by_word(playbacks: Playbacks) -> Figures:
     yield from wrongly_obeyed(playbacks)
     flags: dict[str, list[bool]] = {}

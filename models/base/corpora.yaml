@@ -27,6 +27,7 @@ corpora:
      # Those that espeak-ng reads well. The rest serve as talk.
      languages: [as, ca, cs, cv, cy, de, eo, es, et, eu, fa, fi, fr, ga-IE, hi, hu, ia, it, ka, ky,
                  lv, mt, or, pa-IN, pt, ru, sl, sv-SE, ta, tr, tt, vi, zh-CN, zh-TW],
+     read_as: {cnh: sw, lg: sw, rw: sw, hsb: cs, rm-sursilv: it, rm-vallader: it, zh-HK: yue},
      held_out_languages: [el, id, nl, ro]}
   - {name: outdoors, layout: files, folder: noise/train, use: noise}
   - {name: household, layout: files, folder: household, use: noise, skip_fifth: true}
@@ -37,7 +38,7 @@ synthetic_texts: 2500
 piper_voices: [en/en_US/ljspeech/medium/en_US-ljspeech-medium,
                en/en_US/john/medium/en_US-john-medium]
 
-steps: 3500
+steps: 13000
 
 # These stand for words that a user types, so they are never synthesised or cut out by themselves.
 reserved_words: [
@@ -47,6 +48,7 @@ reserved_words: [
   double, triple, shot, americano, cappuccino, espresso, latte, iced, mocha, drip, coffee, skim,
   whole, soy, almond, milk, cream, brown, sugar, sweetener,
   encender, apagar, cero, veinticinco, cincuenta, setenta, cinco, cien,
+  إلغاء, اتجاه, تفعيل, أمام, يسار, تحريك, فتح, تدوير, سبعة, ثلاثة,
   allume, éteins, lumière, lumières, luminosité, chambre, bureau, salon, étage, premier, porte,
   rouge, vert, bleu, ouvre, ferme, fermer, rideaux, volets, verrouille, déverrouille, minuteur,
   heure, heures, minutes, secondes, combien, temps, jour, annuler, lecture, pause, silence,

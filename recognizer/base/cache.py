@@ -27,7 +27,7 @@ def cached_audio(path: Path, make: Callable[[], Iterable[Float32s]]) -> list[Int
 
     def write() -> list[int]:
         with path.open("wb") as file:
-            return [file.write(_full_scale(samples).tobytes()) // 2 for samples in make()]
+            return [file.write(as_int16s(samples).tobytes()) // 2 for samples in make()]
 
     lengths = cached(path.with_suffix(".lengths"), write)
     return np.split(np.asarray(np.memmap(path, np.int16, "r")), np.cumsum(lengths)[:-1])
@@ -37,5 +37,6 @@ def as_floats(samples: Int16s) -> Float32s:
     return np.asarray(samples * np.float32(0.5 / 32768))
 
 
-def _full_scale(samples: Float32s) -> Int16s:
+def as_int16s(samples: Float32s) -> Int16s:
+    """At full scale."""
     return np.asarray(np.rint(samples * (32767 / np.abs(samples).max(initial=1e-6))), np.int16)

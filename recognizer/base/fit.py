@@ -34,7 +34,7 @@ _WARM_UP_STEPS = 200
 _STEADY_SHARE = 2 / 7
 _FRAMES_ONLY_SHARE = 0.3  # of a run that starts afresh
 _FRAME_WEIGHT = 0.25  # beside MMI, frame labels keep the states on time
-_TEACHER_WEIGHT = 0.08  # without a teacher, a short run forgets some English
+_TEACHER_WEIGHT = 0.16  # without a teacher, a short run forgets some English
 _TEACHER_SCENES = 4  # at a time, which fit the processor's cache
 _CHECKPOINT_STEPS = 200
 _MOST_CORES = 4  # with more, each would learn from weights that are too old
@@ -81,18 +81,13 @@ def _train(
     torch.set_num_threads(1)
     done = saved["step"] if saved else 0
     scenes = ScenePool(labelled, front_end, np.random.default_rng(done))
-    heard = [scenes.batch()[1:] for _ in range(_BIGRAM_BATCHES)]
-    # One bigram for English, and one for all other languages, each of which has too little text.
-    mmis = [
-        Mmi(labelled.phone_of_class, (rows[(codes > 0) == is_foreign] for rows, codes in heard))
-        for is_foreign in (False, True)
-    ]
+    mmis = _mmis(labelled, scenes)
     measures = np.concatenate([scenes.batch().measures for _ in range(10)])
     if earlier and earlier.front_end.encoder and not saved:
         network = EncoderModule.continuing(earlier.front_end.encoder, torch.from_numpy(measures))
     else:
         network = EncoderModule(measures.mean(axis=(0, 1)), 1 / measures.std(axis=(0, 1)))
-    priors = np.stack([mmis[code > 0].priors for code in range(len(labelled.languages))])
+    priors = np.stack([mmi.priors for mmi in mmis])
     objective = Objective(labelled, priors, afresh=not earlier)
     taught = earlier and earlier.front_end.encoder
     teacher = Teacher(taught) if taught and until == steps else None
@@ -128,6 +123,19 @@ def _train(
     learner.save(checkpoint, until)
 
 
+def _mmis(labelled: Labelled, scenes: ScenePool) -> list[Mmi]:
+    """For each language. Those with foreign sentences share a bigram, since each has too little
+    text. A corpus of a few words needs its own, or the encoder would learn to favour those."""
+    shared = {clip.language for clip in labelled.clips("foreign-sentences")}
+    groups = np.array(["" if language in shared else language for language in labelled.languages])
+    heard = [scenes.batch()[1:] for _ in range(_BIGRAM_BATCHES)]
+    mmis = {
+        name: Mmi(labelled.phone_of_class, (rows[groups[codes] == name] for rows, codes in heard))
+        for name in {*groups}
+    }
+    return [mmis[name] for name in groups]
+
+
 class _Learner:
     def __init__(
         self,
@@ -157,7 +165,7 @@ class _Learner:
             loss = loss + 0.5 * _TEACHER_WEIGHT * (encoded[english].float() - taught).square().sum()
         if with_mmi:
             scenes = zip(logits.detach().numpy()[:, None], labels[:, None], languages, strict=True)
-            rows = [self._mmis[int(code > 0)].slopes(*scene) for *scene, code in scenes]
+            rows = [self._mmis[code].slopes(*scene) for *scene, code in scenes]
             slopes = torch.from_numpy(np.concatenate(rows))
             torch.autograd.backward([-loss, logits], [None, slopes])
         else:

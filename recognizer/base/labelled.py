@@ -2,7 +2,7 @@
 
 import logging
 from collections import Counter
-from collections.abc import Collection, Sequence
+from collections.abc import Collection, Iterable, Sequence
 from dataclasses import dataclass, field
 from functools import cached_property, partial
 from pathlib import Path
@@ -30,6 +30,7 @@ from recognizer.base.transcription import transcribe
 from recognizer.errors import RecognizerError
 from recognizer.hmm.phones import STATES_PER_PHONE
 from recognizer.lexicon import Lexicon
+from recognizer.lexicon.distance import nearest_phone
 from recognizer.lexicon.languages import ENGLISH, resolve_language
 from recognizer.lexicon.phones import Variants
 from recognizer.model import Base
@@ -80,6 +81,16 @@ class Labelled:
             mask = masks.setdefault(clip.language, np.zeros(count, bool))
             mask[self.phone_of_class[clip.classes]] = mask[-1] = True
         return masks
+
+    def reserved_phones(self, languages: Iterable[str]) -> list[list[int]]:
+        """The reserved words as they are read in those languages, numbered as `phone_of_class`."""
+        names = self.states.names
+        return [
+            [names.index(nearest_phone(phone, names)) for phone in phones]
+            for language in languages
+            for variants in pronunciations(self.reserved_words, language).values()
+            for phones in variants
+        ]
 
     def clips(self, use: str, *, held_out: bool = False) -> list[Clip]:
         corpora = (self.held_out if held_out else self.training).get(use, [])

@@ -7,22 +7,23 @@ import numpy as np
 from recognizer.arrays import Float32s, Int32s
 from recognizer.audio.levels import rms
 from recognizer.base.alignment import QUIET, UNKNOWN
-from recognizer.base.cache import as_floats
+from recognizer.base.cache import as_floats, as_int16s
 from recognizer.base.effects import HomeAugmenter, burst, music, stretch
 from recognizer.base.labelled import Clip, Labelled
+from recognizer.base.splicing import Splicer
 from recognizer.features.front_end import HOP_SAMPLES
 from recognizer.training.augment import Random, change_speed, decibels, excerpt
 
 SCENE_HOPS = 760
-# Recordings of English commands are left out: from them, the encoder would learn that a word said
-# alone is one of those few. For that reason foreign commands are rare, and half of them spliced.
+# From labelled commands, the encoder would learn that a word said alone is one of those few. So
+# foreign ones are spliced. English ones have no labels, and only keep it true to its teacher.
 _SHARES = {
-    "sentences": {"sentences": 0.48, "cut": 0.35, "synthetic": 0.08},
+    "sentences": {"sentences": 0.42, "cut": 0.3, "synthetic": 0.07, "words": 0.2},
     "foreign-sentences": {"sentences": 0.5, "cut": 0.42},
-    "foreign-words": {"words": 0.45, "spliced": 0.45},
+    "foreign-words": {"spliced": 0.9},
 }
 _SOUND_SHARES = {"sound": 0.015, "event": 0.065}
-_SCENE_SHARES = {"sentences": 0.7, "foreign-sentences": 0.27, "foreign-words": 0.03}
+_SCENE_SHARES = {"sentences": 0.56, "foreign-sentences": 0.4, "foreign-words": 0.04}
 SHORTEST_CUT_HOPS = 22
 _TALKER_SHARE = 0.14
 _REMEMBERED_HOPS = 60  # after so long, nothing shows that a faint voice is in the background
@@ -48,9 +49,9 @@ class SceneMaker:
         for key, pairs in groups.items():
             shares = np.cumsum([weight * np.count_nonzero(clip.classes) for weight, clip in pairs])
             self._clips[key] = [clip for _, clip in pairs], shares / shares[-1]
-        self._words_by: dict[str, list[Clip]] = {}
-        for _, clip in groups.get(("foreign-words", None), ()):
-            self._words_by.setdefault(clip.speaker, []).append(clip)
+        words = [clip for _, clip in groups.get(("foreign-words", None), ())]
+        reserved = labelled.reserved_phones({clip.language for clip in words})
+        self._splicer = Splicer(words, labelled.phone_of_class, reserved)
         noises = [as_floats(clip.samples) for clip in labelled.clips("noise", held_out=held_out)]
         self._events = [noise for noise in noises if rms(noise) > 1e-4]
         self._events += [music(random) for _ in range(len(noises) // 20 + 1)]
@@ -141,29 +142,26 @@ class SceneMaker:
             return self.in_another_voice(piece, 0.03, 0.25)  # people read slower than they talk
         if kind == "spliced":
             return self.in_another_voice(self._spliced(self.pick(use, language)), 0.05)
-        if kind == "words":
-            return self.in_another_voice(self._word(self.pick(use, language)), 0.12)
-        if kind == "synthetic" and (kind, None) in self._clips:
-            return self.in_another_voice(self._word(self.pick(kind)), 0.12)
+        if kind in ("synthetic", "words") and (kind, None) in self._clips:
+            word = self.in_another_voice(self._word(self.pick(kind)), 0.12)
+            if kind == "words":
+                word.classes[word.classes > QUIET] = UNKNOWN
+            return word
         return self.in_another_voice(self._cut_words(use, language), 0.35)
 
-    def _spliced(self, first: Clip) -> Piece:
-        """The start of one word and the end of another by the same person. They teach sounds, where
-        a few words said alone could be learnt by heart, and told by their first half."""
-        random = self._random
-        own = self._words_by[first.speaker]
-        head, tail = self._word(first), self._word(own[random.integers(len(own))])
-        share = random.uniform(0.3, 0.7)
-        end, start = (int(np.quantile(np.flatnonzero(p.classes), share)) for p in (head, tail))
-        join = tail.samples[start * HOP_SAMPLES :].copy()
+    def _spliced(self, clip: Clip) -> Piece:
         fading = np.linspace(1, 0, HOP_SAMPLES, dtype=np.float32)
-        join[:HOP_SAMPLES] += fading * (
-            head.samples[end * HOP_SAMPLES :][:HOP_SAMPLES] - join[:HOP_SAMPLES]
-        )
-        return Piece(
-            np.concatenate([head.samples[: end * HOP_SAMPLES], join]),
-            np.concatenate([head.classes[:end], tail.classes[start:]]),
-        )
+        samples, classes, overhang = [], [], np.zeros(0, np.float32)
+        for take, first, end in self._splicer.spans(clip, self._random):
+            whole = cut(take, 0, len(take.classes)).samples
+            part = whole[first * HOP_SAMPLES : end * HOP_SAMPLES]
+            if len(overhang):
+                part[:HOP_SAMPLES] += fading * (overhang - part[:HOP_SAMPLES])
+            overhang = whole[end * HOP_SAMPLES :][:HOP_SAMPLES]
+            samples.append(part)
+            classes.append(take.classes[first:end])
+        pcm = as_int16s(np.concatenate(samples))
+        return self._word(clip._replace(samples=pcm, classes=np.concatenate(classes)))
 
     def _cut_words(self, use: str, language: str) -> Piece:
         """A word or two from a sentence. One before a pause is said most like a command."""

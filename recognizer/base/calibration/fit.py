@@ -25,6 +25,7 @@ from recognizer.base.calibration.streams import UNSEEN
 from recognizer.decision.evidence import SIGNS, Evidence
 from recognizer.decision.small_words import small_words
 from recognizer.lexicon.languages import ENGLISH
+from recognizer.training.augment import Random
 from recognizer.training.trials import Trial, run_trials
 from recognizer.tuning import ConfidenceModel, Tuning
 
@@ -38,16 +39,20 @@ _COMMAND_WEIGHT, _TALK_WEIGHT = 5.0, 4.0
 # For the right candidates of a kind of stream, and the wrong ones.
 _KIND_WEIGHTS: dict[str, tuple[float, float]] = {
     # Real commands are what a robot hears, and a wrong one moves it.
-    **{"single_words": (2, 4), "urgent_words": (4, 1), "English": (2, 1)},
-    **{"beside_television": (8, 2), "after_talk": (2, 1), "long_phrases": (2, 1)},
-    **{"other languages": (3, 2), "adapted": (2, 1.5), "trained": (1.5, 2)},
-    "synthetic": (2.5, 5),  # the only speech that is as clear as a command can be
+    **{"single_words": (2, 4), "urgent_words": (4, 1), "beside_television": (8, 2)},
+    **{"English": (3, 1.5), "English, words": (1, 2), "English, talk": (1, 1.5)},
+    **{"after_talk": (2, 1), "long_phrases": (3, 1), "adapted": (2, 1.5), "trained": (1.5, 2)},
+    "synthetic": (3, 8),  # the only speech that is as clear as a command can be
+    # Foreign phones fit loosely. At these weights, about 4 % of unlisted words are obeyed.
+    **{"other languages": (1, 2.2), "other languages, words": (5, 1)},
+    "other languages, talk": (1, 2),
 }
 _SHORT_S = 2.0
 _DELAY_WEIGHT = 0.3  # of a command that is not sure at first, beside one that is missed
-# A far voice that finishes a phrase, and one clear word that is wrong, are mostly lost in the
-# streams' noise. They move the robot wrongly, so they count for at least this much.
-_LEAST_WEIGHTS = {"faintness": 1.0, "worst_margin": 0.7}
+# A far voice that finishes a phrase, one clear word that is wrong, and a "don't" before a command
+# are mostly lost in the streams' noise. They move the robot wrongly, so they count at least this.
+_LEAST_WEIGHTS = {"faintness": 1.1, "worst_margin": 0.9, "adjoining_words": 0.2, "talk_before": 1.5}
+_CROWDED_SHARE = 0.75
 _SAME_WORDS_SAMPLES = SAMPLE_RATE_HZ // 5
 
 
@@ -60,7 +65,10 @@ class Example(NamedTuple):
 
 def fit_tuning(start: Tuning, streams: Iterable[Stream], cache: Path) -> Tuning:
     """The confidence of `start` only says which candidates are worth a full examination."""
-    examples = cached(cache, lambda: [e for one in tqdm(streams) for e in examples_of(one, start)])
+    random = np.random.default_rng(0)
+    examples = cached(
+        cache, lambda: [e for one in tqdm(streams) for e in examples_of(one, start, random)]
+    )
     fitted = [one for one in examples if not one.kind.startswith(UNSEEN)]
     confidence = fit_confidence(fitted, list(map(_weight, fitted)))
     for kind in sorted({one.kind for one in examples}):
@@ -81,10 +89,12 @@ def _weight(example: Example) -> float:
     return right * _COMMAND_WEIGHT * max(1, example.evidence[0].length / _SHORT_S) ** 2
 
 
-def examples_of(stream: Stream, tuning: Tuning) -> list[Example]:
+def examples_of(stream: Stream, tuning: Tuning, random: Random) -> list[Example]:
     never_sure = replace(tuning, threshold=math.inf, priority_threshold=math.inf)
     talk = [item for item in stream.items if item.kind != "command"]
     is_all_talk = all(item.kind == "talk" for item in stream.items)
+    # These streams are dense with words that are not listened for. In use, few commands are.
+    is_crowded = not talk and random.random() < _CROWDED_SHARE
     latest: dict[tuple[tuple[str, ...], bool], tuple[int, Example]] = {}
     examples = []
     for trial in run_trials(
@@ -97,8 +107,6 @@ def examples_of(stream: Stream, tuning: Tuning) -> list[Example]:
             is_talk = is_all_talk or any(_said_during(trial, item) for item in talk)
             examples.append(example := Example([], is_right, is_talk and not is_right, stream.kind))
             latest[trial.words, is_right] = trial.first, example
-        # These streams are dense with words that are not listened for. In use, few commands are.
-        is_crowded = not talk and len(stream.sound) % 4
         example.evidence.append(
             trial.evidence._replace(conversation=0) if is_crowded else trial.evidence
         )

@@ -8,6 +8,7 @@ import numpy as np
 
 from recognizer.arrays import Float32s
 from recognizer.audio.levels import frame_levels_dbfs
+from recognizer.base.cache import as_int16s
 from recognizer.base.labelled import Clip
 from recognizer.base.scenes import SHORTEST_CUT_HOPS
 from recognizer.base.synthetic import speak_all
@@ -19,6 +20,7 @@ from recognizer.training.augment import Random
 
 PAUSE_HOPS = 14  # a stretch between two such pauses is said much as a command is
 _LONGEST_STRETCH = 14  # words
+_SLOW_WORD_HOPS = 30
 _FUNCTION_WORDS = 60  # the commonest, which nobody takes for commands
 
 Thing = TypeVar("Thing")
@@ -58,6 +60,12 @@ class Material:
         return [
             fitting[i] for i in self._random.choice(len(fitting), count, p=shares / shares.sum())
         ]
+
+    def last_words(self, count: int) -> list[Stretch]:
+        """Few words stand alone, but a slow one before a pause is said much as if it did."""
+        ends = [(clip, timed[-1:]) for clip, timed in self._stretches]
+        slow = [(clip, [word]) for clip, (word,) in ends if word[2] - word[1] >= _SLOW_WORD_HOPS]
+        return some(self._random, slow or ends, count)
 
     def synthesised(self, count: int, reserved: Collection[str]) -> "Material":
         """Stretches that flite says. People give commands more clearly than they read books."""
@@ -106,8 +114,8 @@ def _synthetic_clip(words: Sequence[str], samples: Float32s) -> Clip:
     hops = (first + (last + 1 - first) * letters // letters[-1]).tolist()
     classes = np.zeros(len(levels_dbfs), np.int32)
     classes[first : last + 1] = 1
-    pcm = (samples * (32767 / np.abs(samples).max())).astype(np.int16)
-    return Clip(pcm, classes, list(zip(words, hops, hops[1:], strict=False)), "synthetic")
+    timed = list(zip(words, hops, hops[1:], strict=False))
+    return Clip(as_int16s(samples), classes, timed, "synthetic")
 
 
 def _between_pauses(clip: Clip) -> Iterator[Timed]:

@@ -103,7 +103,8 @@ class Stager:
         kind: str,
         varied: bool = True,
     ) -> Item:
-        first = max(0, words[0][1] - margin_hops)
+        earlier_ends = (end for _, _, end in clip.words if end <= words[0][1])
+        first = max(0, words[0][1] - margin_hops, *earlier_ends)
         piece = plain = cut(clip, first, words[-1][2] + margin_hops)
         if varied and self._random.random() < 0.6:
             piece = self._maker.in_another_voice(plain, 0.15)

@@ -19,6 +19,7 @@ from recognizer.base.calibration.staging import (
 from recognizer.base.labelled import Clip, Labelled
 from recognizer.base.scenes import SceneMaker
 from recognizer.decision.settings import ListenSettings
+from recognizer.decision.small_words import small_words
 from recognizer.grammar import grammar_source
 from recognizer.lexicon.languages import ENGLISH
 from recognizer.model import Model
@@ -64,16 +65,17 @@ class Streams:
             self.urgent_in_phrases,
             self.talk_beside_a_large_grammar,
         ]
-        for number in range(rounds):
+        for _ in range(rounds):
             yield from (make(model)._replace(kind=make.__name__) for make in plain)
             yield from (
                 self.phrases(model, clear, 0.9)._replace(kind="synthetic") for _ in range(4)
             )
             spoken = [("English", english)] * 2
-            for kind, codes in (("other languages", trained), (UNSEEN, unseen * (number % 2))):
-                spoken += [(kind, self._material(codes[number // 2 % len(codes)]))] if codes else []
+            for kind, codes in (*[("other languages", trained)] * 4, (UNSEEN, unseen)):
+                spoken += [(kind, self._material(code)) for code in some(self._random, codes, 1)]
             for kind, material in spoken:
                 yield self.phrases(model, material)._replace(kind=kind)
+                yield self.typed_words(model, material)._replace(kind=f"{kind}, words")
                 yield self.no_commands(model, material)._replace(kind=f"{kind}, talk")
 
     def recorded(self, model: Model, clips: Sequence[Clip], rounds: int) -> Iterator[Stream]:
@@ -100,6 +102,17 @@ class Streams:
         return self._stager.stage(
             model, self._listening_for(words), [*map(self._stager.take, clips)]
         )
+
+    def typed_words(self, model: Model, material: Material) -> Stream:
+        """A list of words that the encoder never heard as commands. Some are left off it."""
+        random, chosen = self._random, material.last_words(_ITEMS)
+        said = [timed[0][0] for _, timed in chosen]
+        words = [word for word in said if random.random() < 0.65]
+        words += [material.like(word) for word in said if random.random() < 0.15]
+        words += [material.any_word() for _ in range(random.integers(2, 9))]
+        items = [self._stager.item(clip, timed, 7, "command") for clip, timed in chosen]
+        settings = replace(self._listening_for(words), language=material.language)
+        return self._stager.stage(model, settings, items)
 
     def urgent_words(self, model: Model, clips: Sequence[Clip] = ()) -> Stream:
         """A priority word said again and again, after another word, into talk, or over it."""
@@ -201,8 +214,6 @@ class Streams:
         """Stretches of sentences. The commands hold each as it is, or nearly, or in part."""
         random, items, phrases, accents = self._random, [], [], {}
         for clip, timed in material.stretches(_ITEMS - 3, 1, 8):
-            if material.language != ENGLISH and random.random() < 0.5:  # few stand alone there
-                timed = timed[-random.integers(1, 3) :] if len(timed[-1][0]) > 3 else timed
             items.append(self._stager.item(clip, timed, 3, "command"))
             if len(timed) > 1 and random.random() < 0.1:
                 items[-1] = finished_from_afar(items[-1], decibels(random, -42, -26))
@@ -219,7 +230,7 @@ class Streams:
             )
             variants = [[*words[:place], other, *words[place + 1 :]], words[:-1], words[1:]]
             variants.append([*words, extra] if random.random() < 0.6 else [extra, *words])
-            phrases += [words] * is_there
+            phrases += _as_chain(words, material.language) * is_there
             chances = (0.1,) * 4 if is_there else (0.9, 0.25, 0.25, 0.25)
             phrases += [
                 v for v, c in zip(variants, chances, strict=True) if v and random.random() < c
@@ -257,8 +268,10 @@ class Streams:
         said = [one.word for item in items for one in item.words[:1] + item.words[-1:]]
         words += [word for word in some(self._random, said, 2) if word in material.common]
         words += [f"{self._random.choice(words)} {material.any_word()}" for _ in range(4)]
-        settings = replace(self._listening_for(words), language=material.language)
-        return self._stager.stage(model, settings, items)
+        settings = self._listening_for(words)
+        if self._random.random() < 0.2:  # as digits may be, so that talk makes long candidates
+            settings = _grammar(f"({' | '.join(words)})+")
+        return self._stager.stage(model, replace(settings, language=material.language), items)
 
     def talk_beside_a_large_grammar(self, model: Model) -> Stream:
         """Among thousands of phrases, one is bound to be a little like any stretch of talk."""
@@ -280,6 +293,12 @@ class Streams:
         words = tuple(dict.fromkeys(texts))
         priority = tuple(word for word in words if word == "stop" or self._random.random() < 0.06)
         return ListenSettings(words=words, priority=priority)
+
+
+def _as_chain(words: list[str], language: str) -> list[list[str]]:
+    """Two commands where a word such as "and" joins them, or else one."""
+    joins = [i for i, word in enumerate(words[1:-1], 1) if word in small_words(language).between]
+    return [words[: joins[0]], words[joins[0] + 1 :]] if joins else [words]
 
 
 def _grammar(rule: str) -> ListenSettings:
