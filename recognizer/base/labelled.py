@@ -118,8 +118,8 @@ class _Decoded(NamedTuple):
 def label_corpora(
     listed: CorpusList, work: Path, earlier: Base, realigner: Base | None = None
 ) -> Labelled:
-    """Resumes from the files in `work`. The `earlier` base aligns the words, and its states stay
-    tied as they are. A `realigner` has the states of the result, and aligns foreign words anew."""
+    """Resumes from the files in `work`. The `earlier` base aligns the words, and its English states
+    stay as they are. A `realigner` has the states of the result, and aligns foreign words anew."""
     decoded = [_decode(corpus, work, earlier) for corpus in listed.corpora]
     if listed.synthetic_texts:
         decoded.append(_synthesise(decoded, listed, work))
