@@ -49,7 +49,8 @@ class Splicer:
 
     def spans(self, clip: Clip, random: Random) -> list[Span]:
         """A word that begins as the `clip` does, and goes on in other takes by the same person."""
-        spans, numbers = [], []
+        spans: list[Span] = []
+        numbers: list[int] = []
         phone, take, first = self._first_phone(clip), clip, 0
         while phone:
             numbers.append(phone.number)

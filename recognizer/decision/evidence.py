@@ -22,7 +22,7 @@ NEAR_S = 0.2  # speech this close to a word belongs with it
 PAUSE_S = 0.6  # speech further away than this is another utterance
 WIDEST_MARGIN = 300.0
 # Speech this far under the words' peak counts as talk not at all, and in full.
-_TALK_UNDER_DB = (20.0, 6.0)
+TALK_UNDER_DB = (20.0, 6.0)
 _CLEAREST_GAIN = 5.5  # only a word that was fitted to the voice gains more
 
 
@@ -92,7 +92,7 @@ def gather_evidence(
     words: Sequence[Spoken],
     history: History,
     talk_from: int,
-    typical_frames: int,
+    typical_frames: float,
     is_priority: bool,
 ) -> Evidence:
     """A conversation before row `talk_from` does not count. The margins are dear
@@ -102,7 +102,7 @@ def gather_evidence(
     speech_gains = [gain for word in words for gain in word.stays.speech_gains]
     peaks = [history.peak_power(word.first, word.end) + 1e-12 for word in words]
     first, end, peak, now = words[0].first, words[-1].end, max(peaks), len(history.frames)
-    faint, loud = (peak * 10 ** (-under_db / 10) for under_db in _TALK_UNDER_DB)
+    faint, loud = (peak * 10 ** (-under_db / 10) for under_db in TALK_UNDER_DB)
 
     def talk(start: int, stop: int) -> float:
         count = history.speech_frames(start, stop, model.tuning.talk_margin, (faint, loud))

@@ -7,6 +7,8 @@ from typing import NamedTuple
 
 from recognizer.decision.competitor import Competitor
 from recognizer.decision.evidence import (
+    NEAR_S,
+    TALK_UNDER_DB,
     WIDEST_MARGIN,
     Evidence,
     Spoken,
@@ -74,7 +76,7 @@ class Pipeline:
         for span, (take, row) in zip(spans, self._takes(spans, history), strict=True):
             if not (choice := self._aligned(span.word, take, row, history, beam)):
                 return
-            choices.append(choice)
+            choices.append(choice if choices else self._from_its_onset(choice, history, beam))
         # Most hypotheses are scraps of talk, and scoring every rival for them would be dear.
         first_sights = (
             self._at_first_sight(earlier, part, history, talk_row)
@@ -112,6 +114,15 @@ class Pipeline:
             end = min(end, spans[place + 1].first) if place + 1 < len(spans) else end
             yield history.as_take(self._model.filler, first - origin, end - origin), first - origin
 
+    def _from_its_onset(self, choice: _Choice, history: History, beam: float) -> _Choice:
+        """A first sound may be drawn out over a far voice, which would count against the word."""
+        onset = history.onset(choice.fit.first, choice.fit.end, TALK_UNDER_DB[0])
+        row = onset - self._model.front_end.frames_in(NEAR_S)
+        if row <= choice.fit.first:
+            return choice
+        take = history.as_take(self._model.filler, row, choice.take_row + len(choice.take.frames))
+        return self._aligned(choice.word, take, row, history, beam) or choice
+
     def _aligned(
         self, word: int, take: Takes, row: int, history: History, beam: float
     ) -> _Choice | None:
@@ -148,7 +159,7 @@ class Pipeline:
         bounds = tuple((history.first_frame + f.first, history.first_frame + f.end) for f in fits)
         return self._weighed(words, bounds, evidence)
 
-    def _typical_frames(self, words: Words, first: int) -> int:
+    def _typical_frames(self, words: Words, first: int) -> float:
         """Of the words from `first` on, or of a chain's shortest command. Any stretch of talk can
         be pieced together from enough commands, so a chain's whole length proves nothing."""
         parts = self._phrases.parts(words)

@@ -69,6 +69,12 @@ class History:
     def peak_power(self, first: int, end: int) -> float:
         return float(lib.rec_history_peak_power(self._native, first, end))
 
+    def onset(self, first: int, end: int, under_db: float) -> int:
+        """The first of those rows that comes within `under_db` of their peak."""
+        lag = self._delay_frames
+        powers = self._columns[2, max(0, first - lag) : max(1, end - lag)]
+        return max(first, lag) + int((powers >= powers.max() * 10 ** (-under_db / 10)).argmax())
+
     def speech_frames(
         self, first: int, end: int, margin: float, powers: tuple[float, float] = (0, 0)
     ) -> float:

@@ -92,7 +92,8 @@ def test_the_confidence_recovers_known_odds_but_never_a_wrong_sign():
         random.normal(0, 1, (4000, len(SIGNS))),
         Evidence._fields.index("talk_after"),
     )
-    evidence[:, Evidence._fields.index("faintness")] = 0  # it has a least weight
+    for name in ("faintness", "adjoining_words", "talk_before"):  # these have least weights
+        evidence[:, Evidence._fields.index(name)] = 0
     is_right = random.random(4000) < [probability(2 * row[0] + row[talk_after]) for row in evidence]
     examples = list(map(Example, evidence[:, None], is_right))
     model = fit_confidence(examples, units=2)
