@@ -72,7 +72,7 @@ class Pipeline:
         spans may go on from `earlier` words, or be the priority decoder's, which `is_early`."""
         tuning, talk_row = self._model.tuning, talk_from - history.first_frame
         beam = tuning.priority_beam if is_early else tuning.beam
-        choices = []
+        choices: list[_Choice] = []
         for span, (take, row) in zip(spans, self._takes(spans, history), strict=True):
             if not (choice := self._aligned(span.word, take, row, history, beam)):
                 return
