@@ -148,7 +148,7 @@ def test_a_second_listener_on_the_prefix_refuses_to_start_and_disturbs_nothing(b
 def test_a_restart_after_a_power_cut_gets_the_prefix(broker):
     stale = {"v": 1, "type": "status", "run": "old", "seq": 9, "state": "listening"}
     stale |= {"reason": "", "beat": 5, "dropped": 0, "time": 1}
-    broker.publish("recognizer/status", json.dumps(stale), "-r")
+    broker.publish("recognizer/status", json.dumps(stale), retain=True)
     with broker.subscribe() as subscriber, Outputs(OutputSettings(mqtt=broker.address)) as outputs:
         outputs.report("listening")
         subscriber.events_until(run="old")
@@ -245,7 +245,7 @@ def test_control_takes_only_sound_new_requests_and_never_delays_a_stop(broker, c
         '{"wake": true}',
         '{"mute": false, "wake": 8, "grammar": "b"}',
     ]
-    broker.publish("recognizer/control", '{"mute": true}', "-r")
+    broker.publish("recognizer/control", '{"mute": true}', retain=True)
     settings = OutputSettings(mqtt=broker.address, mqtt_control=True)
     with Outputs(settings, on_control=on_control) as outputs:
         beat_until(lambda: re.search("Received PUBLISH .*/status", broker.log()), outputs)

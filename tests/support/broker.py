@@ -43,10 +43,11 @@ class Broker(contextlib.AbstractContextManager):
     def log(self):
         return self._log.read_text()
 
-    def publish(self, topic, lines, *flags):
-        """One message for each line."""
-        command = ["mosquitto_pub", "-h", "127.0.0.1", "-p", str(self.port), "-t", topic, "-l"]
-        subprocess.run([*command, *flags], input=lines + "\n", text=True, check=True)
+    def publish(self, topic, lines, retain=False):
+        """One message for each line. `mosquitto_pub -l` now and then never ends."""
+        from paho.mqtt.publish import multiple
+
+        multiple([(topic, line, 1, retain) for line in lines.split("\n")], "127.0.0.1", self.port)
 
     def subscribe(self, *flags):
         count = self.log().count("Sending SUBACK")
