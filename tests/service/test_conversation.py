@@ -129,6 +129,7 @@ import asyncio, signal, sys, time
 sys.path.insert(0, {str(TESTS)!r})
 import recognizer, recognizer.service.loading, support.beeps
 recognizer.service.loading.load_listener = support.beeps.load_beep_listener
+signal.signal(signal.SIGHUP, signal.SIG_DFL)  # the tests may run under nohup
 def listen():
     return recognizer.listen(input=sys.argv[1], realtime=True, max_age_s=60, on_halt=halt)
 def halt():
