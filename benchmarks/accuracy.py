@@ -102,8 +102,8 @@ def languages(bench: Bench) -> list[Part]:
             Trial(f"A list like the {name} in English, on the same", talk, only_the_rate, english),
         ]
         half = Task(task.words[::2], typed_in=code)
-        unlisted = functools.partial(figures.unlisted_obeyed, half.words)
-        parts.append(Trial(f"Half of the {name} list", [f"typed-{code}-quiet"], unlisted, half))
+        unlisted = functools.partial(figures.wrongly_obeyed, listed=half.words)
+        parts.append(Trial(f"{name}, left off the list", [f"typed-{code}-quiet"], unlisted, half))
         if code != "sr":  # there is no Serbian talk
             parts.append(trial(f"Typed {name} on {name} talk", [f"{code}-talk"], only_the_rate))
     return parts

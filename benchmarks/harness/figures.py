@@ -65,14 +65,10 @@ def stops_caught(playbacks: Playbacks) -> Figures:
     yield "caught", pooled(playbacks).caught("stop")
 
 
-def wrongly_obeyed(playbacks: Playbacks) -> Figures:
-    yield "obeyed", Share.of(bool(a.obeyed) for each in playbacks for _, a in each.answers)
-
-
-def unlisted_obeyed(listed: Collection[str], playbacks: Playbacks) -> Figures:
+def wrongly_obeyed(playbacks: Playbacks, listed: Collection[str] = ()) -> Figures:
+    """Of the takes whose word is not `listed`."""
     answers = (answer for playback in playbacks for answer in playback.answers)
-    flags = (bool(a.obeyed) for spoken, a in answers if spoken.take.words[0] not in listed)
-    yield "the others, obeyed as one of them", Share.of(flags)
+    yield "obeyed", Share.of(bool(a.obeyed) for s, a in answers if s.take.words[0] not in listed)
 
 
 def wrongly_obeyed_by_word(playbacks: Playbacks) -> Figures:

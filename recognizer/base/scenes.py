@@ -152,7 +152,7 @@ class SceneMaker:
     def _spliced(self, clip: Clip) -> Piece:
         fading = np.linspace(1, 0, HOP_SAMPLES, dtype=np.float32)
         samples, classes, overhang = [], [], np.zeros(0, np.float32)
-        for take, first, end in self._splicer.spans(clip, self._random):
+        for take, first, end in self._splicer.splices(clip, self._random):
             whole = cut(take, 0, len(take.classes)).samples
             part = whole[first * HOP_SAMPLES : end * HOP_SAMPLES]
             if len(overhang):

@@ -18,7 +18,7 @@ _JOIN_CHANCE = 0.6  # at each phone
 _MOST_JOINS = 4
 
 
-class Span(NamedTuple):
+class Splice(NamedTuple):
     clip: Clip
     first: int  # hops
     end: int
@@ -47,22 +47,22 @@ class Splicer:
                 self._said.setdefault((clip.speaker, phone.number), []).append(phone)
                 phone = phone.following
 
-    def spans(self, clip: Clip, random: Random) -> list[Span]:
+    def splices(self, clip: Clip, random: Random) -> list[Splice]:
         """A word that begins as the `clip` does, and goes on in other takes by the same person."""
-        spans: list[Span] = []
+        splices: list[Splice] = []
         numbers: list[int] = []
         phone, take, first = self._first_phone(clip), clip, 0
         while phone:
             numbers.append(phone.number)
-            if len(spans) < _MOST_JOINS and random.random() < _JOIN_CHANCE:
-                spans.append(Span(take, first, phone.middle))
+            if len(splices) < _MOST_JOINS and random.random() < _JOIN_CHANCE:
+                splices.append(Splice(take, first, phone.middle))
                 same = self._said[clip.speaker, phone.number]
                 phone = same[random.integers(len(same))]
                 take, first = phone.clip, phone.middle
             phone = phone.following
         if tuple(numbers) in self._banned:
-            return [Span(clip, 0, len(clip.classes))]
-        return [*spans, Span(take, first, len(take.classes))]
+            return [Splice(clip, 0, len(clip.classes))]
+        return [*splices, Splice(take, first, len(take.classes))]
 
     def _first_phone(self, clip: Clip) -> _Phone | None:
         numbers, phone = self._phone_of_class[clip.classes], None

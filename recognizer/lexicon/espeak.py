@@ -80,7 +80,7 @@ def pronounce_words(words: Sequence[str], language: str) -> list[Variants]:
         for (word, _), ipa in zip(pairs, read[len(distinct) :], strict=True):
             said[word].append(ipa.rpartition(" ")[0])
     variants = {
-        word: [phones for ipa in ways if (phones := phones_of(ipa, language))]
+        word: [phones for ipa in dict.fromkeys(ways) if (phones := phones_of(ipa, language))]
         for word, ways in said.items()
     }
     if language == "ar":

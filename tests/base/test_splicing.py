@@ -21,7 +21,7 @@ def made_up(banned=()):
     splicer, random = Splicer(takes, np.arange(len(LETTERS)), numbers), np.random.default_rng(0)
     words = set()
     for _ in range(300):
-        spans = splicer.spans(takes[0], random)
+        spans = splicer.splices(takes[0], random)
         classes = np.concatenate([clip.classes[first:end] for clip, first, end in spans])
         runs = [(LETTERS[one], len([*hops])) for one, hops in itertools.groupby(classes)]
         assert {length for _, length in runs} == {4}
