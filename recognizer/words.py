@@ -1,13 +1,24 @@
 """When two spellings are the same word."""
 
 import difflib
+import re
 import unicodedata
 from collections.abc import Iterable
 
+_DIRECTION_MARKS = "\u061c\u200e\u200f\u202a\u202b\u202c\u202d\u202e\u2066\u2067\u2068\u2069"
 # Pasted from web pages and word processors, and invisible in an editor.
-_INVISIBLE = dict.fromkeys(map(ord, "\u00ad\u200b\u200e\u200f\u2060\ufeff"))
+_INVISIBLE = dict.fromkeys(map(ord, "\u00ad\u200b\u2060\ufeff" + _DIRECTION_MARKS))
 # East Asian keyboards type Latin letters and digits in a wide form.
 _WIDE_TO_ASCII = {code + 0xFEE0: code for code in range(128) if chr(code).isalnum()}
+# Ligatures, Arabic letters as copied from a PDF, and wide or narrow forms. NFKC on all text would
+# also take Thai vowels apart.
+_SHAPED = re.compile("[\u0132\u0133\u01c4-\u01cc\ufb00-\ufdff\ufe70-\uffef]+")
+# Writers may leave these out: a stress mark, and the vowel points of Hebrew and Arabic.
+_OPTIONAL_MARKS = re.compile("[\u0301\u05b0-\u05bd\u05c1\u05c2\u064b-\u0652]")
+# Letters that stand in for each other. Greek capitals have no accents, and keyboards differ.
+_SAME_LETTERS = str.maketrans("άέήίόύώёşţيكʻʼ´`", "αεηιουωеșțیک''''") | {
+    katakana: katakana - 0x60 for katakana in range(ord("ァ"), ord("ヶ") + 1)
+}
 _MAX_COMPARED = 30  # characters; difflib takes cubic time
 
 
@@ -20,6 +31,12 @@ def tidy_word(text: str) -> str:
 def word_key(text: str) -> str:
     """Equal for spellings that differ only in letter case, Unicode form or spacing."""
     return unicodedata.normalize("NFC", unicodedata.normalize("NFD", tidy_word(text)).casefold())
+
+
+def plain_letters(text: str) -> str:
+    """With ordinary letters for those that only a typesetter tells from them."""
+    unshaped = _SHAPED.sub(lambda shaped: unicodedata.normalize("NFKC", shaped[0]), text)
+    return unshaped.replace("\N{ARABIC TATWEEL}", "")
 
 
 def closest_word(text: str, words: Iterable[str]) -> str | None:
@@ -35,5 +52,7 @@ def primary_subtag(language: str) -> str:
 
 
 def command_key(text: str) -> str:
-    """Like `word_key`, and equal too where only punctuation differs: "Stop!" is "stop"."""
-    return word_key("".join(" " if unicodedata.category(c)[0] == "P" else c for c in text))
+    """Like `word_key`, and equal too for other ways to write the same sounds: "Stop!" is "stop",
+    and "ΣΤΑΜΑΤΑ" is "σταμάτα"."""
+    letters = _OPTIONAL_MARKS.sub("", word_key(plain_letters(text))).translate(_SAME_LETTERS)
+    return word_key("".join(" " if unicodedata.category(c)[0] == "P" else c for c in letters))
