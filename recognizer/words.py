@@ -51,6 +51,13 @@ def primary_subtag(language: str) -> str:
     return language.lower().replace("_", "-").partition("-")[0]
 
 
+def with_small_i(text: str, language: str) -> str:
+    """Ready for `lower`, which does not know that in Turkish I belongs to ı, and İ to i."""
+    if primary_subtag(language) not in ("tr", "az"):
+        return text
+    return unicodedata.normalize("NFC", text).replace("I", "ı").replace("İ", "i")
+
+
 def command_key(text: str) -> str:
     """Like `word_key`, and equal too for other ways to write the same sounds: "Stop!" is "stop",
     and "ΣΤΑΜΑΤΑ" is "σταμάτα"."""

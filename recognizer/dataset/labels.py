@@ -26,6 +26,8 @@ def speller(names: Iterable[str]) -> Callable[[Iterable[str]], tuple[str, ...]]:
     A folder's name may hold spaces ("turn left"), and so may one of the names ("zoom in").
     """
     spellings = {words_of(word_key(name)): name for name in names}
+    # A Turkish capital I or İ has another small letter than the one that `word_key` gives it.
+    spellings = {_dotted(keys): name for keys, name in spellings.items()} | spellings
     longest = max(map(len, spellings), default=0)
 
     def spell(words: Iterable[str]) -> tuple[str, ...]:
@@ -33,11 +35,16 @@ def speller(names: Iterable[str]) -> Callable[[Iterable[str]], tuple[str, ...]]:
         endings: dict[int, tuple[str, ...]] = {len(keys): ()}
         for start in reversed(range(len(keys))):
             for end in range(start + 1, min(start + longest, len(keys)) + 1):
-                if end in endings and (name := spellings.get(keys[start:end])):
+                name = spellings.get(keys[start:end]) or spellings.get(_dotted(keys[start:end]))
+                if end in endings and name:
                     endings[start] = (name, *endings[end])
         return endings.get(0, ())
 
     return spell
+
+
+def _dotted(keys: tuple[str, ...]) -> tuple[str, ...]:
+    return tuple(key.replace("ı", "i").replace("i\u0307", "i") for key in keys)
 
 
 def folder_name(label: str) -> str:

@@ -14,6 +14,7 @@ from recognizer.grammar.spelling import spell_words
 from recognizer.grammar.syntax import GrammarError
 from recognizer.grammar.tags import Interpreter
 from recognizer.lexicon.languages import ENGLISH
+from recognizer.words import with_small_i, word_key
 
 MAX_ARCS = 10_000  # the decoder holds a word's states for each
 
@@ -25,10 +26,16 @@ def compile_grammar(
     language: str | None,
     prefetch: Callable[[list[str]], object] | None,
 ) -> Grammar:
+    known_words = tuple(known_words)
+    stored = {part for word in known_words for part in word_key(word).split()}
+
+    def respell(text: str) -> str:
+        return text if word_key(text) in stored else with_small_i(text, language or ENGLISH)
+
     try:
         budget = StepBudget()
         linker = Linker(language or ENGLISH, budget)
-        nfa = build_nfa(linker.load(source).rules, linker.resolve)
+        nfa = build_nfa(linker.load(source).rules, linker.resolve, respell)
         spellings = spell_words(nfa, known_words, check_typed, prefetch, budget)
         graph = minimize(determinize(nfa, spellings, budget), budget)
         return Grammar(

@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Callable, Iterator, Mapping
+from dataclasses import replace
 from typing import NamedTuple
 
 from recognizer.grammar.graphs import nodes_leading_to
@@ -49,14 +50,18 @@ class _Span(NamedTuple):
     open_rules: Mapping[Place, tuple[int, int]]  # the first and last node of each enclosing rule
 
 
-def build_nfa(rules: Mapping[str, Rule], resolve: Callable[[Reference], Rule]) -> Nfa:
+def build_nfa(
+    rules: Mapping[str, Rule],
+    resolve: Callable[[Reference], Rule],
+    respell: Callable[[str], str],
+) -> Nfa:
     """Paths from START to END are the public rules' phrases. No edge leads to a dead end."""
     public = [rule for rule in rules.values() if rule.is_public]
     if not public:
         raise GrammarError(
             "has no public rule; mark what may be said, as in: public <command> = left | right;"
         )
-    builder = _Builder(resolve)
+    builder = _Builder(resolve, respell)
     for rule in public:
         builder.add_public_rule(rule)
     links = ((node, edge.target) for node, edges in enumerate(builder.nodes) for edge in edges)
@@ -65,9 +70,9 @@ def build_nfa(rules: Mapping[str, Rule], resolve: Callable[[Reference], Rule]) -
 
 
 class _Builder:
-    def __init__(self, resolve: Callable[[Reference], Rule]) -> None:
+    def __init__(self, resolve: Callable[[Reference], Rule], respell: Callable[[str], str]) -> None:
         self.nodes: Nfa = [[], []]
-        self._resolve = resolve
+        self._resolve, self._respell = resolve, respell
         self._item_count = 0
 
     def add_public_rule(self, rule: Rule) -> None:
@@ -87,8 +92,9 @@ class _Builder:
         """Add this expansion's own edges, and yield the spans inside it."""
         source, target, open_rules = span.source, span.target, span.open_rules
         match span.expansion:
-            case Spoken(text) as spoken:
-                self.nodes[source].append(Edge(target, spoken=spoken, key=word_key(text)))
+            case Spoken(text) as written:
+                spoken = replace(written, text=self._respell(text))
+                self.nodes[source].append(Edge(target, spoken=spoken, key=word_key(spoken.text)))
             case Network() as network:
                 yield from self._lay_network(network, span)
             case Series(()):

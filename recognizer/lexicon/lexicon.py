@@ -9,12 +9,12 @@ from typing import Literal
 
 from recognizer.errors import RecognizerError
 from recognizer.lexicon.dictionary import look_up
+from recognizer.lexicon.foreign import foreign_forms, in_spoken_order
 from recognizer.lexicon.languages import ENGLISH, resolve_language
 from recognizer.lexicon.normalize import (
     Forms,
     UnpronounceableError,
     english_forms,
-    foreign_forms,
     has_vowel,
     spelt_out,
     token_key,
@@ -22,6 +22,8 @@ from recognizer.lexicon.normalize import (
     unlisted_forms,
 )
 from recognizer.lexicon.phones import PHONES, VOWELS, Pronunciation, Variants, phone_named
+from recognizer.lexicon.scripts import spells_latin
+from recognizer.words import with_small_i
 
 _log = logging.getLogger(__name__)
 
@@ -55,7 +57,7 @@ class Lexicon:
         overrides: dict[_Key, tuple[Variants, ...]] = {}  # apart, so that none affects another
         for text, sound in pronounce.items():
             try:
-                key = tuple(map(token_key, _tokens(text)))
+                key = tuple(map(token_key, self._tokens(text)))
                 if not key:
                     raise RecognizerError("this is not a word; name a word or a phrase")
                 words = self._read_override(sound)
@@ -90,25 +92,24 @@ class Lexicon:
         """Where the pronunciation comes from. Of a phrase's words, the least sure one counts."""
         words = [word for forms in self._forms(text) for word in forms[0]]
         others = [word for word in words if self._override_of(word) is None]
-        if self.language == ENGLISH and not all(map(_listed, others)):
+        if not all(map(_listed, filter(None, map(self._as_english, others)))):
             return "guessed"
         if len(others) < len(words):
             return "overridden"
         return "dictionary" if self.language == ENGLISH else "rules"
 
+    def _tokens(self, text: str) -> tuple[str, ...]:
+        _check_text(text)
+        tokens = tokens_of(with_small_i(text, self.language))
+        if self.language == ENGLISH:
+            return tokens
+        return tuple(in_spoken_order(" ".join(tokens), self.language).split())
+
     def _forms(self, text: str) -> list[Forms]:
         try:
-            pieces = list(self._read(_tokens(text)))
+            pieces = list(self._read(self._tokens(text)))
         except UnpronounceableError as error:
-            character = error.args[0]
-            if character.isalpha():
-                cause = "an English letter; name its language with --language, such as "
-                cause += "--language ru (in a configuration or in Python: `language`)"
-            else:
-                cause = "a letter; write it in words, or give its sound under `pronounce`"
-            raise RecognizerError(
-                f"{text!r:.60} cannot be pronounced, because {character!r} is not {cause}"
-            ) from None
+            raise RecognizerError(f"{text!r:.60} cannot be pronounced, because {error}") from None
         if not pieces:
             raise RecognizerError(f"{text!r:.60} has nothing to pronounce; type a word")
         return pieces
@@ -153,8 +154,8 @@ class Lexicon:
     def _word_sounds(self, word: str) -> tuple[Variants, ...]:
         if overridden := self._override_of(word):
             return overridden
-        if self.language == ENGLISH:
-            return (_listed(word) or _guess(word),)
+        if english := self._as_english(word):
+            return (_listed(english) or _guess(english),)
         if word not in self._foreign:
             self._run_espeak(word)
         if not self._foreign[word]:
@@ -163,6 +164,13 @@ class Lexicon:
                 "check --language, or give its sound under `pronounce`"
             )
         return (self._foreign[word],)
+
+    def _as_english(self, word: str) -> str | None:
+        """A voice that would spell "stop" letter by letter leaves it to the English dictionary."""
+        if self.language == ENGLISH:
+            return word
+        is_latin = spells_latin(self.language) and re.fullmatch("[a-z]+", token_key(word))
+        return token_key(word) if is_latin else None
 
     def _run_espeak(self, word: str) -> None:
         from recognizer.lexicon.espeak import pronounce_words  # English does without it
@@ -179,7 +187,7 @@ class Lexicon:
             self._foreign[word] = pronounce_words([word], self.language)[0]
 
     def _read_override(self, sound: str) -> tuple[Variants, ...]:
-        _tokens(sound)  # checks its type and length
+        _check_text(sound)
         return _any_of([self._read_alternative(text.strip()) for text in sound.split("|")])
 
     def _read_alternative(self, text: str) -> tuple[Variants, ...]:
@@ -213,14 +221,13 @@ def _any_of(alternatives: list[tuple[Variants, ...]]) -> tuple[Variants, ...]:
     return (tuple(dict.fromkeys(mixed))[: max(MAX_VARIANTS, len(wholes))],)
 
 
-def _tokens(text: object) -> tuple[str, ...]:
+def _check_text(text: object) -> None:
     if not isinstance(text, str):
         raise RecognizerError(f"{text!r:.60} is not text; put it in quotes")
     if len(text) > MAX_CHARACTERS:
         raise RecognizerError(
             f"{text[:40]!r}... is longer than {MAX_CHARACTERS} characters; shorten it"
         )
-    return tokens_of(text)
 
 
 def _shown(word: str) -> str:
@@ -268,7 +275,7 @@ def _guess(word: str) -> Variants:
     variants = variants or whole_pronunciations(tuple(map(_listed, spelt_out(word))), 1)
     _log.warning(
         "%r is not in the dictionary, so it is guessed to sound like %s; "
-        "if that is wrong, correct its spelling or set `pronounce`",
+        "if that is wrong, correct its spelling, or set `language` or `pronounce`",
         word,
         " or ".join(" ".join(phones) for phones in variants),
     )

@@ -6,6 +6,7 @@ import unicodedata
 from collections.abc import Iterator
 
 from recognizer.lexicon.numbers import Words, fraction_forms, numerals
+from recognizer.lexicon.scripts import language_of
 from recognizer.words import tidy_word, word_key
 
 Forms = list[Words]  # the ways to say one piece of text, the most usual first
@@ -71,7 +72,16 @@ _MOST_SPELT_LETTERS = 4
 
 
 class UnpronounceableError(ValueError):
-    """Holds a character that the language has no sound for."""
+    """A part of a text has no sound in the language. `fault` says why, and what to do."""
+
+    def __init__(
+        self,
+        part: str,
+        fault: str = "is not a letter; write it in words, or give its sound under `pronounce`",
+    ) -> None:
+        if re.search("[\udc80-\udcff]", part):  # as Python keeps the bytes that it cannot decode
+            fault = "is not UTF-8; set your terminal and its locale to UTF-8"
+        super().__init__(f"{part!r:.40} {fault}")
 
 
 def tokens_of(text: str) -> tuple[str, ...]:
@@ -106,7 +116,7 @@ def english_forms(token: str, before: str | None) -> Iterator[Forms]:
             case "ordinal":
                 yield numerals("en").ordinal(int(text[:-2]))
             case "numeral":
-                yield _numeral(text.replace(",", ""), "en")
+                yield numeral_forms(text.replace(",", ""), "en")
             case "word":
                 units = _AFTER_A_NUMBER if follows_number else {}
                 if before is None and text == plain:
@@ -120,23 +130,15 @@ def english_forms(token: str, before: str | None) -> Iterator[Forms]:
                     yield [(text,), spelt_out(text)]
                 else:
                     yield [(text,)]
+            case _ if text.isalpha():
+                raise UnpronounceableError(
+                    text,
+                    "is not an English letter; name its language with --language, such as "
+                    f"--language {language_of(text) or 'fr'} "
+                    "(in a configuration or in Python: `language`)",
+                )
             case _ if unicodedata.category(text)[0] not in "PZ":
                 raise UnpronounceableError(text)
-
-
-def foreign_forms(token: str, language: str) -> Iterator[Forms]:
-    """For each piece of the token. Digits become words; espeak-ng reads the rest as it stands."""
-    for character in token:
-        if re.fullmatch("S.|C[^f]", unicodedata.category(character)) or character in "&%@#":
-            raise UnpronounceableError(character)
-    for index, piece in enumerate(re.split(r"((?:^-)?\d+(?:[.,]\d+)?)", token)):
-        if index % 2:
-            digits = "".join(str(unicodedata.digit(c, c)) for c in piece)
-            if digits[0] == "-":
-                yield numerals(language).minus or _refuse("-")
-            yield _numeral(re.sub(r"[.,](?=000$)|-", "", digits).replace(",", "."), language)
-        elif any(map(str.isalpha, piece)):
-            yield [(piece,)]
 
 
 def spelt_out(word: str) -> Words:
@@ -158,11 +160,7 @@ def has_vowel(word: str) -> bool:
     return not set(word).isdisjoint("aeiouy")
 
 
-def _refuse(character: str) -> Forms:
-    raise UnpronounceableError(character)
-
-
-def _numeral(numeral: str, language: str) -> Forms:
+def numeral_forms(numeral: str, language: str) -> Forms:
     say = numerals(language)
     whole, _, decimals = numeral.partition(".")
     if len(whole) > _MOST_DIGITS or whole[:1] in ("", "0"):
@@ -181,7 +179,10 @@ def _numeral(numeral: str, language: str) -> Forms:
                 *say.one_by_one(whole)[-1:] * bool(number % 100),
             ]
     if decimals:
-        endings = say.decimals(decimals) or _refuse(".")
+        if not (endings := say.decimals(decimals)):
+            raise UnpronounceableError(
+                numeral, "needs a word that is not known in this language; write it in words"
+            )
         forms = [first + last for first, last in itertools.product(forms, endings)]
     return list(dict.fromkeys(forms))
 

@@ -15,8 +15,13 @@ if TYPE_CHECKING:
 Words = tuple[str, ...]
 
 # The forms for counting things. Other cases would multiply a grammar's arcs, and are rarely said.
-_FORMS = "(-(masculine|feminine(-accusative)?|neuter|common|reale|sinokorean|native|alternate2))?"
+_FORMS = (
+    "(-(masculine(-adjective|-standalone)?|feminine(-accusative)?|neuter|common|reale|initial"
+    "|sinokorean|native(-attributive)?|alternate2))?"
+)
 _CLDR_NAMES = {"cmn": "zh", "nb": "no", "ja": ""}  # espeak-ng cannot read Japanese's kanji
+# Letters of CLDR's that espeak-ng cannot read: a Latin i in Belarusian, and the round zero.
+_READABLE = {"be": str.maketrans("i", "і"), "cmn": str.maketrans("〇", "零")}
 _WORD = re.compile(r"[^\s,\u00ad\u200b-]+")  # soft hyphens and zero-width spaces mark parts
 
 
@@ -26,6 +31,7 @@ class Numerals:
     def __init__(self, language: str) -> None:
         self.is_english = primary_subtag(language) == "en"
         self._engine = _engine("en" if self.is_english else language)
+        self._readable = _READABLE.get(primary_subtag(language), {})
         self._names = [*self._engine.rulesets] if self._engine else []
         counting = "cardinal(-verbose)?" if self.is_english else f"(numbering|cardinal){_FORMS}"
         self._cardinals = self._rulesets(counting)
@@ -109,7 +115,9 @@ class Numerals:
             text = "".join(self._engine.iter_format_number(number, ruleset))
         except RbnfError:
             return ""
-        return "" if "ERROR" in text else text.lower().strip()  # CLDR's mark for a missing form
+        if "ERROR" in text:  # CLDR's mark for a missing form
+            return ""
+        return text.lower().strip().translate(self._readable)
 
     def _between(self, numeral: str, pattern: str) -> list[Words]:
         """The word that the rules put around sevens and zeros, for a sign."""

@@ -105,7 +105,37 @@ def test_typed_text_in_another_language():
     assert spanish.pronounce("robbo") == ((("r", "o", "β", "o"),),)
     assert [spanish.source(text) for text in ("sala", "sala wifi")] == ["rules", "overridden"]
     assert Lexicon(language="ar").spoken_forms("٣") == ["ثلاثة"]
-    with pytest.raises(RecognizerError, match="'%' is not a letter; write it in words"):
-        spanish.pronounce("50 %")
+    with pytest.raises(RecognizerError, match="'€' is not a letter; write it in words"):
+        spanish.pronounce("50 €")
     with pytest.raises(RecognizerError, match=r"^language: 'frnch' .* fr \(French\)"):
         Lexicon(language="frnch")
+
+
+def test_turkish_capitals_in_a_grammar():
+    grammar = load_grammar("public <a> = (IŞIĞI | Kırmızı) İNDİR | Işın;", ["Işın"], str, "tr")
+    assert {*grammar.words} == {"ışığı", "kırmızı", "indir", "Işın"}
+    assert grammar.interpret(["ışığı", "indir"]) == Meaning("ışığı indir")
+
+
+@pytest.mark.parametrize(
+    ("language", "rule", "said", "value"),
+    [
+        ("ko", "<1..30>", "두", "2"),
+        ("hu", "<1..30>", "két", "2"),
+        ("he", "<1..30>", "שניים", "2"),
+        ("es", "<1st..5th>", "tercer", "3"),
+        ("fr", "<1st..5th>", "premier", "1"),
+    ],
+)
+def test_a_number_has_the_form_that_stands_before_a_noun(language, rule, said, value):
+    grammar = load_grammar(f"public <a> = {rule} {{n=$}};", [], str, language)
+    assert grammar.interpret(said.split()).slots == {"n": value}
+
+
+@needs_espeak
+@pytest.mark.parametrize("language", ["cmn", "yue", "be", "ko", "ar", "hi", "sr", "el", "tr"])
+def test_every_word_of_a_number_can_be_said(language):
+    lexicon = Lexicon(language=language)
+    text = "public <a> = <0..120> {n=$};"
+    grammar = load_grammar(text, [], lexicon.pronounce, language, lexicon.prefetch)
+    assert grammar.interpret(lexicon.spoken_forms("0")[0].split()).slots == {"n": "0"}
