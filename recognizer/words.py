@@ -5,6 +5,8 @@ import re
 import unicodedata
 from collections.abc import Iterable
 
+# The commas and semicolons of Chinese, Japanese, Arabic and Amharic.
+OTHER_COMMAS = "，、､﹐﹑；،؛፣፤"
 _DIRECTION_MARKS = "\u061c\u200e\u200f\u202a\u202b\u202c\u202d\u202e\u2066\u2067\u2068\u2069"
 # Pasted from web pages and word processors, and invisible in an editor.
 _INVISIBLE = dict.fromkeys(map(ord, "\u00ad\u200b\u2060\ufeff" + _DIRECTION_MARKS))

@@ -1,6 +1,7 @@
 """A list of typed commands, in the forms in which people hand it over."""
 
 import json
+import logging
 import os
 import re
 from collections.abc import Iterable
@@ -9,18 +10,22 @@ from pathlib import Path
 from recognizer.errors import RecognizerError
 from recognizer.storage.text import read_text
 from recognizer.storage.word_list import read_word_list
+from recognizer.words import OTHER_COMMAS, tidy_word
+
+_log = logging.getLogger(__name__)
 
 _MAX_BYTES = 250_000
 _FILE_NAME = re.compile(
     r"[^,\n]*\.(txt|text|csv|tsv|lst|list|kws|json|ini|ya?ml|gram|jsgf|dict?)", re.IGNORECASE
 )
-_SEPARATOR = re.compile(r"(?<!\d),|,(?!0\d\d)|[;，、،；]")  # but not the comma of 1,000
+_SEPARATOR = re.compile(rf"(?<!\d),|,(?!0\d\d)|[;{OTHER_COMMAS}]")  # but not the comma of 1,000
+_DECIMAL_COMMA = re.compile(r"(?<!\d)(?:(?<=[^\W\d] )|(?=\d+,\d+ ?[^\W\d]))\d+,(?!0\d\d)\d+")
 # A data folder's words.txt, with its header or its phoneme counts.
 _WORD_TABLE = re.compile(
     r'^"?words?"?([,;\t]|$)|\bphonemes\b|[,;\t] *"?\d\d?"?[,; \t]*$', re.IGNORECASE | re.MULTILINE
 )
 _NO_COMMAND = re.compile(r"^[ \t]*(#(?!\d).*|//.*|```.*|[\w ]+:[ \t]*)$", re.MULTILINE)
-_QUOTES = "\"'“”‘’"
+_QUOTES = "\"'“”‘’„«»「」"
 _AS_JSGF = "write it as JSGF, such as: public <command> = turn (left | right) {side=$};"
 _FORMATS = {
     r"^[^/\n]*\w[ \t]*/[ \t]*(\d[\d.]*e[-+]?\d+|\d*\.\d+|(?<=\s/)\d+)[ \t]*/[ \t]*(,|$)": (
@@ -89,7 +94,10 @@ def _in_file(path: Path) -> list[str]:
         raise RecognizerError(f"{path}: is a pronouncing dictionary; give it with --pronounce")
     text = read_text(path, _MAX_BYTES).strip().replace("```", "#")
     _refuse_other_format(text, str(path))
-    return list(read_word_list(path)) if _WORD_TABLE.search(text) else _in_text(text)
+    if _WORD_TABLE.search(text):
+        _warn_of_decimal_comma(text)
+        return list(read_word_list(path))
+    return _in_text(text)
 
 
 def _in_text(text: str) -> list[str]:
@@ -99,6 +107,7 @@ def _in_text(text: str) -> list[str]:
             return _texts(json.loads(text))
         except json.JSONDecodeError:
             text = bracketed[1]  # as Python or YAML writes it, or as a shell leaves it
+    _warn_of_decimal_comma(text)
     lines = text.splitlines()
     items = (item.strip().removeprefix("- ") for line in lines for item in _SEPARATOR.split(line))
     return [
@@ -106,9 +115,19 @@ def _in_text(text: str) -> list[str]:
     ]
 
 
+def _warn_of_decimal_comma(text: str) -> None:
+    """Only its author can tell "avance de 1,5 m" from "bay 1,5 up"."""
+    if found := _DECIMAL_COMMA.search(text):
+        _log.warning(
+            "words: the comma in %r ends a command; write a decimal with a point, as 1.5, "
+            "or put a space after the comma",
+            found[0],
+        )
+
+
 def _checked(items: list[str], place: str) -> tuple[str, ...]:
     # Vosk's "[unk]" asks for other speech to be refused, as it always is here.
-    commands = tuple(filter(None, (item.strip() for item in items if item.strip() != "[unk]")))
+    commands = tuple(item.strip() for item in items if tidy_word(item) not in ("", "[unk]"))
     if not commands:
         raise RecognizerError(f"{place}: the list is empty; name some, such as left,right")
     for command in commands:

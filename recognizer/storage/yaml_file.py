@@ -3,6 +3,7 @@
 import difflib
 import functools
 import math
+import re
 from collections.abc import Collection, Iterator
 from pathlib import Path
 from typing import Any, TypeAlias, TypeVar
@@ -10,6 +11,7 @@ from typing import Any, TypeAlias, TypeVar
 from recognizer.checks import range_text, wrong_value
 from recognizer.errors import RecognizerError
 from recognizer.storage.text import read_text
+from recognizer.words import OTHER_COMMAS
 
 Yaml: TypeAlias = "str | list[Yaml] | dict[str, Yaml] | None"
 _Default = TypeVar("_Default")
@@ -65,6 +67,14 @@ def _loader() -> Any:
             if not node.tag.startswith("tag:yaml.org"):
                 raise refusal(node, f"it takes {node.tag[:40]!r} for a tag", "quote it")
             return node.value if node.value or node.style else None
+
+        def construct_sequence(self, node: Any, deep: bool = False) -> Any:
+            for item in node.value if node.flow_style else ():
+                is_plain = isinstance(item, yaml.ScalarNode) and not item.style
+                if is_plain and (comma := re.search(f"[{OTHER_COMMAS}]", item.value)):
+                    problem = f"{comma[0]!r} does not separate the items of a list"
+                    raise refusal(item, problem, "write ',' in its place, or quote the item")
+            return super().construct_sequence(node, deep)
 
         def construct_mapping(self, node: Any, deep: bool = False) -> Any:
             mapping = {}
@@ -126,7 +136,9 @@ class Section:
         value = self.raw(key)
         if value is None:
             return default
-        items = value.rstrip(", ").split(",") if isinstance(value, str) else value
+        items = value
+        if isinstance(value, str):
+            items = re.split(f"[,{OTHER_COMMAS}]", value.rstrip(f", {OTHER_COMMAS}"))
         if isinstance(items, dict) or not all(isinstance(i, str) and i.strip() for i in items):
             raise self.error(key, "a list such as [a, b]")
         return tuple(str(item).strip() for item in items)

@@ -64,3 +64,30 @@ def test_shorthand_and_punctuation_are_commands(tmp_path):
 def test_refused_by_name(value, cause):
     with pytest.raises(RecognizerError, match=cause):
         read_commands(value)
+
+
+@pytest.mark.parametrize(
+    "text", ["قف؛ سر", "قف､سر", "«قف»،«سر»", "„قف“, „سر“", "「قف」、「سر」", "قف،\u200f،سر"]
+)
+def test_other_scripts_commas_and_quotes(text):
+    assert read_commands(text) == ("قف", "سر")
+
+
+@pytest.mark.parametrize(
+    ("text", "is_doubtful"),
+    [
+        ("avance de 1,5 m", True),
+        ("1,5 Meter vor", True),
+        ("vitesse 1,5", True),
+        ("salle 1, 5 pas", False),
+        ("1,2,3", False),
+        ("up 1,000", False),
+    ],
+)
+def test_a_decimal_comma_that_ends_a_command_is_named(tmp_path, caplog, text, is_doubtful):
+    read_commands(text)
+    assert ["'1,5' ends a command" in line for line in caplog.messages] == [True] * is_doubtful
+    if is_doubtful:
+        (tmp_path / "mots.txt").write_text(f"{text}\nstop\n", encoding="utf-8")
+        read_commands("mots.txt", tmp_path)
+        assert len(caplog.messages) == 2

@@ -107,3 +107,10 @@ def test_an_error_shows_no_password(read, value):
     with pytest.raises(RecognizerError) as refusal:
         Section(read(f"mqtt: {value}"), "file").flag("mqtt", None)
     assert "s3cret" not in str(refusal.value)
+
+
+def test_commas_of_other_scripts(read):
+    assert Section(read("a: 停止，别动、"), "").texts("a", None) == ("停止", "别动")
+    assert read("a: ['你好，机器人']\nb:\n- 好，走") == {"a": ["你好，机器人"], "b": ["好，走"]}
+    with pytest.raises(RecognizerError, match=r"line 2: .*'，' does not separate.*write ','"):
+        read("language: zh\nwords: [前进，后退, stop]")
