@@ -29,7 +29,7 @@ from recognizer.words import word_key
 
 _RANGES = {"digit": "0..9", "number": "0..999", "decimal": "0.00..999.99", "ordinal": "1st..31st"}
 BUILT_IN_NAMES = (*_RANGES, "fraction", "letter")
-_BOUND = r"(-?\d{1,20}(?:\.\d{1,20})?)(st|nd|rd|th)?"
+_BOUND = r"(-?\d{1,20}(?:\.\d{1,20}|,\d\d?)?)(st|nd|rd|th)?"
 _RANGE = re.compile(rf"{_BOUND} ?\.\. ?{_BOUND}")
 _HIGHEST, _HIGHEST_ORDINAL, _MOST_PLACES = 999_999, 999, 2
 _QUARTERS = {25: (1, 4), 50: (1, 2), 75: (3, 4)}  # by hundredths
@@ -69,7 +69,7 @@ class BuiltInRules:
             return Tagged(self._quarters(range(100)), (), _sum)
         if name == "digit":
             return self._table(range(10), self._numerals.digit)
-        bounds = _RANGE.fullmatch(_RANGES.get(name, name))
+        bounds = _RANGE.fullmatch(_RANGES.get(name, name).replace(",", "."))
         assert bounds is not None
         places = max(len(bounds[side].partition(".")[2]) for side in (1, 3))
         low, high = (int(Decimal(bounds[side]).scaleb(places)) for side in (1, 3))

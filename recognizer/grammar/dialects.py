@@ -13,7 +13,7 @@ _REFUSED = {
     r"^\d+(\.{3}|…)\d+$|^\d-\d$|^[01]-\d+$": "is it a range? If so, write it as <1..9>",
     r"^[$@]\w": "this is a slot or a macro of Rhasspy, Rhino or SRGS; write a rule, as in "
     "<color> = red | green; and use it as <color> {color=$}",
-    r"(?<!\d)[,，、]|[,，、](?!\d)": "commas between choices are Picovoice Rhino's syntax; write "
+    r"(?<!\d)[,，、،]|[,，、،](?!\d)": "commas between choices are Picovoice Rhino's syntax; write "
     "(a | b), or [a | b] if it may be left out. Remove a comma that is only punctuation",
     r"(?<!\d):|:(?!\d)": "this is Rhasspy's substitution; write (living room) {lounge}",
     r"^\?$": "this is a regular expression's mark; write an optional part as [please]",

@@ -5,6 +5,7 @@ from collections.abc import Iterator
 from typing import NamedTuple
 
 from recognizer.grammar.syntax import GrammarError, Place
+from recognizer.words import plain_letters, tidy_word
 
 _TOKEN = re.compile(
     r"""
@@ -22,6 +23,8 @@ _TOKEN = re.compile(
 # Not JSGF, but PocketSphinx passes over such lines between statements, so people write them.
 _HASH_COMMENT = re.compile(r"(?P<skip>#(?!JSGF\b)[^\n]*)", re.IGNORECASE)
 _RULE_DEFINITION = re.compile(r"<[^<>\n]+>\s*=")
+# As Chinese, Japanese and Arabic keyboards type the symbols.
+_OTHER_SYMBOL = re.compile("[＝；｜（）［］＜＞｛｝؛]")
 _UNCLOSED: dict[str | tuple[str, ...], str] = {
     "/*": "this comment is not closed; end it with */",
     "/": "this weight is not closed; write it as /2/",
@@ -51,6 +54,11 @@ def tokenize(source: str, file: str) -> Iterator[Token]:
         kind, text = match.lastgroup, match[match.lastgroup]
         if kind == "tag" and _RULE_DEFINITION.search(text):
             raise GrammarError(_UNCLOSED["{"], place)  # it ran on to a later rule's tag
+        if kind == "text" and (other := _OTHER_SYMBOL.search(text)):
+            symbol = plain_letters(other[0]).replace("؛", ";")
+            raise GrammarError(f"{other[0]!r} is not a symbol of JSGF; write {symbol!r}", place)
+        if kind == "text" and not tidy_word(text):  # such as a mark of direction
+            kind = "skip"
         if kind in ("tag", "quoted"):
             text = re.sub(r'\\([\\{}"])', r"\1", text)
         if kind != "skip":

@@ -18,7 +18,9 @@ SHIPPED_GRAMMARS = SHIPPED / "grammars"
 _LOOKS_LIKE_JSGF = re.compile(r">\s*=|#JSGF|\n|\bpublic\s*<", re.IGNORECASE)
 _DECLARED_ENCODING = re.compile(rb"\s*#JSGF[ \t]+[\w.]+[ \t]+([\w.:-]{1,40})", re.IGNORECASE)
 _DECLARED_LOCALE = re.compile(
-    r"^[ \t]*#JSGF[ \t]+[\w.]+[ \t]+[\w.:-]+[ \t]+([a-z][\w-]{1,40})", re.IGNORECASE | re.MULTILINE
+    r"^[ \t]*#JSGF[ \t]+[\w.]+[ \t]+(?:[\w.:-]+[ \t]+([a-z][\w-]{1,40})"
+    r"|(?!hz)([a-z]{2}(?:[_-][a-z]{2})?)[ \t]*;)",  # people leave the encoding out; HZ is one
+    re.IGNORECASE | re.MULTILINE,
 )
 
 
@@ -83,7 +85,7 @@ def read_source(source: GrammarSource) -> str:
 def grammar_language(source: GrammarSource) -> str | None:
     """The locale in the JSGF header, such as "de" or "pt-br"."""
     declared = _DECLARED_LOCALE.search(read_source(source))
-    return declared[1].lower().replace("_", "-") if declared else None
+    return (declared[1] or declared[2]).lower().replace("_", "-") if declared else None
 
 
 def in_language(source: GrammarSource, language: str) -> GrammarSource:

@@ -139,3 +139,36 @@ def test_every_word_of_a_number_can_be_said(language):
     text = "public <a> = <0..120> {n=$};"
     grammar = load_grammar(text, [], lexicon.pronounce, language, lexicon.prefetch)
     assert grammar.interpret(lexicon.spoken_forms("0")[0].split()).slots == {"n": "0"}
+
+
+@pytest.mark.parametrize(
+    ("header", "language"), [("fr", "fr"), ("pt_BR ", "pt-br"), ("UTF-8", None), ("GBK", None)]
+)
+def test_a_header_may_leave_out_the_encoding(header, language):
+    assert load_grammar(f"#JSGF V1.0 {header};\npublic <a> = a;", [], str).language == language
+
+
+def test_marks_of_direction_and_a_range_in_other_digits():
+    text = "public <a> = سر <١..٩> {n=$} \u200f| قف\u200f;\u200f\n"
+    grammar = load_grammar(text, [], str, "ar")
+    assert grammar.interpret(["سر", "ثلاثة"]).slots == {"n": "3"}
+    assert grammar.interpret(["قف"]) == Meaning("قف")
+
+
+def test_a_range_may_have_decimal_commas():
+    grammar = load_grammar("public <a> = <0,5..9,5> {n=$};", [], str, "de")
+    assert grammar.interpret(["zwei", "komma", "fünf"]).slots == {"n": "2.5"}
+
+
+@pytest.mark.parametrize(
+    ("rule", "cause"),
+    [
+        ("（前进｜后退）;", r"'（' is not a symbol of JSGF; write '\('"),
+        ("前进；", "'；' is not a symbol of JSGF; write ';'"),
+        ("قف؛", "write ';'"),
+        ("سر، قف;", "commas between choices"),
+    ],
+)
+def test_another_keyboards_symbols_are_named(rule, cause):
+    with pytest.raises(RecognizerError, match=cause):
+        load_grammar(f"public <a> = {rule}", [], str, "cmn")
