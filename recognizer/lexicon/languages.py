@@ -6,13 +6,20 @@ import unicodedata
 from functools import cache
 
 from recognizer.errors import RecognizerError
+from recognizer.words import tidy_word
 
 ENGLISH = "en"
 _OTHER_NAMES = """
     zh=cmn zh-hk=yue chinese=cmn mandarin=cmn cantonese=yue no=nb nn=nb norwegian=nb iw=he farsi=fa
-    irish=ga francais=fr deutsch=de espanol=es castellano=es portugues=pt italiano=it polski=pl
-    русскии=ru nederlands=nl svenska=sv turkce=tr fr=fr fr-fr=fr fra=fr deu=de
-    ger=de spa=es por=pt chr=chr chr-us-qaaa-x-west=chr"""
+    irish=ga français=fr deutsch=de español=es castellano=es português=pt italiano=it polski=pl
+    русский=ru nederlands=nl svenska=sv türkçe=tr fr=fr fr-fr=fr fra=fr deu=de
+    ger=de spa=es por=pt chr=chr chr-us-qaaa-x-west=chr zh-hant-hk=yue brazilian=pt-br
+    ελληνικά=el 日本語=ja 中文=cmn 한국어=ko العربية=ar فارسی=fa עברית=he हिन्दी=hi हिंदी=hi
+    українська=uk български=bg српски=sr srpski=sr hrvatski=hr čeština=cs lietuvių=lt magyar=hu
+    română=ro suomi=fi norsk=nb dansk=da cymraeg=cy kiswahili=sw"""
+# Countries' codes that people give for their language. Some are other languages' codes, so they
+# are only suggested.
+_COUNTRIES = "br=pt-br cn=cmn cz=cs dk=da gr=el jp=ja kr=ko mx=es rs=sr se=sv tw=cmn ua=uk vn=vi"
 _TONAL = ("cmn", "yue", "hak", "vi", "th", "shn", "my", "pa", "tn")
 # What people shout to halt something. Model-written; no native speaker has checked it.
 _STOP_WORDS = """
@@ -44,8 +51,7 @@ _STOP_WORDS = """
 def resolve_language(text: str) -> str:
     """The code of a language that is given by a code, a locale or a name: "fr" for FR, fr_CA.UTF-8
     or French. A region stays only where espeak-ng has its accent, as in "pt-br"."""
-    decomposed = unicodedata.normalize("NFD", text[:60].strip().lower().replace("_", "-"))
-    name = re.sub("[\u0300-\u036f]|[.@].*", "", decomposed)
+    name = _plain(text[:60])
     first = re.split("[- ]", name)[0]
     if first in (ENGLISH, "eng", "english"):
         return ENGLISH
@@ -53,6 +59,8 @@ def resolve_language(text: str) -> str:
     if code := known.get(name) or known.get(first):
         return code
     near = dict.fromkeys(known[one] for one in difflib.get_close_matches(name, known, 6, 0.5))
+    if of_country := _pairs(_COUNTRIES).get(name):
+        near = {of_country: None}
     names = {code: name for name, code in reversed(known.items()) if name != code}
     choices = ", ".join(f"{code} ({names[code].title()})" for code in near if code in names)
     raise RecognizerError(
@@ -78,9 +86,20 @@ def _languages() -> dict[str, str]:
     from recognizer.lexicon.espeak import run_espeak  # English starts no program
 
     rows = [line.lower().split() for line in run_espeak(["--voices"]).splitlines()[1:]]
-    other = {name: code for name, _, code in (one.partition("=") for one in _OTHER_NAMES.split())}
+    other = _pairs(_OTHER_NAMES)
     known = {"english": ENGLISH, ENGLISH: ENGLISH}
     for _, code, _, name, *_ in sorted(rows, key=lambda row: other.get(row[1], row[1])):
-        known.setdefault(name.partition("_(")[0].replace("_", " "), other.get(code, code))
+        for one in (name.partition("_(")[0], name):  # "Chinese (Cantonese)" is not "Chinese"
+            known.setdefault(_plain(one.replace("_", " ")), other.get(code, code))
         known[code] = ENGLISH if code.startswith("en-") else code
     return known | other
+
+
+def _pairs(text: str) -> dict[str, str]:
+    return {_plain(name): code for name, _, code in (one.partition("=") for one in text.split())}
+
+
+def _plain(name: str) -> str:
+    """Without capitals, accents, or a locale's encoding."""
+    decomposed = unicodedata.normalize("NFD", tidy_word(name).lower().replace("_", "-"))
+    return re.sub("[\u0300-\u036f]|[.@].*", "", decomposed)

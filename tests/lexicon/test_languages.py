@@ -66,6 +66,11 @@ def test_a_model_of_english_alone_takes_any_phones_as_the_nearest_english_ones()
         ("pt-br", ["pt-BR", "pt_br"]),
         ("es", ["es-MX", "Spanish", "español"]),
         ("cmn", ["zh", "zh-CN", "Chinese"]),
+        ("yue", ["zh-HK", "zh-Hant-HK", "Chinese (Cantonese)"]),
+        ("pt-br", ["Portuguese (Brazil)", "Brazilian Portuguese"]),
+        ("el", ["Ελληνικά", "ΕΛΛΗΝΙΚΑ"]),
+        ("ko", ["한국어", "ｋｏ"]),
+        ("ar", ["العربية", "\u200far"]),
         ("en", ["en-GB", "en_US", "English"]),
     ],
 )
@@ -77,6 +82,8 @@ def test_a_language_is_found_as_people_type_it(code, texts):
 def test_an_unknown_language_lists_near_ones():
     with pytest.raises(RecognizerError, match=r"near ones are fr \(French\)"):
         resolve_language("frnch")
+    with pytest.raises(RecognizerError, match=r"near ones are da \(Danish\), and"):
+        resolve_language("dk")
     for text in ("", "--help", "../en", "x" * 100_000):
         with pytest.raises(RecognizerError, match="--voices"):
             resolve_language(text)
