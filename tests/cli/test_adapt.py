@@ -12,6 +12,7 @@ from support.flite import RATE_HZ, said, stream, write_takes
 from recognizer.cli import main
 from recognizer.decision.detection import Command
 from recognizer.decision.listener import Listener
+from recognizer.decision.settings import ListenSettings
 from recognizer.model_file import load_model
 
 pytestmark = pytest.mark.slow
@@ -156,3 +157,13 @@ def test_a_slow_speaker_lengthens_only_the_words_that_have_takes(tmp_path):
     stretches = {old.name: new.typical_frames / old.typical_frames for old, new in words}
     assert 1.1 < stretches.pop("down") < 2
     assert set(stretches.values()) == {1}
+
+
+def test_a_language_is_enough_as_record_suggests(tmp_path):
+    takes = write_takes(tmp_path / "takes", ["avanti", "alt"], "rms")
+    assert adapt("en", takes, "-o", tmp_path / "out", "--language", "it") == 0
+    adapted = load_model(tmp_path / "out")
+    listener = Listener(adapted, ListenSettings(language="it"))
+    heard = listener.feed(spaced(["avanti", "alt"], "rms")) + listener.finish()
+    commands = [(each.command, each.priority) for each in heard if isinstance(each, Command)]
+    assert commands == [("avanti", False), ("alt", True)]

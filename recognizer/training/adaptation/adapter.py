@@ -12,6 +12,7 @@ from recognizer.decision.listener import Listener
 from recognizer.decision.settings import DEFAULTS, ListenSettings
 from recognizer.decision.typed import with_words
 from recognizer.errors import RecognizerError
+from recognizer.lexicon.languages import ENGLISH, resolve_language
 from recognizer.model import MAX_WORDS, Model, Word
 from recognizer.training.adaptation.comparison import Comparison, Outcome, heard_in, result_of
 from recognizer.training.adaptation.known_words import adapt_known_words
@@ -72,6 +73,11 @@ class _Adaptation:
     def __init__(
         self, model: Model, dataset: Dataset, settings: ListenSettings, priority: Sequence[str]
     ) -> None:
+        is_default = settings.words is None and settings.grammar is None
+        if is_default and resolve_language(settings.language or ENGLISH) != ENGLISH:
+            # The model's own words are of another language.
+            said = dict.fromkeys(" ".join(take.words) for take in dataset.takes)
+            settings = replace(settings, words=tuple(said) or None)
         self._model, self._settings, self._recipe = model, settings, recipe_of(model)
         self._transcripts = transcripts = Transcripts(model, settings, dataset.takes)
         takes = [transcripts.of(take) for take in dataset.takes]
@@ -89,7 +95,6 @@ class _Adaptation:
         urgent = [name for name in new if word_key(name) == "stop"]
         urgent += pick_words("priority", priority, (*model.word_names, *new))
         self._priority = tuple(dict.fromkeys([*model.priority_words, *urgent]))
-        is_default = settings.words is None and settings.grammar is None
         self._joining = [name for name in new if is_default and name in commands]
 
         def known(name: str) -> Word | None:
