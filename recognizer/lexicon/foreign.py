@@ -27,7 +27,7 @@ _SIGNS = """
     uk: відсотків, відсотки, відсоток; градусів, градуси, градус | yue: 百分之; 度
 """
 _SIGNS_SAID_FIRST = {"tr": "%", "cmn": "%", "yue": "%", "sw": "%°"}
-_ARABIC_SIGNS = str.maketrans({"٪": "%", "٫": ".", "٬": None})
+_PLAIN_SIGNS = str.maketrans({"٪": "%", "٫": ".", "٬": None, "℃": "°"})
 # What follows the digits of an ordinal, as in 2ème, 1º and 5-й.
 _ORDINAL_ENDINGS = {
     "fr": "e|er|re|[eè]re|[eè]me|nde?",
@@ -56,7 +56,7 @@ _PIECE = r"""
 
 def in_spoken_order(text: str, language: str) -> str:
     """With "1 000" as one number, and each sign on the side of its number on which it is said."""
-    text = re.sub(r"(?<=\d) (?=000\b)", "", plain_letters(text).translate(_ARABIC_SIGNS))
+    text = re.sub(r"(?<=\d) (?=000\b)", "", plain_letters(text).translate(_PLAIN_SIGNS))
     if signs := _SIGNS_SAID_FIRST.get(primary_subtag(language)):
         return re.sub(rf"(\d+(?:[.,]\d+)?) ?([{signs}])(?:[cf]\b)?", r"\2\1", text)
     return re.sub(r"(?<!\S)(?<!\d )%(\d+(?:[.,]\d+)?)", r"\1%", text)

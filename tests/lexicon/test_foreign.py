@@ -16,6 +16,7 @@ pytestmark = pytest.mark.skipif(not shutil.which("espeak-ng"), reason="espeak-ng
     [
         ("fr", "80\u202f%", "quatre vingts pour cent"),
         ("de", "20 °C", "zwanzig grad"),
+        ("ko", "20℃", "이십 도"),
         ("de", "90º", "neunzig grad"),
         ("es", "90º", "noventa grados"),
         ("ru", "на 2°", "на два градуса"),
