@@ -15,7 +15,7 @@ from recognizer.hmm.filler import Filler
 from recognizer.hmm.hmm import Hmm
 from recognizer.hmm.phones import PhoneModel
 from recognizer.tuning import Tuning
-from recognizer.words import word_key
+from recognizer.words import is_printable, word_key
 
 MAX_WORDS = 2000
 
@@ -30,7 +30,7 @@ class Word:
     pause_states: tuple[int, ...] = ()  # of a typed phrase; each lies between two of its words
 
     def __post_init__(self) -> None:
-        require(self.name.strip() and self.name.isprintable(), "a word's name is not text")
+        require(self.name.strip() and is_printable(self.name), "a word's name is not text")
         require(1 <= self.typical_frames <= 1000, "a word's length is impossible")
         inside = np.flatnonzero(self.hmm.startprob == 0).tolist() if self.pause_states else []
         require({*self.pause_states} <= {*inside}, "a pause lies outside its phrase")

@@ -35,6 +35,11 @@ def word_key(text: str) -> str:
     return unicodedata.normalize("NFC", unicodedata.normalize("NFD", tidy_word(text)).casefold())
 
 
+def is_printable(text: str) -> bool:
+    """Persian and Indic words are spelt with joiners, which `isprintable` refuses."""
+    return re.sub("[\u200c\u200d]", "", text).isprintable()
+
+
 def plain_letters(text: str) -> str:
     """With ordinary letters for those that only a typesetter tells from them."""
     unshaped = _SHAPED.sub(lambda shaped: unicodedata.normalize("NFKC", shaped[0]), text)

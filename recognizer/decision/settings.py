@@ -22,6 +22,7 @@ class ListenSettings:
     language: str | None = None  # of typed words. None: the grammar's own, or English
     # The phrases that stopped the robot before a switch, each with its command. They still do.
     kept_stops: Mapping[str, str] = field(default_factory=dict)
+    kept_languages: Mapping[str, str] = field(default_factory=dict)  # in which each is said
 
 
 DEFAULTS = ListenSettings()

@@ -2,7 +2,7 @@
 
 from collections.abc import Iterable, Mapping
 from dataclasses import replace
-from functools import cached_property
+from functools import cache
 from typing import TYPE_CHECKING
 
 from recognizer.errors import RecognizerError
@@ -10,7 +10,7 @@ from recognizer.hmm.hmm import MAX_STATES
 from recognizer.hmm.phones import STATES_PER_PHONE
 from recognizer.lexicon.languages import ENGLISH
 from recognizer.model import MAX_WORDS, Base, Model, Word
-from recognizer.words import tidy_word, word_key
+from recognizer.words import is_printable, tidy_word, with_small_i, word_key
 
 if TYPE_CHECKING:
     from recognizer.lexicon import Lexicon
@@ -29,6 +29,7 @@ class Typist:
         self._model, self._pronounce, self._language = model, pronounce, language
         self._shares_gaussians = shares_gaussians
         self._typed: dict[str, Word] = {}
+        self._lexicon_of = cache(self._new_lexicon)
         if pronounce and not model.phones:
             raise RecognizerError(
                 "pronounce: this model has no phones, so it cannot take typed words; "
@@ -38,27 +39,31 @@ class Typist:
             if word_key(word.name) in map(word_key, pronounce):
                 self._retype(word)
 
-    @cached_property
+    @property
     def lexicon(self) -> "Lexicon":
+        return self._lexicon_of(self._language)
+
+    def _new_lexicon(self, language: str) -> "Lexicon":
         from recognizer.lexicon import Lexicon  # a model's own words do without it
 
-        return Lexicon(self._pronounce, self._language)
+        return Lexicon(self._pronounce, language)
 
     def prefetch(self, texts: Iterable[str]) -> None:
         if self._language != ENGLISH and self._model.phones:
             self.lexicon.prefetch(texts)
 
-    def spell(self, text: str) -> str:
+    def spell(self, text: str, language: str | None = None) -> str:
         """The name under which the word will be heard. Raises RecognizerError if it cannot be."""
         stored = self._model.find_word(text)
         if stored or not self._model.phones:
             if stored and self._language != ENGLISH and not stored.is_recorded:
                 self._retype(stored)
             return self._model.resolve_word(text)
+        text = with_small_i(text, language or self._language)
         if word_key(text) not in self._typed:
             if len(self._model.words) + len(self._typed) >= MAX_WORDS:
                 raise RecognizerError(f"there are over {MAX_WORDS:,} words; listen for fewer")
-            self._typed[word_key(text)] = self._word(tidy_word(text).lower())
+            self._typed[word_key(text)] = self._word(tidy_word(text).lower(), language)
         return self._typed[word_key(text)].name
 
     def finished_model(self) -> Model:
@@ -69,8 +74,9 @@ class Typist:
         if (typed := self._word(stored.name)).pronunciations != stored.pronunciations:
             self._typed[word_key(stored.name)] = typed
 
-    def _word(self, name: str) -> Word:
-        return typed_word(self._model, name, self.lexicon, self._shares_gaussians)
+    def _word(self, name: str, language: str | None = None) -> Word:
+        lexicon = self._lexicon_of(language or self._language)
+        return typed_word(self._model, name, lexicon, self._shares_gaussians)
 
 
 def typed_word(
@@ -80,7 +86,7 @@ def typed_word(
     word that `shares_gaussians` is far smaller, but serves only for listening."""
     phones, words = base.phones, lexicon.pronounce(name)
     assert phones is not None
-    if not name.isprintable():
+    if not is_printable(name):
         raise RecognizerError(f"{name!r:.60} holds a control character; type it again")
     for kept in range(max(map(len, words)), 0, -1):
         words = tuple(variants[:kept] for variants in words)

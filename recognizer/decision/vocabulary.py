@@ -195,7 +195,7 @@ class Vocabulary:
                 beside[spell(usual[0])] = _STOP
         for phrase, sent in settings.kept_stops.items():
             with suppress(RecognizerError):  # the new model or language may be unable to say it
-                beside[spell(phrase)] = sent
+                beside[spell(phrase, settings.kept_languages.get(phrase))] = sent
         beside = {name: sent for name, sent in beside.items() if not self._command_of(name)}
         self._stops |= {*map(command_key, beside.values())}
         return beside

@@ -41,6 +41,7 @@ _DIALECTS = (
     ("hr bs", "æ = a"),
     ("mt pt ta ml", "ɹ = ɾ"),
     ("ta", "ʉ = ɨ"),
+    ("ru", "ɵ = o"),
     ("nl af", "ɣ = x"),
     ("ar fa", "ɣ = ʁ"),
     ("en", "eɪ = EY, oʊ əʊ = OW, ɜ ɜː ɜr ɜːr ɜɹ ɜːɹ = ER, r = R, ɾ = T, ɔ = AO"),

@@ -38,7 +38,7 @@ class Config:
     outputs: OutputSettings = field(default_factory=OutputSettings)
 
 
-_LISTENING_KEYS = tuple(s.name for s in fields(ListenSettings) if s.name != "kept_stops")
+_LISTENING_KEYS = tuple(s.name for s in fields(ListenSettings) if not s.name.startswith("kept_"))
 _OUTPUT_KEYS = tuple(setting.name for setting in fields(OutputSettings))
 _OWN_KEYS = tuple(s.name for s in fields(Config) if s.name not in ("listening", "outputs"))
 KEYS = _OWN_KEYS + _LISTENING_KEYS + _OUTPUT_KEYS

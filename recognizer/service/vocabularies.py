@@ -72,7 +72,9 @@ class Vocabularies:
         if "words" in choice or "grammar" in choice:
             settings = replace(settings, words=None, grammar=None)
         # A menu of "yes" and "no" must not switch "stop" off.
-        return replace(settings, kept_stops=self._listener.stop_phrases, **choice)
+        stops = self._listener.stop_phrases
+        languages = dict.fromkeys(stops, self._listener.language) | {**settings.kept_languages}
+        return replace(settings, kept_stops=stops, kept_languages=languages, **choice)
 
     def _compiled(self, settings: ListenSettings) -> "Listener":
         if settings.words and not settings.language:  # a grammar's header may have set it

@@ -7,8 +7,11 @@ import pytest
 
 from recognizer import Recognizer, RecognizerError
 from recognizer.audio.files import read_audio
+from recognizer.decision.settings import ListenSettings
 from recognizer.lexicon.common_words import common_words, list_path
 from recognizer.lexicon.phones import ALL_PHONES, VOWELS
+from recognizer.service.config import Config
+from recognizer.service.loading import load_vocabularies
 
 
 @pytest.fixture
@@ -77,3 +80,20 @@ def test_every_shipped_list_holds_words_of_known_phones():
 def test_the_english_default_words_are_not_read_in_another_language():
     with pytest.raises(RecognizerError, match=r"language: .*--words"):
         Recognizer(language="de")
+
+
+def test_turkish_capitals_and_persian_joiners(heard):
+    found = heard("tr", ["ışığı indir"], words=["IŞIĞI İNDİR"], language="tr")
+    assert found == [("ışığı indir", {}, False)]
+    Recognizer(words=["می\u200cروم"], language="fa")
+
+
+def test_a_stop_keeps_its_language_after_a_switch(tmp_path):
+    first = ListenSettings(("вперёд", "остановись"), language="ru")
+    vocabularies = load_vocabularies(Config(listening=first))
+    vocabularies.choose({"words": ("avance",), "language": "fr"})
+    listener = vocabularies.choose({"words": ("yes",), "language": "en"})
+    path = tmp_path / "said.wav"
+    subprocess.run(["espeak-ng", "-v", "ru", "-s", "140", "-w", path, "остановись"], check=True)
+    found = listener.feed(np.pad(0.3 * read_audio(path), 24_000)) + listener.finish()
+    assert [(each.command, each.priority) for each in found] == [("остановись", True)]
