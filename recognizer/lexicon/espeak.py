@@ -7,6 +7,7 @@ from collections.abc import Sequence
 
 from recognizer.errors import RecognizerError
 from recognizer.lexicon.arabic import as_spoken
+from recognizer.lexicon.hebrew import read_hebrew
 from recognizer.lexicon.ipa import phones_of
 from recognizer.lexicon.phones import Variants
 
@@ -34,7 +35,11 @@ _CORRECTIONS = {
     "th": "ɜ→",
 }
 # A second way in which many people say a word.
-_ALSO_SAID = {"fr": "(?<=[pbtdkɡfv][lʁ])$→ə", "nl": "(?<=ə)n$→"}
+_ALSO_SAID = {
+    "fr": "(?<=[pbtdkɡfv][lʁ])$→ə",
+    "nl": "(?<=ə)n$→",
+    "ar": "ħ→x ʕ→ʁ",  # or so it sounds to the base, which has heard few pharyngeals
+}
 
 
 def run_espeak(arguments: Sequence[str], text: str = "") -> str:
@@ -79,6 +84,8 @@ def pronounce_words(words: Sequence[str], language: str) -> list[Variants]:
             said[word] += ipa, _rewritten(ipa, _ALSO_SAID.get(voice.partition("-")[0], ""))
         for (word, _), ipa in zip(pairs, read[len(distinct) :], strict=True):
             said[word].append(ipa.rpartition(" ")[0])
+    if language == "he":
+        said = {word: read_hebrew(word) or ways for word, ways in said.items()}
     variants = {
         word: [phones for ipa in dict.fromkeys(ways) if (phones := phones_of(ipa, language))]
         for word, ways in said.items()
@@ -93,7 +100,7 @@ def _plain(word: str) -> str:
     the end of a clause."""
     kept = (
         char if unicodedata.category(char)[0] in "LMN" or char in "'-" else " "
-        for char in unicodedata.normalize("NFC", word.lower().replace("’", "'"))
+        for char in unicodedata.normalize("NFC", re.sub("[’׳]", "'", word.lower()))
         if unicodedata.category(char) != "Cf"
     )
     plain = " ".join("".join(kept).split()).strip("'- ")

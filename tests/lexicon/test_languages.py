@@ -7,6 +7,7 @@ from recognizer.errors import RecognizerError
 from recognizer.lexicon.arabic import as_spoken
 from recognizer.lexicon.distance import nearest_phone
 from recognizer.lexicon.espeak import pronounce_words
+from recognizer.lexicon.hebrew import read_hebrew
 from recognizer.lexicon.ipa import phones_of
 from recognizer.lexicon.languages import is_tonal, resolve_language, stop_words
 from recognizer.lexicon.phones import ALL_PHONES, FOREIGN_PHONES, PHONES, VOWELS
@@ -121,6 +122,7 @@ def test_words_are_said_in_their_language():
         ("ar", "أمر", ["a M r", "a M e r"]),
         ("ar", "ثمانية", ["TH a M a N i Y a", "TH a M a N i Y a HH", "S a M a N i Y a"]),
         ("ar", "خارج", ["x a r i JH", "x a r i ZH"]),
+        ("ar", "بحر", ["b a ħ r", "b a ħ e r", "b a x r", "b a x e r"]),
         ("fr", "quatre", ["k a t ʁ", "k a t ʁ AX"]),
         ("nl", "gaten", ["x a t AX N", "x a t AX"]),
         ("hr", "nama", ["N a M a"]),
@@ -129,6 +131,37 @@ def test_words_are_said_in_their_language():
 )
 def test_a_word_has_the_ways_in_which_people_say_it(language, word, ways):
     assert list(map(" ".join, pronounce_words([word], language)[0])) == ways
+
+
+@needs_espeak
+@pytest.mark.parametrize(
+    ("pointed", "plain", "said"),
+    [
+        ("עֲצוֹר", "עצור", "a t S o ʁ"),
+        ("קָדִימָה", "קדימה", "k a d i M a"),
+        ("אֲחוֹרָה", "אחורה", "a x o ʁ a"),
+        ("לֵךְ", "לך", "l e x"),
+        ("פְּתַח", "פתח", "p t a x"),
+        ("הַדְלֵק", "הדלק", "HH a d l e k"),
+        ("סְטוֹפּ", "סטופ", "S t o p"),
+        ("גִּ׳יפּ", "ג׳יפ", "JH i p"),
+        ("וְחָמֵשׁ", "וחמש", "V e x a M e SH"),
+        ("שְׂמֹאלָה", None, "S M o l a"),
+        ("תַּפּוּחַ", None, "t a p u a x"),
+        ("מִצְווֹת", None, "M i t S V o t"),
+    ],
+)
+def test_hebrew_has_its_vowels_with_or_without_points(pointed, plain, said):
+    for ways in pronounce_words([pointed, plain or pointed], "he"):
+        assert tuple(said.split()) in ways
+
+
+def test_any_hebrew_word_can_be_said():
+    rng, points = random.Random(0), ["", *map(chr, range(0x5B0, 0x5BD))]
+    for _ in range(2000):
+        letters = rng.choices("אבגהוחיכפץ", k=rng.randint(2, 6))
+        assert read_hebrew("".join(letter + rng.choice(points) for letter in letters))
+        assert all(VOWELS & {*phones_of(way)} for way in read_hebrew("".join(letters)))
 
 
 def test_any_arabic_reading_can_be_said():
