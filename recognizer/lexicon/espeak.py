@@ -36,7 +36,7 @@ _CORRECTIONS = {
 }
 # A second way in which many people say a word.
 _ALSO_SAID = {
-    "fr": "(?<=[pbtdkɡfv][lʁ])$→ə",
+    "fr": "(?<=[pbtdkɡfvslʁ][pbtdkɡfvszʃʒmnlʁ])$→ə (?<=[sʁk]t)(?=t)→ə",  # a mute e parts consonants
     "nl": "(?<=ə)n$→",
     "ar": "ħ→x ʕ→ʁ",  # or so it sounds to the base, which has heard few pharyngeals
 }

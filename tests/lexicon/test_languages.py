@@ -124,6 +124,8 @@ def test_words_are_said_in_their_language():
         ("ar", "خارج", ["x a r i JH", "x a r i ZH"]),
         ("ar", "بحر", ["b a ħ r", "b a ħ e r", "b a x r", "b a x e r"]),
         ("fr", "quatre", ["k a t ʁ", "k a t ʁ AX"]),
+        ("fr", "ferme", ["F EH ʁ M", "F EH ʁ M AX"]),
+        ("fr", "porte-t-il", ["p ɔ ʁ t i l", "p ɔ ʁ t AX t i l"]),
         ("nl", "gaten", ["x a t AX N", "x a t AX"]),
         ("hr", "nama", ["N a M a"]),
         ("sr", "mene", ["M e N e"]),
