@@ -54,11 +54,15 @@ def list_path(language: str) -> Path:
     return SHIPPED / "words" / f"{language}.bin"
 
 
+def shipped_list(language: str) -> Path | None:
+    """An accent that has none takes its language's."""
+    return next(filter(Path.exists, map(list_path, (language, language.partition("-")[0]))), None)
+
+
 def common_words(language: str) -> CommonWords:
     """A language that has no list gets every syllable that its sounds can make."""
-    for code in (language, language.partition("-")[0]):
-        if (path := list_path(code)).exists():
-            return read_container(CommonWords, path, "word list", "install recognizer again")
+    if path := shipped_list(language):
+        return read_container(CommonWords, path, "word list", "install recognizer again")
     return _syllables(language)
 
 

@@ -1,5 +1,6 @@
 """One language's common words, and what its held-out speakers said between two pauses."""
 
+from collections import Counter
 from collections.abc import Collection, Iterator, Sequence
 from functools import cache
 from typing import TypeVar
@@ -8,12 +9,14 @@ import numpy as np
 
 from recognizer.arrays import Float32s
 from recognizer.audio.levels import frame_levels_dbfs
+from recognizer.base.alignment import pronunciations
 from recognizer.base.cache import as_int16s
 from recognizer.base.labelled import Clip
 from recognizer.base.scenes import SHORTEST_CUT_HOPS
 from recognizer.base.synthetic import speak_all
+from recognizer.errors import RecognizerError
 from recognizer.lexicon import Lexicon
-from recognizer.lexicon.common_words import common_words
+from recognizer.lexicon.common_words import common_words, shipped_list
 from recognizer.lexicon.distance import phonetic_distance
 from recognizer.lexicon.phones import VOWELS, Pronunciation
 from recognizer.training.augment import Random
@@ -31,23 +34,20 @@ Stretch = tuple[Clip, Timed]
 class Material:
     def __init__(self, language: str, clips: Sequence[Clip], random: Random) -> None:
         self.language, self._random = language, random
-        listed, self._lexicon = common_words(language), Lexicon({}, language)
-        sounds = np.split(
-            np.array(listed.phone_names)[listed.phones], np.cumsum(listed.phone_counts)
-        )
-        entries = zip(listed.rarities.tolist(), listed.spellings.split(), sounds, strict=False)
-        self.common: dict[str, Pronunciation] = {
-            word: tuple(phones.tolist())
-            for _, word, phones in sorted(entries, key=lambda entry: entry[0])
-            if word.isalpha() and len(word) > 1
+        self._lexicon = Lexicon({}, language)
+        known = _listed_words(language) if shipped_list(language) else _words_in(clips, language)
+        self.common = {
+            word: phones
+            for word, phones in known
+            if word.isalpha() and len(word) > 1 and self._can_read(word)
         }
-        self._content_words = list(self.common)[_FUNCTION_WORDS:]
+        self._content_words = list(self.common)[min(_FUNCTION_WORDS, len(self.common) // 4) :]
         self._stretches = [
             (clip, words)
             for clip in clips
             for words in _between_pauses(clip)
             if len(words) <= _LONGEST_STRETCH and words[-1][2] - words[0][1] > SHORTEST_CUT_HOPS
-            if all(self._lexicon.source(word) != "guessed" for word, _, _ in words)
+            if all(self._can_read(word) for word, _, _ in words)
         ]
         self._lexicon.prefetch(word for _, words in self._stretches for word, _, _ in words)
         self._neighbours = cache(self._find_neighbours)
@@ -92,6 +92,12 @@ class Material:
             phones[place] = str(self._random.choice(near))
         return " ".join(phones)
 
+    def _can_read(self, word: str) -> bool:
+        try:
+            return self._lexicon.source(word) != "guessed"
+        except RecognizerError:  # such as a name in another script
+            return False
+
     def _find_neighbours(self, word: str) -> list[str]:
         ways = self._lexicon.pronounce(word)[0]
         return [
@@ -104,6 +110,22 @@ class Material:
 
 def some(random: Random, things: Sequence[Thing], count: int) -> list[Thing]:
     return [things[index] for index in random.permutation(len(things))[:count]]
+
+
+def _listed_words(language: str) -> Iterator[tuple[str, Pronunciation]]:
+    """The commonest first."""
+    listed = common_words(language)
+    sounds = np.split(np.array(listed.phone_names)[listed.phones], np.cumsum(listed.phone_counts))
+    entries = zip(listed.rarities.tolist(), listed.spellings.split(), sounds, strict=False)
+    for _, word, phones in sorted(entries, key=lambda entry: entry[0]):
+        yield word, tuple(phones.tolist())
+
+
+def _words_in(clips: Sequence[Clip], language: str) -> Iterator[tuple[str, Pronunciation]]:
+    """The commonest first."""
+    counts = Counter(word for clip in clips for word, _, _ in clip.words)
+    said = pronunciations(counts, language)
+    return ((word, said[word][0]) for word, _ in counts.most_common())
 
 
 def _synthetic_clip(words: Sequence[str], samples: Float32s) -> Clip:
