@@ -78,11 +78,16 @@ class Pipeline:
                 return
             choices.append(choice if choices else self._from_its_onset(choice, history, beam))
         # Most hypotheses are scraps of talk, and scoring every rival for them would be dear.
-        first_sights = (
-            self._at_first_sight(earlier, part, history, talk_row)
-            for part in self._whole_and_shortened(earlier, choices)
-        )
-        if all(one.best_log_odds < self._hopeless_log_odds for one in first_sights):
+        seen: dict[tuple[int, ...], Candidate] = {}
+
+        def hopeful() -> Iterator[tuple[Candidate, Sequence[_Choice]]]:
+            for part in self._whole_and_shortened(earlier, choices):
+                if (key := (part[0].fit.first, *(one.word for one in part))) not in seen:
+                    seen[key] = self._at_first_sight(earlier, part, history, talk_row)
+                if seen[key].best_log_odds >= self._hopeless_log_odds:
+                    yield seen[key], part
+
+        if not any(hopeful()):
             return
         for place, choice in enumerate(choices):
             words = earlier + tuple(one.word for one in choices)
@@ -101,10 +106,8 @@ class Pipeline:
             ):
                 return
             choices[place] = choice._replace(verdict=verdict)
-        for part in self._whole_and_shortened(earlier, choices):
-            candidate = self._at_first_sight(earlier, part, history, talk_row)
-            if candidate.best_log_odds >= self._hopeless_log_odds:
-                yield self._contested(candidate, part, history)
+        for candidate, part in hopeful():
+            yield self._contested(candidate, part, history)
 
     def _takes(self, spans: Sequence[Span], history: History) -> Iterator[tuple[Takes, int]]:
         slack, origin = self._model.front_end.frames_in(_SLACK_S), history.first_frame

@@ -55,9 +55,8 @@ def test_drive_gives_the_same_commands_and_slots(heard):
 
 def test_a_grammars_header_sets_the_language_and_its_stop_is_heard_beside_it(heard):
     grammar = "#JSGF V1.0 UTF-8 it;\ngrammar casa;\npublic <a> = accendi la luce;"
-    found = heard("it", ["accendi la luce", "spegni la luce", "fermati"], grammar=grammar)
-    assert found[0] == ("accendi la luce", {}, False)
-    assert [priority for *_, priority in found[1:]] == [True] * len(found[1:])
+    found = heard("it", ["accendi la luce", "spegni la luce", "ferma"], grammar=grammar)
+    assert found == [("accendi la luce", {}, False), ("stop", {}, True)]
 
 
 def test_a_language_without_a_word_list_competes_with_its_syllables(heard):
