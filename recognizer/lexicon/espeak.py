@@ -7,6 +7,7 @@ from collections.abc import Sequence
 
 from recognizer.errors import RecognizerError
 from recognizer.lexicon.arabic import as_spoken
+from recognizer.lexicon.corrections import also_said, corrected
 from recognizer.lexicon.hebrew import read_hebrew
 from recognizer.lexicon.ipa import phones_of
 from recognizer.lexicon.phones import Variants
@@ -16,30 +17,6 @@ _MOST_LETTERS = 100  # espeak-ng breaks a longer line
 # A language that is named without a region is taken in each of its main accents.
 _VOICES = {"es": ("es-419", "es"), "pt": ("pt-br", "pt"), "cmn": ("cmn-latn-pinyin",)}
 _KANJI = re.compile("[\u3400-\u9fff]")
-_LANGUAGE_SWITCH = re.compile(r"\([a-z-]+\)")
-# Where a voice writes a name of its own in place of the IPA, or the letter of another sound.
-# Each is a regular expression and what it becomes.
-_CORRECTIONS = {
-    "": "tS→tʃ dZ→dʒ S→ʃ Z→ʒ N→ŋ A→ɑ E→ɛ O→ɔ I→ɪ U→ʊ X→χ Φ→ɸ ε→ɛ",
-    "de": "[?][?]→ʊɐ ɜ→ɐ r→ʁ ɾ(?=[ˈˌ]?[aɑeɛəɐiɪoɔuʊyøœ])→ʁ ɾ→ɐ ɑ→a",
-    "sv": "sx→x",
-    "da": "ʔ→",
-    "ru": 'y→ɨ u"→u ɵ→o ɑ→a ɭʲ→ʎ ɭ→ɫ',
-    "uk": "ɭ→ɫ",
-    "pt-br": "y→i æ→ɐ",
-    "ar": "i[.]→i",
-    "cmn": "ts[.]h→tʃ ts[.]→tʃ s[.]→ʃ i[.]→ɨ tɕh→tʃ tsh→ts ph→pʰ th→tʰ kh→kʰ ɜ→ nɡ→ŋ",
-    "yue": "ph→pʰ th→tʰ kh→kʰ ɜ→ nɡ→ŋ",
-    "ko": "tʃh→tʃ ph→pʰ th→tʰ kh→kʰ",
-    "vi": "ɜ→",  # the third tone
-    "th": "ɜ→",
-}
-# A second way in which many people say a word.
-_ALSO_SAID = {
-    "fr": "(?<=[pbtdkɡfvslʁ][pbtdkɡfvszʃʒmnlʁ])$→ə (?<=[sʁk]t)(?=t)→ə",  # a mute e parts consonants
-    "nl": "(?<=ə)n$→",
-    "ar": "ħ→x ʕ→ʁ",  # or so it sounds to the base, which has heard few pharyngeals
-}
 
 
 def run_espeak(arguments: Sequence[str], text: str = "") -> str:
@@ -79,9 +56,9 @@ def pronounce_words(words: Sequence[str], language: str) -> list[Variants]:
     lines = [*distinct, *map(" ".join, pairs)]
     said: dict[str, list[str]] = {word: [] for word in plain}
     for voice in _VOICES.get(language, (language,)) if lines else ():
-        read = [_corrected(line, voice) for line in _read_lines(lines, voice)]
+        read = [corrected(line, voice) for line in _read_lines(lines, voice)]
         for word, ipa in zip(distinct, read, strict=False):
-            said[word] += ipa, _rewritten(ipa, _ALSO_SAID.get(voice.partition("-")[0], ""))
+            said[word] += ipa, also_said(ipa, voice)
         for (word, _), ipa in zip(pairs, read[len(distinct) :], strict=True):
             said[word].append(ipa.rpartition(" ")[0])
     if language == "he":
@@ -116,15 +93,3 @@ def _read_lines(lines: Sequence[str], voice: str) -> list[str]:
     if len(read) != len(lines):
         raise RecognizerError(f"espeak-ng cannot read these words as {voice!r}; check the language")
     return read
-
-
-def _corrected(ipa: str, voice: str) -> str:
-    rules = _CORRECTIONS.get(voice) or _CORRECTIONS.get(voice.partition("-")[0], "")
-    ipa = _rewritten(_LANGUAGE_SWITCH.sub("", ipa), f"{rules} {_CORRECTIONS['']}")
-    return re.sub("[A-Z]", lambda letter: letter[0].lower(), ipa)
-
-
-def _rewritten(ipa: str, rules: str) -> str:
-    for rule in rules.split():
-        ipa = re.sub(rule.partition("→")[0], rule.partition("→")[2], ipa)
-    return ipa

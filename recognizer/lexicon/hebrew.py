@@ -17,7 +17,7 @@ _VOWELS = dict(zip(map(chr, [*range(0x5B1, 0x5BC), 0x5C7]), "eaoieeaaoouo", stri
 _SHVA, _HOLAM, _DAGESH, _SIN_DOT = "\u05b0", "\u05b9", "\u05bc", "\u05c2"
 _VOWEL_LETTERS = {"ו": "O", "י": "i", "ה": "a", "אה": "a"}
 # For the first vowel that is not written, the middle ones, the last, and a vav. A space is none.
-_GUESSES = ("aaao", " aao", "a eu", "eeeu")
+_GUESSES = [tuple(vowels) for vowels in ("aaao", " aao", "a eu", "eeeu")]
 # CLDR writes numbers without points. These readings are model-written.
 _NUMBERS = """
     אפס=efes אחת=axat אחד=exad שתיים=ʃtajim שניים=ʃnajim שתי=ʃtej שני=ʃnej שתים=ʃtem שלוש=ʃaloʃ

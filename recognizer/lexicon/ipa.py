@@ -26,7 +26,7 @@ _ANY_LANGUAGE = """
     p = p, t ʈ = t, k = k, b ɓ = b, d ɖ ɗ = d, ɡ g ɢ ɠ = ɡ, c tʲ kʲ = c, ɟ ʄ dʲ ɡʲ = ɟ, q = q,
     ʔ ʡ = ʔ, pʰ = P, tʰ ʈʰ t̪ʰ = T, kʰ qʰ = K, tʃ tɕ ʈʂ tʂ cʰ ʧ ʨ = CH, dʒ dʑ ɖʐ dʐ ʤ ʥ = JH,
     ʦ = t S, ʣ = d Z, f ɸ = F, v ʋ ⱱ = V, β = β, θ = TH, ð = DH, s = S, z = Z, ʃ ʂ ɕ ɬ = SH,
-    ʒ ʐ ʑ ɮ r̝ = ZH, ç xʲ = ç, x χ ɧ = x, ɣ ɰ = ɣ, ħ ʜ = ħ, ʕ ʢ = ʕ, h ɦ = HH,
+    ʒ ʐ ʑ ɮ r̝ = ZH, r̝̊ = SH, ç xʲ = ç, x χ ɧ = x, ɣ ɰ = ɣ, ħ ʜ = ħ, ʕ ʢ = ʕ, h ɦ = HH,
     m ɱ = M, n ɳ = N, ŋ ɴ = NG, ɲ nʲ = ɲ, l ɭ ɺ = l, ɫ ʟ = L, ʎ lʲ ɭʲ = ʎ,
     ɾ ɽ = ɾ, r ʙ = r, ʁ ʀ = ʁ, ɹ ɻ = R, j ʝ = Y, w ʍ = W, ɥ = y"""
 # What the same letters stand for in some languages.
@@ -38,7 +38,9 @@ _DIALECTS = (
     ("en de pt ca lb", "ɐ = AH"),
     ("en nl af sv nb da fr fa uz", "ɑ = AA"),
     ("es eu sr hr bs id ms tr", "ɛ = e, ɔ = o"),  # they have one vowel of each pair
-    ("hr bs", "æ = a"),
+    ("hr bs mk", "æ = a"),
+    ("sr hr bs mk sl", "h = x"),
+    ("lt", "tʲ = t, dʲ = d"),  # they are softened only a little
     ("mt pt ta ml", "ɹ = ɾ"),
     ("ta", "ʉ = ɨ"),
     ("ru", "ɵ = o"),
