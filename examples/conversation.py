@@ -6,17 +6,20 @@ Say "hey robot, clean up", and answer its questions. Replace `say` with your rob
 """
 
 import sys
+import threading
 
 import recognizer
 
 ANSWER_S = 8
 GRAMMARS = {"rooms": ["kitchen", "bedroom", "living room"], "confirm": ["yes", "no"]}
+VOICE = threading.Lock()  # "Sorry?" is said from another thread
 
 
 def say(ears: recognizer.Listening, text: str) -> None:
-    ears.muted = True  # or it might obey itself; "stop" still passes
-    print(text, flush=True)
-    ears.muted = False
+    with VOICE:
+        ears.muted = True  # or it might obey itself; "stop" still passes
+        print(text, flush=True)
+        ears.muted = False
 
 
 def ask(ears: recognizer.Listening, question: str, grammar: str) -> str | None:

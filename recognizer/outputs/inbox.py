@@ -65,10 +65,16 @@ class Inbox(_Caller):
         self._on_halt, self._on_wake = on_halt, on_wake
         self._on_not_understood = on_not_understood
         self._is_deaf = self._is_awake = False
+        self._unanswered: Callable[[], object] | None = None  # the latest of the other callbacks
 
     @property
     def has_commands(self) -> bool:
         return bool(self._backlog)
+
+    @property
+    def is_answered(self) -> bool:
+        """Whether the program has dealt with all that it was told."""
+        return not self._backlog and not self._unanswered
 
     @property
     def is_calling_back(self) -> bool:
@@ -87,11 +93,13 @@ class Inbox(_Caller):
             elif isinstance(parcel.event, CommandEvent):
                 self._accept(parcel)
             elif isinstance(parcel.event, NotUnderstoodEvent) and self._on_not_understood:
-                self._others.call(partial(self._on_not_understood, parcel.event.reason))
+                self._tell(partial(self._on_not_understood, parcel.event.reason))
 
     def take(self) -> Command | None:
         """The oldest command that is still fresh, or that is a stop."""
         with self.changed:
+            if self.is_calling_back:  # it waits for a command, so the file must not wait for it
+                self._unanswered = None
             dropped_before = self.dropped
             parcel = self._backlog.take(time.monotonic())
             if count := self.dropped - dropped_before:
@@ -132,6 +140,17 @@ class Inbox(_Caller):
         super().stop(deadline_s)
         self._others.stop(deadline_s)
 
+    def _tell(self, callback: Callable[[], object]) -> None:
+        def note_answer() -> None:
+            with self.changed:
+                if self._unanswered is callback:
+                    self._unanswered = None
+                    self.changed.notify_all()
+
+        self._unanswered = callback
+        self._others.call(callback)
+        self._others.call(note_answer)
+
     def _accept(self, parcel: Parcel) -> None:
         if parcel.priority:
             self._halt()
@@ -147,7 +166,7 @@ class Inbox(_Caller):
         if self._is_deaf and not was_deaf:
             self._halt(keeps_commands=is_last)
         if self._on_wake and self._is_awake != was_awake:
-            self._others.call(partial(self._on_wake, self._is_awake))
+            self._tell(partial(self._on_wake, self._is_awake))
 
     def _halt(self, keeps_commands: bool = False) -> None:
         if not (self._lossless or keeps_commands):

@@ -38,7 +38,7 @@ class Callbacks(NamedTuple):
 
 class _InStep(Controls):
     """Holds a file back until the program asks for a command, so that a mute or a switch takes
-    effect right after the command that led to it."""
+    effect right after the command or the callback that led to it."""
 
     def __init__(self, inbox: Inbox) -> None:
         super().__init__()
@@ -54,7 +54,7 @@ class _InStep(Controls):
             yield Capture(capture.samples[start : start + _STEP_SAMPLES])
 
     def _may_go_on(self) -> bool:
-        return self.stop_wanted or (self.is_asked and not self._inbox.has_commands)
+        return self.stop_wanted or (self.is_asked and self._inbox.is_answered)
 
 
 def _explain(relay: Relay, on_miss: Callable[[Miss], object], _: str, *given: object) -> None:

@@ -1,9 +1,11 @@
 """Switching between named grammars, the wake window, and speech that gave no command."""
 
 import json
+import queue
 import signal
 import subprocess
 import sys
+import time
 from pathlib import Path
 from unittest.mock import Mock
 
@@ -56,6 +58,27 @@ def test_not_understood_is_told_only_while_the_window_is_open(beeping, beep_file
         assert ears.awake
         assert commands(ears) == ["go", "go"]
     told.assert_called_once_with("other words")
+
+
+def test_a_file_waits_for_a_callback_that_mutes_and_speaks(beeping, beep_file):
+    def apologise(_):
+        ears.muted = True
+        time.sleep(0.3)
+        ears.muted = False
+
+    settings = {"words": ["go"], "wake_word": "right", "on_not_understood": apologise}
+    with recognizer.listen(input=beep_file("left", "go", "go"), **settings) as ears:
+        ears.open_window(60)
+        assert commands(ears) == ["go", "go"]
+
+
+def test_a_callback_can_wait_for_the_next_command_of_a_file(beeping, beep_file):
+    answers = queue.SimpleQueue()
+    settings = {"words": ["go"], "wake_word": "right", "input": beep_file("go")}
+    with recognizer.listen(**settings, on_wake=lambda _: answers.put(ears.poll(5))) as ears:
+        ears.open_window(60)
+        ears.poll(0)
+        assert answers.get(timeout=PATIENCE_S).command == "go"
 
 
 @pytest.mark.parametrize("explain", [None, True, Mock()])
