@@ -74,7 +74,7 @@ class Inbox(_Caller):
     @property
     def is_answered(self) -> bool:
         """Whether the program has dealt with all that it was told."""
-        return not self._backlog and not self._unanswered
+        return not self.has_commands and not self._unanswered
 
     @property
     def is_calling_back(self) -> bool:
@@ -141,15 +141,17 @@ class Inbox(_Caller):
         self._others.stop(deadline_s)
 
     def _tell(self, callback: Callable[[], object]) -> None:
-        def note_answer() -> None:
+        self._unanswered = callback
+        self._others.call(partial(self._answer, callback))
+
+    def _answer(self, callback: Callable[[], object]) -> None:
+        try:
+            callback()
+        finally:
             with self.changed:
                 if self._unanswered is callback:
                     self._unanswered = None
                     self.changed.notify_all()
-
-        self._unanswered = callback
-        self._others.call(callback)
-        self._others.call(note_answer)
 
     def _accept(self, parcel: Parcel) -> None:
         if parcel.priority:
